@@ -1,0 +1,20 @@
+import type { Expr } from "./expression.js";
+
+/** The cells of one table, column after column. Its height is a power of two. */
+export interface Trace {
+  readonly width: number;
+  readonly height: number;
+  /** The cell in column c and row r is at c · height + r. */
+  readonly cells: Uint32Array;
+}
+
+export function zeroTrace(width: number, height: number): Trace {
+  return { width, height, cells: new Uint32Array(width * height) };
+}
+
+/** A view of the witness or fixed column that a `TableBuilder` returned as `cell`. */
+export function columnOf(trace: Trace, cell: Expr): Uint32Array {
+  const { node } = cell;
+  if (node.op !== "cell" || node.column.kind === "derived") throw new Error("not a witness or fixed column");
+  return trace.cells.subarray(node.column.index * trace.height, (node.column.index + 1) * trace.height);
+}

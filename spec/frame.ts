@@ -1,0 +1,42 @@
+/**
+ * Every binary file starts with six bytes: "RSMT", its kind, and the version of that kind's format.
+ *
+ * @module
+ */
+import { concatBytes } from "@noble/hashes/utils.js";
+import { Rejection } from "./rejection.js";
+
+const MAGIC = Uint8Array.of(0x52, 0x53, 0x4d, 0x54);
+const HEADER_BYTES = MAGIC.length + 2;
+
+const KINDS = {
+  "round-proof": 1,
+  transcript: 2,
+  certificate: 3,
+  "key-proof": 4,
+  checkpoint: 5,
+  evidence: 6,
+} as const;
+
+export type FileKind = keyof typeof KINDS;
+
+export function frame(kind: FileKind, version: number, ...body: Uint8Array[]): Uint8Array {
+  return concatBytes(MAGIC, Uint8Array.of(KINDS[kind], version), ...body);
+}
+
+/** The kind that a file claims to be, if it claims a known one. */
+export function kindOf(bytes: Uint8Array): FileKind | undefined {
+  if (!MAGIC.every((byte, i) => bytes[i] === byte)) return undefined;
+  return (Object.keys(KINDS) as FileKind[]).find((kind) => KINDS[kind] === bytes[MAGIC.length]);
+}
+
+/** The body of a file that must have the given kind and version. */
+export function unframe(kind: FileKind, version: number, bytes: Uint8Array): Uint8Array {
+  if (bytes.length < HEADER_BYTES) throw new Rejection("truncated", "the file ends inside its header");
+  const found = kindOf(bytes);
+  if (found !== kind) throw new Rejection("file-kind", `expected ${kind}, found ${found ?? "no known kind"}`);
+  if (bytes[HEADER_BYTES - 1] !== version) {
+    throw new Rejection("version", `expected ${kind} version ${version}, found ${bytes[HEADER_BYTES - 1]}`);
+  }
+  return bytes.subarray(HEADER_BYTES);
+}

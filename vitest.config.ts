@@ -1,0 +1,13 @@
+import { defineConfig } from "vitest/config";
+
+const shared = { setupFiles: ["test/seed.ts"], testTimeout: 600_000, hookTimeout: 600_000 };
+
+export default defineConfig({
+  test: {
+    maxWorkers: 2,
+    projects: [
+      { test: { ...shared, name: "fast", include: ["test/**/*.test.ts"], exclude: ["**/*.slow.test.ts"] } },
+      { test: { ...shared, name: "slow", include: ["test/**/*.slow.test.ts"] } },
+    ],
+  },
+});
