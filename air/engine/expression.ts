@@ -4,7 +4,7 @@
  *
  * @module
  */
-import * as F from "../../spec/primitives/field.js";
+import { add, mul, reduce, sub } from "../../spec/primitives/field.js";
 
 export interface Column {
   readonly name: string;
@@ -68,7 +68,7 @@ export class Expr {
 }
 
 export function expr(operand: Operand): Expr {
-  return typeof operand === "number" ? new Expr({ op: "constant", value: F.reduce(operand) }) : operand;
+  return typeof operand === "number" ? new Expr({ op: "constant", value: reduce(operand) }) : operand;
 }
 
 export function sum(terms: readonly Operand[]): Expr {
@@ -77,7 +77,7 @@ export function sum(terms: readonly Operand[]): Expr {
 
 function combine(op: "add" | "sub" | "mul", left: Expr, right: Expr): Expr {
   const [a, b] = [left, right].map(({ node }) => (node.op === "constant" ? node.value : undefined));
-  if (a !== undefined && b !== undefined) return expr(F[op](a, b));
+  if (a !== undefined && b !== undefined) return expr({ add, sub, mul }[op](a, b));
   if (op === "mul" && (a === 0 || b === 0)) return expr(0);
   const neutral = op === "mul" ? 1 : 0;
   if (b === neutral) return left;
