@@ -1,0 +1,162 @@
+/**
+ * The rows of JSON and JSON Lines: pairs, objects with a key and a value, or a map from keys to values.
+ * `JSON.parse` would not do: it knows no lines, and of a key that a map repeats it keeps the last value.
+ *
+ * @module
+ */
+import { printParseErrorCode, visit } from "jsonc-parser";
+import { InputError } from "../input-error.js";
+import { columnOf } from "./names.js";
+import { addRow, type BatchOptions, type Field, isHashed, type TextRow } from "./rows.js";
+
+const MAX_NESTING = 32;
+
+/** An array, or an object if it has names. Only a map needs the line of each member. */
+interface Container {
+  line: number;
+  items: Json[];
+  names?: string[];
+  lines?: number[];
+}
+/** A number keeps its digits, which a double might round. */
+type Json = string | Container | { literal: string };
+
+const isContainer = (json: Json): json is Container => typeof json !== "string" && "items" in json;
+
+/** Unlike a title in brackets. */
+export function startsAsJson(text: string): boolean {
+  return /^\s*(\{|\[\s*([^\p{L}\s]|$))/u.test(text);
+}
+
+export function jsonRows(text: string, options: BatchOptions): TextRow[] {
+  const rows: TextRow[] = [];
+  const fieldsOf = fieldFinder(options);
+
+  function addPair(line: number, key: Json, value: Json): void {
+    addRow(rows, {
+      line,
+      key: textOf("key", key, line, options),
+      value: textOf("value", value, line, options),
+    });
+  }
+
+  function addArray({ line, items }: Container): void {
+    if (items.every(isContainer)) for (const item of items) addMember(item);
+    else if (items.length === 2) addPair(line, items[0], items[1]);
+    else
+      throw new InputError(
+        `expected a pair [key, value] or a list of rows, not ${items.length} mixed items`,
+        line,
+      );
+  }
+
+  function addMember(json: Container): void {
+    if (json.items.length === 0) throw new InputError("a row has neither key nor value", json.line);
+    add(json);
+  }
+
+  function add(json: Container): void {
+    const { line, items, names, lines = [] } = json;
+    if (names === undefined) return addArray(json);
+    const [key, value] = fieldsOf(names, line);
+    if (key !== undefined && value !== undefined) return addPair(line, items[key], items[value]);
+
+    const inner = items.filter(isContainer);
+    const isRow = (key ?? value) !== undefined && names.length <= 2 && !options.hashKeys;
+    if (isRow) throw new InputError(`the ${key === undefined ? "key" : "value"} is missing`, line);
+    // The rows may come wrapped, as in { "round": 7, "batch": [...] }.
+    const wraps =
+      json === document && inner.length === 1 && !names.some((name) => /[0-9a-f]{16}/i.test(name));
+    if (wraps && (inner[0].items.every(isContainer) || items.length === 1) && !options.hashKeys)
+      return add(inner[0]);
+    if (json !== document && names.length > 1) {
+      throw new InputError(
+        "no fields are named key and value; choose with --key-column and --value-column",
+        line,
+      );
+    }
+    for (const [i, name] of names.entries()) addPair(lines[i], name, items[i]);
+  }
+
+  const document = parse(text, 1);
+  if (document !== undefined) add(document);
+  else {
+    text.split("\n").forEach((source, i) => {
+      if (source.trim() === "") return;
+      const json = parse(source, i + 1);
+      if (json === undefined) throw new InputError("JSON Lines has one value on each line", i + 1);
+      addMember(json);
+    });
+  }
+  return rows;
+}
+
+/** Finds the key and value among an object's names, and remembers the answer, since rows repeat their names. */
+function fieldFinder(options: BatchOptions): (names: string[], line: number) => (number | undefined)[] {
+  let last: { names: string[]; fields: (number | undefined)[] } | undefined;
+  return (names, line) => {
+    // So many names make a map, whatever they are.
+    if (names.length > 256) return [];
+    if (last?.names.length === names.length && last.names.every((name, i) => name === names[i]))
+      return last.fields;
+    const [key, value] = [columnOf("key", names, line, options), columnOf("value", names, line, options)];
+    const fits = key !== value && Math.max(key ?? 0, value ?? 0) < names.length;
+    last = { names, fields: fits ? [key, value] : [] };
+    return last.fields;
+  };
+}
+
+function textOf(field: Field, json: Json, line: number, options: BatchOptions): string {
+  if (typeof json === "string") return json;
+  if (isContainer(json)) throw new InputError(`the ${field} is an array or an object, not a string`, line);
+  if (isHashed(field, options) && /^-?\d+$/.test(json.literal)) return json.literal;
+  throw new InputError(`the ${field} is ${json.literal.slice(0, 40)}, not a string in quotes`, line);
+}
+
+/** The array or object that a text holds; `undefined` if another value follows it. */
+function parse(text: string, firstLine: number): Container | undefined {
+  const outside: Container = { line: firstLine, items: [] };
+  const open = [outside];
+  const top = (): Container => open[open.length - 1];
+  function begin(container: Container): void {
+    if (open.length > MAX_NESTING) throw new InputError("the JSON is nested too deeply", container.line);
+    top().items.push(container);
+    open.push(container);
+  }
+  function end(): void {
+    open.pop();
+  }
+
+  let isFollowed = false;
+  visit(
+    text,
+    {
+      onArrayBegin: (_offset, _length, line) => begin({ line: firstLine + line, items: [] }),
+      onObjectBegin: (_offset, _length, line) =>
+        begin({ line: firstLine + line, items: [], names: [], lines: [] }),
+      onArrayEnd: end,
+      onObjectEnd: end,
+      onObjectProperty(name, _offset, _length, line) {
+        top().names?.push(name);
+        top().lines?.push(firstLine + line);
+      },
+      onLiteralValue(value, offset, length) {
+        top().items.push(
+          typeof value === "string" ? value : { literal: text.slice(offset, offset + length) },
+        );
+      },
+      onError(code, _offset, _length, line) {
+        const cause = printParseErrorCode(code)
+          .replace(/\B[A-Z]/g, " $&")
+          .toLowerCase();
+        if (cause !== "end of file expected")
+          throw new InputError(`malformed JSON: ${cause}`, firstLine + line);
+        isFollowed = true;
+      },
+    },
+    { allowTrailingComma: true },
+  );
+  const [json] = outside.items;
+  if (!isContainer(json)) throw new InputError("expected a JSON array or object", firstLine);
+  return isFollowed ? undefined : json;
+}

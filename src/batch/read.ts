@@ -1,0 +1,47 @@
+/**
+ * The one reader of batch files, for every command and for the library.
+ *
+ * @module
+ */
+import { InputError } from "../input-error.js";
+import { bytesOf } from "./cells.js";
+import { delimitedRows } from "./delimited.js";
+import { textOf } from "./encoding.js";
+import { jsonRows, startsAsJson } from "./json.js";
+import { type BatchOptions, MAX_BATCH_BYTES } from "./rows.js";
+
+/**
+ * A binding, with the line of the file on which it stands.
+ *
+ * @example
+ * ```ts
+ * const [{ key, value, line }] = readBatch(`${"11".repeat(32)},${"22".repeat(32)}`);
+ * ```
+ */
+export interface BatchRow {
+  key: Uint8Array;
+  value: Uint8Array;
+  line: number;
+}
+
+/**
+ * Reads keys and values from delimited text, JSON or JSON Lines, and tells the format from the content.
+ * Rows keep their order, repeated keys included. Anything ambiguous or damaged throws an `InputError`
+ * with its line.
+ *
+ * @example
+ * ```ts
+ * const batch = readBatch("key,value\nalice,paid bob\n", { hashKeys: true, hashValues: true });
+ * console.log(batch.length, batch[0].line); // 1 2
+ * ```
+ */
+export function readBatch(input: Uint8Array | string, options: BatchOptions = {}): BatchRow[] {
+  if (input.length > MAX_BATCH_BYTES) throw new InputError(`a batch has at most ${MAX_BATCH_BYTES / 1e6} MB`);
+  const text = textOf(input);
+  const rows = startsAsJson(text) ? jsonRows(text, options) : delimitedRows(text, options);
+  return rows.map(({ key, value, line }) => ({
+    key: bytesOf("key", key, line, options),
+    value: bytesOf("value", value, line, options),
+    line,
+  }));
+}

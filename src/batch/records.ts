@@ -1,0 +1,63 @@
+/**
+ * Delimited text as records of cells, each with the line on which it starts.
+ *
+ * @module
+ */
+import Papa from "papaparse";
+
+/** In order of preference. A space stands for any run of white space. */
+export const DELIMITERS = ["\t", ";", ",", "|", " "] as const;
+export type Delimiter = (typeof DELIMITERS)[number];
+
+export interface TextRecord {
+  line: number;
+  /** Trimmed, and without the empty ones at the end; never none. */
+  cells: string[];
+  /** A quote is left open, or text follows a closing one. */
+  misquoted: boolean;
+}
+
+/** Calls `visit` on each record that is not blank. */
+export function eachRecord(text: string, delimiter: Delimiter, visit: (record: TextRecord) => void): void {
+  const emit = (line: number, raw: string[], misquoted: boolean): void => {
+    const cells = raw.map((cell) => cell.trim());
+    while (cells.at(-1) === "") cells.pop();
+    if (cells.length > 0 || misquoted) visit({ line, cells: cells.length > 0 ? cells : [""], misquoted });
+  };
+  if (delimiter === " ") eachSpacedLine(text, emit);
+  else eachDelimitedRecord(text, delimiter, emit);
+}
+
+type Emit = (line: number, cells: string[], misquoted: boolean) => void;
+
+function eachDelimitedRecord(text: string, delimiter: string, emit: Emit): void {
+  let line = 1;
+  let lineEnd = text.indexOf("\n");
+  Papa.parse<string[]>(text, {
+    delimiter,
+    newline: "\n",
+    // The fast mode first splits the whole text into lines, however many there are.
+    fastMode: false,
+    step({ data, errors, meta }) {
+      // To the parser, the quotes of `a, "b"` are part of the cell.
+      const cells = data.map((cell) => (cell[0] === " " ? cell.replace(/^ +"([^"]*)" *$/, "$1") : cell));
+      emit(line, cells, errors.length > 0);
+      for (; lineEnd !== -1 && lineEnd < meta.cursor; line++) lineEnd = text.indexOf("\n", lineEnd + 1);
+    },
+  });
+}
+
+function eachSpacedLine(text: string, emit: Emit): void {
+  for (let line = 1, start = 0; start < text.length; line++) {
+    const found = text.indexOf("\n", start);
+    const end = found === -1 ? text.length : found;
+    const words = text.slice(start, end).match(/(?:"[^"]*")+(?!\S)|\S+/g) ?? [];
+    const isQuoted = (word: string): boolean => word.length > 1 && word[0] === '"' && word.endsWith('"');
+    emit(
+      line,
+      words.map((word) => (isQuoted(word) ? word.slice(1, -1).replaceAll('""', '"') : word)),
+      words.some((word) => word[0] === '"' && !isQuoted(word)),
+    );
+    start = end + 1;
+  }
+}

@@ -1,0 +1,58 @@
+/**
+ * What the readers of each file format have in common: the options, the limits, and a row as text.
+ *
+ * @module
+ */
+import { InputError } from "../input-error.js";
+
+/** A little under the longest string that a JavaScript engine holds. */
+export const MAX_BATCH_BYTES = 500_000_000;
+export const MAX_BATCH_ROWS = 3_000_000;
+
+/**
+ * How to read a batch. Each option is also a flag of the commands that read one.
+ *
+ * @example
+ * ```ts
+ * readBatch("name,phone\nalice,555 0100", { keyColumn: "name", hashKeys: true, hashValues: true });
+ * ```
+ */
+export interface BatchOptions {
+  /** Under `poseidon2`, the default, a value has 32 bytes; under `sha256`, any number. */
+  suite?: "poseidon2" | "sha256";
+  /** Keys are text: take the SHA-256 of their UTF-8. */
+  hashKeys?: boolean;
+  /** Values are text: take the SHA-256 of their UTF-8. */
+  hashValues?: boolean;
+  /** The keys' column or JSON field, by name; or a column by position, from 1. */
+  keyColumn?: string | number;
+  valueColumn?: string | number;
+  /** `false` says that the first line is data, which cannot be seen when keys and values are both text. */
+  header?: boolean;
+  /** Told of each line that is passed over as a title. */
+  onSkip?: (line: number, text: string) => void;
+}
+
+export type Field = "key" | "value";
+
+export interface TextRow {
+  line: number;
+  key: string;
+  value: string;
+}
+
+export function isHashed(field: Field, options: BatchOptions): boolean {
+  return (field === "key" ? options.hashKeys : options.hashValues) === true;
+}
+
+export function addRow(rows: TextRow[], row: TextRow): void {
+  if (rows.length === MAX_BATCH_ROWS) {
+    throw new InputError(`a batch has at most ${MAX_BATCH_ROWS.toLocaleString("en-US")} rows`, row.line);
+  }
+  rows.push(row);
+}
+
+/** A user's text, short enough for a message. */
+export function quoted(text: string): string {
+  return JSON.stringify(text.length > 40 ? `${text.slice(0, 24)}…${text.slice(-8)}` : text);
+}
