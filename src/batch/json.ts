@@ -56,26 +56,31 @@ export function jsonRows(text: string, options: BatchOptions): TextRow[] {
   }
 
   function add(json: Container): void {
-    const { line, items, names, lines = [] } = json;
-    if (names === undefined) return addArray(json);
-    const [key, value] = fieldsOf(names, line);
-    if (key !== undefined && value !== undefined) return addPair(line, items[key], items[value]);
+    const [key, value] = json.names === undefined ? [] : fieldsOf(json.names, json.line);
+    if (json.names === undefined) addArray(json);
+    else if (key !== undefined && value !== undefined) addPair(json.line, json.items[key], json.items[value]);
+    else if ((key ?? value) !== undefined && json.names.length <= 2 && !options.hashKeys) {
+      throw new InputError(`the ${key === undefined ? "key" : "value"} is missing`, json.line);
+    } else addMap(json);
+  }
 
-    const inner = items.filter(isContainer);
-    const isRow = (key ?? value) !== undefined && names.length <= 2 && !options.hashKeys;
-    if (isRow) throw new InputError(`the ${key === undefined ? "key" : "value"} is missing`, line);
+  function addMap(json: Container): void {
+    const { line, items, names = [], lines = [] } = json;
     // The rows may come wrapped, as in { "round": 7, "batch": [...] }.
+    const inner = items.filter(isContainer);
     const wraps =
-      json === document && inner.length === 1 && !names.some((name) => /[0-9a-f]{16}/i.test(name));
-    if (wraps && (inner[0].items.every(isContainer) || items.length === 1) && !options.hashKeys)
-      return add(inner[0]);
-    if (json !== document && names.length > 1) {
+      json === document &&
+      inner.length === 1 &&
+      (options.hashKeys
+        ? names.length === 1 && inner[0].names === undefined && inner[0].items.every(isContainer)
+        : !names.some((name) => /[0-9a-f]{16}/i.test(name)));
+    if (wraps) add(inner[0]);
+    else if (options.hashKeys && json !== document && names.length > 1) {
       throw new InputError(
         "no fields are named key and value; choose with --key-column and --value-column",
         line,
       );
-    }
-    for (const [i, name] of names.entries()) addPair(lines[i], name, items[i]);
+    } else for (const [i, name] of names.entries()) addPair(lines[i], name, items[i]);
   }
 
   const document = parse(text, 1);
