@@ -1,0 +1,71 @@
+/**
+ * The shape of a proof is the binary logarithm of each table's height, in the order of the AIR:
+ * A, B, B, L, J, O, R, P. It is all that a proof tells of the size of its round.
+ *
+ * @module
+ */
+import { Rejection } from "../../spec/rejection.js";
+import { MIN_LOG_HEIGHT } from "../engine/instance.js";
+import { ROUND_AIR } from "./air.js";
+
+export type Shape = readonly number[];
+
+/** How many real rows each table needs. */
+export interface RowCounts {
+  readonly opcodes: number;
+  readonly permutations: number;
+  readonly leaves: number;
+  readonly joins: number;
+  readonly openings: number;
+}
+
+/** The heights of R and P never vary. */
+const FIXED_HEIGHTS = [11, 5];
+
+export const SMALLEST_SHAPE: Shape = [...Array(6).fill(MIN_LOG_HEIGHT), ...FIXED_HEIGHTS];
+
+/** Every profile keeps 100 conjectured bits up to here. It holds 43,690 insertions into an empty tree. */
+export const LARGEST_SHAPE: Shape = [17, 17, 17, 16, 16, 15, ...FIXED_HEIGHTS];
+
+/** A proof that is to be folded has one of these classes, since the recursion needs a program for each shape. */
+export const SIZE_CLASSES: readonly number[] = [8, 11, 13, 14, 15, 16, 17];
+
+export function shapeOfClass(k: number): Shape {
+  return [k, k, k, k - 2, k - 1, k - 3, ...FIXED_HEIGHTS];
+}
+
+/** The size class that has exactly this shape, if there is one. */
+export function classOf(shape: Shape): number | undefined {
+  return SIZE_CLASSES.find((k) => shapeOfClass(k).every((logHeight, i) => logHeight === shape[i]));
+}
+
+export function fits(counts: RowCounts, shape: Shape): boolean {
+  const [a, b0, b1, l, j, o] = shape.map((logHeight) => 2 ** logHeight);
+  const { opcodes, permutations, leaves, joins, openings } = counts;
+  return opcodes <= a && permutations <= b0 + b1 && leaves <= l && joins <= j && openings <= o;
+}
+
+/** The shape with the least padding. */
+export function tightShape({ opcodes, permutations, leaves, joins, openings }: RowCounts): Shape {
+  const logFor = (rows: number): number => Math.max(MIN_LOG_HEIGHT, 32 - Math.clz32(Math.max(rows, 1) - 1));
+  const firstB = logFor(Math.ceil(permutations / 2));
+  const secondB = logFor(permutations - 2 ** firstB);
+  return [logFor(opcodes), firstB, secondB, ...[leaves, joins, openings].map(logFor), ...FIXED_HEIGHTS];
+}
+
+/** The shape of the smallest size class that has room. */
+export function foldableShape(counts: RowCounts): Shape {
+  const shape = SIZE_CLASSES.map(shapeOfClass).find((candidate) => fits(counts, candidate));
+  if (shape === undefined) throw new RangeError("the round is too large for any size class");
+  return shape;
+}
+
+/** Throws a `Rejection` unless every height lies within the limits for which security is computed. */
+export function checkShape(shape: Shape): void {
+  for (const [i, { name }] of ROUND_AIR.tables.entries()) {
+    const [least, most] = [SMALLEST_SHAPE[i], LARGEST_SHAPE[i]];
+    if (!(shape[i] >= least && shape[i] <= most)) {
+      throw new Rejection("shape", `table ${name} may have 2^${least} to 2^${most} rows, not 2^${shape[i]}`);
+    }
+  }
+}

@@ -1,0 +1,43 @@
+/**
+ * The honest prover's look at a term before it spends time on a proof that nobody would accept.
+ * Soundness does not rest on it.
+ *
+ * @module
+ */
+import { LIMBS } from "../../../spec/primitives/limbs.js";
+import { KEY_BITS, LIMB_BITS } from "../tables/digits.js";
+import { type FlatTerm, isOldJunction, L, leftOf, N, O, prefixMask, S } from "./term.js";
+
+/** Whether the rows form one term that inserts something, with operands in their domains, and ok(P) holds. */
+export function isWellPlaced(term: FlatTerm): boolean {
+  const { op, depth } = term;
+  for (let row = 0; row < term.size; row++) {
+    if (op[row] === O && !(depth[row] < KEY_BITS && hasRegionAbove(term, row, row))) return false;
+    if (op[row] !== N) continue;
+    const [left, right] = [leftOf(term, row), row - 1];
+    const opaque = Number(op[left] === S) + Number(op[right] === S);
+    if (opaque > (isOldJunction(term, row) ? 1 : 0)) return false;
+    if (!hangsBelow(term, row, left, 0) || !hangsBelow(term, row, right, 1)) return false;
+  }
+  return op.includes(L) && term.start[term.size - 1] === 0;
+}
+
+function hangsBelow(term: FlatTerm, junction: number, child: number, side: number): boolean {
+  if (term.op[child] === S) return true;
+  const depth = term.depth[junction];
+  const limb = Math.floor(depth / LIMB_BITS);
+  const sideBit = prefixMask(limb, depth + 1) ^ prefixMask(limb, depth);
+  return (
+    term.depth[child] > depth &&
+    (term.region[LIMBS * child + limb] & sideBit) === side * sideBit &&
+    hasRegionAbove(term, junction, child)
+  );
+}
+
+/** Whether the region of row `upper` is that of row `lower`, cut at the depth of `upper`. */
+function hasRegionAbove({ region, depth }: FlatTerm, upper: number, lower: number): boolean {
+  for (let i = 0; i < LIMBS; i++) {
+    if (region[LIMBS * upper + i] !== (region[LIMBS * lower + i] & prefixMask(i, depth[upper]))) return false;
+  }
+  return true;
+}
