@@ -18,18 +18,18 @@ const NOT_TEXT: [signature: string, advice: string][] = [
  * Decodes UTF-8 or UTF-16, and ends every line with a line feed. Bytes of a legacy code page become U+FFFD:
  * harmless in a title or a column of notes, and refused in text that is to be hashed.
  */
-export function textOf(input: Uint8Array | string): string {
-  const text = typeof input === "string" ? input : new TextDecoder(encodingOf(input)).decode(input);
-  if (text.includes("\0")) throw new InputError("the batch is not text: it holds a zero byte");
+export function textOf(input: Uint8Array | string, what = "the batch"): string {
+  const text = typeof input === "string" ? input : new TextDecoder(encodingOf(input, what)).decode(input);
+  if (text.includes("\0")) throw new InputError(`${what} is not text: it holds a zero byte`);
   // Some Windows tools still close a file with Ctrl-Z.
   const body = text.slice(text.startsWith("\ufeff") ? 1 : 0, text.endsWith("\x1a") ? -1 : undefined);
   return body.replace(/\r\r\n|\r\n?/g, "\n");
 }
 
-function encodingOf(bytes: Uint8Array): string {
+function encodingOf(bytes: Uint8Array, what: string): string {
   const start = String.fromCharCode(...bytes.subarray(0, 4));
   const mistake = NOT_TEXT.find(([signature]) => start.startsWith(signature));
-  if (mistake !== undefined) throw new InputError(`the batch is ${mistake[1]}`);
+  if (mistake !== undefined) throw new InputError(`${what} is ${mistake[1]}`);
   // Without a byte-order mark, UTF-16 shows in the zero half of its first character.
   if (start.startsWith("\xff\xfe") || (bytes[0] !== 0 && bytes[1] === 0)) return "utf-16le";
   if (start.startsWith("\xfe\xff") || (bytes[0] === 0 && bytes[1] !== 0)) return "utf-16be";

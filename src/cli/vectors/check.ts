@@ -1,0 +1,72 @@
+import { SUITES, type SuiteName } from "../../../spec/2-hashing/suites.js";
+import { parseScenarios } from "../../conformance/lines.js";
+import { type Outcome, tally } from "../../conformance/outcome.js";
+import { type Prove, replay, startsUnder } from "../../conformance/replay.js";
+import { checkFile } from "../../conformance/run.js";
+import { InputError } from "../../input-error.js";
+import { showProgress } from "../progress.js";
+import type { Report } from "../report.js";
+import { warn } from "../terminal.js";
+import { table } from "../text.js";
+import { about, filesAt, openCases, readText } from "./files.js";
+import { failureLines, failuresOf, totalLine } from "./summary.js";
+
+export interface CheckOptions {
+  suite: SuiteName;
+}
+
+export async function check(paths: readonly string[], options: CheckOptions): Promise<Report> {
+  const prove = undefined;
+  const files: { file: string; outcomes: Outcome[] }[] = [];
+  for (const path of paths) {
+    for (const file of await filesAt(path, [".json", ".txt"])) {
+      const text = await readText(file);
+      const isJson = /^\s*[{[]/.test(text);
+      const outcomes = await about(file, () =>
+        isJson ? checkCases(file, text) : checkLines(file, text, options.suite, prove),
+      );
+      files.push({ file, outcomes });
+    }
+  }
+  const outcomes = files.flatMap(({ outcomes }) => outcomes);
+  const { passed, failed } = tally(outcomes);
+  return {
+    json: {
+      passed,
+      failed,
+      files: files.map(({ file, outcomes }) => ({ file, ...tally(outcomes) })),
+      failures: failuresOf(outcomes),
+    },
+    text: [
+      ...failureLines(outcomes),
+      ...table(files.map(({ file, outcomes }) => [file, totalLine(outcomes)])),
+      totalLine(outcomes),
+    ],
+    failed: failed > 0,
+  };
+}
+
+async function checkCases(path: string, text: string): Promise<Outcome[]> {
+  const file = openCases(path, text);
+  const outcomes: Outcome[] = [];
+  for await (const outcome of checkFile(file)) showProgress(path, outcomes.push(outcome) / file.cases.length);
+  return outcomes;
+}
+
+async function checkLines(path: string, text: string, suite: SuiteName, prove?: Prove): Promise<Outcome[]> {
+  const scenarios = parseScenarios(text);
+  const total = scenarios.reduce((sum, { rounds }) => sum + rounds.length, 0);
+  if (total === 0) throw new InputError("the file holds no round");
+  const outcomes: Outcome[] = [];
+  for (const scenario of scenarios) {
+    for await (const outcome of replay(scenario, SUITES[suite], prove)) {
+      showProgress(path, outcomes.push({ ...outcome, group: path }) / total);
+    }
+  }
+  if (!startsUnder(scenarios[0], SUITES[suite])) {
+    const likely = Object.values(SUITES).filter((other) => startsUnder(scenarios[0], other));
+    const flags = likely.map(({ name }) => `--suite ${name}`).join(" or ");
+    if (flags !== "") warn(`rsmt: ${path} seems to be under another suite; try ${flags}`);
+  }
+  return outcomes;
+}

@@ -1,0 +1,80 @@
+/**
+ * Replays a scenario of the line format. Each batch goes through the working tree, whose round must be the
+ * file's to the last opcode, and the file's round goes through Algorithm 2.
+ *
+ * @module
+ */
+import type { Suite } from "../../spec/2-hashing/suite.js";
+import { poseidon2 } from "../../spec/2-hashing/suites.js";
+import type { Round } from "../../spec/3-transcripts/round.js";
+import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
+import { Rejection } from "../../spec/rejection.js";
+import { InputError } from "../input-error.js";
+import { type Merge, Tree } from "../tree/tree.js";
+import { formatBinding, formatOpcode, formatRoot, type Scenario, type ScenarioRound } from "./lines.js";
+import type { Outcome } from "./outcome.js";
+
+/** Proves a round under poseidon2 and verifies the proof, or throws. */
+export type Prove = (round: Round) => Promise<void>;
+
+/** Yields one outcome a round. With `prove`, a second tree records the same batches under poseidon2. */
+export async function* replay(
+  { name, rounds }: Scenario,
+  suite: Suite,
+  prove?: Prove,
+): AsyncGenerator<Outcome> {
+  let [tree, twin] = [Tree.empty(suite), Tree.empty(poseidon2)];
+  for (const [i, expected] of rounds.entries()) {
+    const id = `scenario ${name}, round ${i + 1}`;
+    const merge = mergeInto(tree, expected, id);
+    tree = merge.tree;
+    const faults = [
+      ...differences(expected, merge.round),
+      await rejection("Algorithm 2 rejects the file's round", () => verifyTranscript(suite, expected)),
+    ];
+    if (prove !== undefined) {
+      const { tree: grown, round } = mergeInto(twin, expected, id);
+      twin = grown;
+      faults.push(await rejection("its proof is rejected", () => prove(round)));
+    }
+    const message = faults.filter((fault) => fault !== undefined).join("\n") || undefined;
+    yield { group: suite.name, id, statement: "Theorem 5", status: message ? "failed" : "passed", message };
+  }
+}
+
+/** Whether the scenario's first root is the one that this suite gives. */
+export function startsUnder({ rounds: [first] }: Scenario, suite: Suite): boolean {
+  if (first === undefined || !first.submitted.every(({ value }) => suite.isValue(value))) return false;
+  return formatRoot(Tree.empty(suite).merge(first.submitted).tree.root) === formatRoot(first.newRoot);
+}
+
+function mergeInto(tree: Tree, { submitted }: ScenarioRound, id: string): Merge {
+  const unfit = submitted.find(({ value }) => !tree.suite.isValue(value));
+  if (unfit === undefined) return tree.merge(submitted);
+  throw new InputError(`${id}: ${tree.suite.name} takes values of 32 bytes, not ${unfit.value.length}`);
+}
+
+function differences(file: Round, ours: Round): (string | undefined)[] {
+  const differ = (what: string, theirs = "nothing more", mine = "nothing more"): string | undefined =>
+    theirs === mine ? undefined : `${what}: the file has ${theirs}, the tree gives ${mine}`;
+  const firstOf = (what: string, theirs: string[], mine: string[]): string | undefined => {
+    const at = [...theirs, undefined].findIndex((line, i) => line !== mine[i]);
+    return at < 0 ? undefined : differ(`${what} ${at}`, theirs[at], mine[at]);
+  };
+  return [
+    firstOf("opcode", file.transcript.map(formatOpcode), ours.transcript.map(formatOpcode)),
+    firstOf("applied binding", file.batch.map(formatBinding), ours.batch.map(formatBinding)),
+    differ("old root", formatRoot(file.oldRoot), formatRoot(ours.oldRoot)),
+    differ("new root", formatRoot(file.newRoot), formatRoot(ours.newRoot)),
+  ];
+}
+
+async function rejection(what: string, verify: () => void | Promise<void>): Promise<string | undefined> {
+  try {
+    await verify();
+    return undefined;
+  } catch (error) {
+    if (error instanceof Rejection) return `${what}: ${error.message}`;
+    throw error;
+  }
+}

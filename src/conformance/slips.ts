@@ -1,0 +1,34 @@
+/**
+ * Values on which implementations commonly slip, and the mistakes themselves.
+ *
+ * @module
+ */
+import type { Digest, Suite } from "../../spec/2-hashing/suite.js";
+import { bitAt, withBit } from "../../spec/primitives/bits.js";
+import { P } from "../../spec/primitives/field.js";
+import { rawWords, wordsToDigest } from "../../spec/primitives/sponge.js";
+
+export const ZEROS = new Uint8Array(32);
+export const ONES = new Uint8Array(32).fill(0xff);
+
+/** Either side of a byte's edge, a limb's, a 64-bit word's and a signed byte's, and both ends of a key. */
+export const EDGE_DEPTHS: readonly number[] = [0, 1, 7, 8, 29, 30, 31, 63, 64, 127, 128, 239, 240, 254, 255];
+
+export function flipped(bits: Uint8Array, index: number): Uint8Array {
+  return withBit(bits, index, bitAt(bits, index) === 0 ? 1 : 0);
+}
+
+/** The bytes as they are meant by someone who counts each byte's bits from the bottom. */
+export function mirrored(bytes: Uint8Array): Uint8Array {
+  return bytes.map((byte) => [0, 1, 2, 3, 4, 5, 6, 7].reduce((out, i) => (out << 1) | ((byte >> i) & 1), 0));
+}
+
+/** Whether the suite's digests are field elements, so that some 32 bytes are no digest. */
+export function hasFieldDigests(suite: Suite): boolean {
+  return !suite.isDigest(ONES);
+}
+
+/** A second spelling of a Poseidon2 digest, with p added to one word. */
+export function unreduced(digest: Digest, word = 0): Uint8Array {
+  return wordsToDigest(rawWords(digest).map((value, i) => (i === word ? value + P : value)));
+}
