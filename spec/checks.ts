@@ -28,3 +28,14 @@ export function enforcing<Rule extends string>(
     throw new Rejection(rule, at === undefined ? demands : `at ${item} ${at}, ${demands}`, statement);
   };
 }
+
+/** Runs a verifier, and gives its "no" as a value: `null` means that it accepted. */
+export function rejectionOf(verify: () => unknown): Rejection | null {
+  try {
+    verify();
+    return null;
+  } catch (error) {
+    if (error instanceof Rejection) return error;
+    throw error;
+  }
+}

@@ -15,7 +15,7 @@ import {
   type Suite,
 } from "../2-hashing/suite.js";
 import { type Check, enforcing } from "../checks.js";
-import { bitAt, bytesFor, equalBytes, prefix } from "../primitives/bits.js";
+import { bitAt, bytesFor, equalBytes, hasPrefix, prefix } from "../primitives/bits.js";
 import type { Opcode, Round } from "./round.js";
 import { TRANSCRIPT_RULES, type TranscriptRule } from "./rules.js";
 
@@ -153,7 +153,7 @@ function join(suite: Suite, depth: number, left: Entry, right: Entry, demand: Ch
     demand("coherence-depth", advice.depth > depth);
     demand("coherence-side", bitAt(advice.region, depth) === side);
     const derived = prefix(advice.region, depth);
-    if (region !== undefined) demand("agreement", equalBytes(region, derived));
+    if (region !== undefined) demand("agreement", hasPrefix(derived, region, depth));
     region = derived;
   }
   demand("advised-child", region !== undefined);

@@ -4,8 +4,12 @@
  * @module
  */
 import { type Binding, sortedByKey } from "../1-accumulator/maps.js";
-import type { Opcode } from "../3-transcripts/round.js";
-import type { Term } from "./terms.js";
+import type { Suite } from "../2-hashing/suite.js";
+import type { Opcode, Round } from "../3-transcripts/round.js";
+import { verifyTranscript } from "../3-transcripts/verifier.js";
+import { rejectionOf } from "../checks.js";
+import { assume, conclude } from "../claims.js";
+import { accepts, type Term } from "./terms.js";
 
 /** Post-order. The labels of the new leaves are left out, since the batch has them. */
 export function serialize(term: Term): Opcode[] {
@@ -32,4 +36,20 @@ export function parse(transcript: readonly Opcode[], batch: readonly Binding[]):
     }
   }
   return stack.length === 1 && unplaced.length === 0 ? stack[0] : undefined;
+}
+
+/**
+ * Algorithm 2 accepts a round exactly if its transcript spells a term that accepts: the stack holds the
+ * attributes of the subterms read so far, and the checks at a junction are those of ok. Returns that
+ * term, or `undefined` if both say no. This is the only place where the proofs meet the machine.
+ *
+ * @statement Lemma 5 (lem:parse)
+ */
+export function streamTermCorrespondence(suite: Suite, round: Round): Term | undefined {
+  assume("Lemma 5", "the batch is not empty", round.batch.length > 0);
+  const term = parse(round.transcript, round.batch);
+  const byTerm = term !== undefined && accepts(suite, term, round);
+  const byMachine = rejectionOf(() => verifyTranscript(suite, round)) === null;
+  conclude("Lemma 5", "the machine accepts exactly if the term does", byMachine === byTerm);
+  return byTerm ? term : undefined;
 }

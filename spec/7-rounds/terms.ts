@@ -114,6 +114,8 @@ export function isOk(suite: Suite, term: Term): boolean {
         isOk(suite, term.right) &&
         isJoined(suite, term)
       );
+    default:
+      return false;
   }
 }
 

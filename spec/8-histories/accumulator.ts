@@ -1,0 +1,51 @@
+/**
+ * The end of the argument: the tree, its transcripts and its certificates meet the interface with which
+ * the book began.
+ *
+ * @module
+ */
+import type { Accumulator } from "../1-accumulator/interface.js";
+import { preserves } from "../1-accumulator/maps.js";
+import { Collision } from "../2-hashing/collision.js";
+import type { Suite } from "../2-hashing/suite.js";
+import type { Round } from "../3-transcripts/round.js";
+import { verifyTranscript } from "../3-transcripts/verifier.js";
+import { digestOf, treeOf } from "../4-trees/tree.js";
+import type { Certificate } from "../5-certificates/certificate.js";
+import { conflictingCertificates } from "../5-certificates/correctness.js";
+import { verifyCertificate } from "../5-certificates/verifier.js";
+import { conclude } from "../claims.js";
+import { historySoundness } from "./history.js";
+
+export type ConsistencyProof = Pick<Round, "batch" | "transcript">;
+
+/**
+ * Theorem 6 gives clause (i) of Definition 1, and the walk behind Lemma 3 gives clause (ii). Any other
+ * verifier of rounds, such as the AIR, inherits all of it by being equivalent to Algorithm 2.
+ *
+ * @statement Remark 4
+ */
+export function accumulator(suite: Suite): Accumulator<ConsistencyProof, Certificate> {
+  return {
+    digest: (map) => digestOf(suite, treeOf(map)),
+    verifyTransition: ({ proof, oldRoot, newRoot }) =>
+      verifyTranscript(suite, { ...proof, oldRoot, newRoot }),
+    verifyAnswer(root, key, certificate) {
+      const certified = verifyCertificate(suite, root, key, certificate);
+      return certified.relation === "inclusion" ? certified.value : undefined;
+    },
+    extractMaps(earlier, transition) {
+      const history = [...earlier, transition].map(({ proof, oldRoot, newRoot }) => ({
+        ...proof,
+        oldRoot,
+        newRoot,
+      }));
+      const maps = historySoundness(suite, history);
+      if (maps instanceof Collision) return maps;
+      const [before, after] = maps.slice(-2);
+      conclude("Definition 1(i)", "the later map extends the earlier", preserves(before, after));
+      return { before, after };
+    },
+    extractCollision: (root, key, first, second) => conflictingCertificates(suite, root, key, first, second),
+  };
+}
