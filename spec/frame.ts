@@ -16,6 +16,14 @@ const KINDS = {
   "key-proof": 4,
   checkpoint: 5,
   evidence: 6,
+  transaction: 16,
+  "core-state": 17,
+  "certified-state": 18,
+  "round-record": 19,
+  "round-index": 20,
+  "trust-base": 21,
+  decision: 22,
+  proposal: 23,
 } as const;
 
 export type FileKind = keyof typeof KINDS;

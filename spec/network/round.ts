@@ -93,14 +93,6 @@ export function checkUpdate(suite: Suite, shard: ShardRoot, update: Update, veri
   }
 }
 
-/** Clauses 3 and 4: the history after a round that ends with these shards. */
-export function closeRound(suite: Suite, history: History, shards: readonly ShardRoot[]): History {
-  return appendRound(suite, history, {
-    schemeCommitment: schemeCommitment(suite, shards),
-    globalRoot: globalRoot(suite, shards),
-  });
-}
-
 export function commitmentsOf(suite: Suite, state: SystemState): Commitments {
   return {
     schemeCommitment: schemeCommitment(suite, state.shards),
@@ -138,7 +130,8 @@ export function checkRound(
     }));
   }
 
-  const after = { ...closeRound(suite, before, shards), shards };
+  const entry = { schemeCommitment: schemeCommitment(suite, shards), globalRoot: globalRoot(suite, shards) };
+  const after = { ...appendRound(suite, before, entry), shards };
   const actual = commitmentsOf(suite, after);
   const demand = (rule: string, field: keyof Commitments, detail: string): void => {
     if (!equalBytes(claimed[field], actual[field])) throw new Rejection(rule, detail, DEFINITION);

@@ -1,0 +1,111 @@
+/**
+ * All that the core remembers. It is cumulative, and holds no signature: validators that gather different
+ * quorums still agree on every byte of it. A certified state is one with a quorum's seal beside it.
+ *
+ * @module
+ */
+import { sha256 } from "@noble/hashes/sha2.js";
+import type { Committee } from "../../../spec/network/committee.js";
+import type { Genesis } from "../../../spec/network/genesis.js";
+import { EMPTY_HISTORY } from "../../../spec/network/history.js";
+import type { UnicityCertificate } from "../../../spec/network/key-proof.js";
+import { type SystemState, shardAt } from "../../../spec/network/round.js";
+import type { Prefix } from "../../../spec/network/scheme.js";
+import { type ShardRoot, shardPath } from "../../../spec/network/shard-tree.js";
+import { type Seal, type TrustBase, verifySeal, verifyTrustBase } from "../../../spec/network/trust-base.js";
+import { equalBytes } from "../../../spec/primitives/bits.js";
+import { Rejection } from "../../../spec/rejection.js";
+import { format, list, optional, struct } from "../formats/codec.js";
+import {
+  bytes32,
+  committee,
+  counter,
+  MAX_SHARDS,
+  prefix,
+  publicKey,
+  root,
+  seal,
+  trustBase,
+} from "../formats/parts.js";
+
+export interface RegisteredShard extends ShardRoot {
+  /** Signs the shard's transactions. */
+  readonly key: Uint8Array;
+}
+
+export interface CoreState extends SystemState {
+  readonly shards: readonly RegisteredShard[];
+  /** The epoch of the next round, and the committee that will seal it. */
+  readonly epoch: number;
+  readonly committee: Committee;
+}
+
+export interface CertifiedState {
+  readonly state: CoreState;
+  /** On the state's round; `null` for round 0. */
+  readonly seal: Seal | null;
+  /** The epochs up to that of the state. */
+  readonly trustBase: TrustBase;
+}
+
+export const coreState = struct<CoreState>({
+  round: counter,
+  peaks: list(bytes32, 30),
+  shards: list(struct<RegisteredShard>({ prefix, root, key: publicKey }), MAX_SHARDS),
+  epoch: counter,
+  committee,
+});
+
+export const CORE_STATE = format("core-state", 1, coreState);
+
+export const CERTIFIED_STATE = format(
+  "certified-state",
+  1,
+  struct<CertifiedState>({ state: coreState, seal: optional(seal), trustBase }),
+);
+
+export function stateHash(state: CoreState): Uint8Array {
+  return sha256(CORE_STATE.encode(state));
+}
+
+/** Round 0. */
+export function genesisState(genesis: Genesis): CertifiedState {
+  const shards = genesis.shards.map(({ prefix, key }) => ({ prefix, root: null, key }));
+  return {
+    state: { ...EMPTY_HISTORY, shards, epoch: 0, committee: genesis.committee },
+    seal: null,
+    trustBase: [],
+  };
+}
+
+/**
+ * Checks a state from an untrusted source against the quorum's seal. Epochs that are `known` already replace
+ * those that came with it, so use the state that this returns.
+ */
+export function verifyCertifiedState(
+  genesis: Genesis,
+  claimed: CertifiedState,
+  known: TrustBase = [],
+): CertifiedState {
+  const { state, seal } = claimed;
+  const trustBase = [...known, ...claimed.trustBase.slice(known.length)];
+  verifyTrustBase(genesis, trustBase, known.length);
+  if (seal !== null) verifySeal(genesis, trustBase, seal);
+  if (!equalBytes(stateHash(state), seal?.stateHash ?? stateHash(genesisState(genesis).state))) {
+    throw new Rejection("state-hash", `the state of round ${state.round} is not the certified one`);
+  }
+  if (claimed.trustBase.length !== state.epoch) {
+    throw new Rejection("trust-base", `the Trust Base does not end at epoch ${state.epoch}`);
+  }
+  return { state, seal, trustBase: trustBase.slice(0, state.epoch) };
+}
+
+/** The Unicity Certificate of one shard. */
+export function certificateOf(
+  genesis: Genesis,
+  { state, seal }: CertifiedState,
+  prefix: Prefix,
+): UnicityCertificate {
+  const { root } = shardAt(state.shards, prefix);
+  return { prefix, root, siblings: shardPath(genesis.suite, state.shards, prefix), seal };
+}
