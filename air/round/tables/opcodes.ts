@@ -34,19 +34,18 @@ const { row, start, oldDigest, newDigest, absent, depth, region } = entry;
 table.rule("one-opcode", "Algorithm 2", selectors.map(bit));
 padWithZeros(table, real);
 
-// Real rows come first and are numbered from zero. The last of them is the root, and there is one.
+// Real rows come first and are numbered from zero; the last of them is the root. A term has an odd
+// number of opcodes, so it always leaves a row of padding.
 table.rule("first-row-real", "Lemma 5", real.not(), "first");
 table.rule("first-row-zero", "Lemma 5", row, "first");
 table.rule("rows-count-up", "Lemma 5", row.next().sub(real.next().mul(row.add(1))), "transition");
-table.rule("root-flag", "Lemma 5", bit(isRoot));
 table.rule("padding-follows-root", "Lemma 5", real.next().sub(real.sub(isRoot)), "transition");
-table.rule("root-by-last-row", "Lemma 5", real.sub(isRoot), "last");
+table.rule("last-row-padding", "Lemma 5", real, "last");
 
-// Algorithm 2 takes a transcript only with a batch that is not empty.
+// Algorithm 2 takes a transcript only with a batch: this flag must fall to an L before the padding starts.
 const stillNone = noneInserted.mul(isL.next().not());
 table.rule("insertions-start", "Algorithm 2", noneInserted.sub(isL.not()), "first");
 table.rule("insertions-continue", "Algorithm 2", noneInserted.next().sub(stillNone), "transition");
-table.rule("some-insertion", "Algorithm 2", noneInserted, "last");
 
 // An O or an N gets its whole entry from the parent bus. These rules complete those of S, OL and L.
 const isLeaf = isOL.add(isL);

@@ -19,11 +19,13 @@ export function equalWhen(flag: Expr, a: readonly Expr[], b: readonly Operand[])
   return a.map((x, i) => flag.mul(x.sub(b[i])));
 }
 
-/** A row is real or padding, and padding is zero in every witness column declared so far. */
+/**
+ * Unless `real` is 1, a row is zero in every witness column declared so far. As `real` is a sum of such
+ * columns, this also makes it 0 or 1.
+ */
 export function padWithZeros(table: TableBuilder, real: Expr): void {
   const cells = table.build().witness.map((column) => new Expr({ op: "cell", column, next: false }));
   const padding = real.not();
-  table.rule("real-flag", ARITHMETIZATION, bit(real));
   table.rule(
     "zero-padding",
     ARITHMETIZATION,
