@@ -41,7 +41,7 @@ export const HASH_FORGERIES: Forgery[] = [
     stoppedBy: ["p2ff"],
     spellsTrueRun: true,
     draft: lone,
-    after: (draft) => draft.reorder(B, [0, 1, 2, 0]),
+    after: (draft) => draft.pin(B, 3, [feedsForward, input[0], input[1]], [1, 1, 1 << 22]),
   },
   {
     name: "an omitted permutation",
