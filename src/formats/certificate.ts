@@ -22,10 +22,10 @@ import type { Root } from "../../spec/2-hashing/suite.js";
 import { SUITES } from "../../spec/2-hashing/suites.js";
 import type { Certificate } from "../../spec/5-certificates/certificate.js";
 import { decodePath, encodePath } from "../../spec/5-certificates/path.js";
+import { Reader, Writer } from "../../spec/bytes.js";
 import { frame, unframe } from "../../spec/frame.js";
 import { equalBytes } from "../../spec/primitives/bits.js";
 import { Rejection } from "../../spec/rejection.js";
-import { Reader, Writer } from "./bytes.js";
 
 const VERSION = 1;
 const CHECKSUM_BYTES = 4;

@@ -22,11 +22,11 @@ import { type Binding, sortedByKey } from "../../spec/1-accumulator/maps.js";
 import { sha256 } from "../../spec/2-hashing/suites.js";
 import type { Opcode, Round } from "../../spec/3-transcripts/round.js";
 import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
+import { Reader, Writer } from "../../spec/bytes.js";
 import { frame, unframe } from "../../spec/frame.js";
 import { compareBytes } from "../../spec/primitives/bits.js";
 import { Rejection } from "../../spec/rejection.js";
 import { InputError } from "../input-error.js";
-import { Reader, Writer } from "./bytes.js";
 
 const VERSION = 1;
 const MAX_COUNT = 2 ** 23;

@@ -4,9 +4,10 @@
  *
  * @module
  */
+
+import { Reader, Writer } from "../../../spec/bytes.js";
 import { type FileKind, frame, unframe } from "../../../spec/frame.js";
 import { Rejection } from "../../../spec/rejection.js";
-import { Reader, Writer } from "../../formats/bytes.js";
 
 export interface Codec<T> {
   write(value: T, out: Writer): void;

@@ -8,8 +8,8 @@
  *
  * @module
  */
-import type { Root } from "../../spec/2-hashing/suite.js";
-import { Rejection } from "../../spec/rejection.js";
+import type { Root } from "./2-hashing/suite.js";
+import { Rejection } from "./rejection.js";
 
 export class Writer {
   private buffer = new Uint8Array(1024);
