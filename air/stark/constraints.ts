@@ -1,0 +1,125 @@
+/**
+ * All constraints of a table as one formula: its rules, and LogUp (Haböck, ePrint 2022/1530) for its buses.
+ * The prover compiles it for the quotient, the verifier evaluates it at a point, and the recursion lays it
+ * out as gates.
+ *
+ * An interaction is the fraction ±count / (γ − bus − Σ β^(i+1) · tuple[i]), and all fractions of all tables
+ * must add up to zero. Each LogUp column holds the sum of two fractions. The last column holds, instead, the
+ * running sum of whole rows, each less their mean; it so comes back to where it began, and the same
+ * constraint holds on every row.
+ *
+ * @module
+ */
+import { type Algebra, type Field, powers } from "../../fri/algebra.js";
+import { memoize } from "../../fri/memo.js";
+import { type Column, type Expr, interpreter } from "../engine/expression.js";
+import type { Air, Scope, Table } from "../engine/table.js";
+
+export interface LookupChallenges<X> {
+  readonly gamma: X;
+  /** 1, β, β², …, for a bus's number and its widest tuple. */
+  readonly betas: readonly X[];
+}
+
+/** A table's cells on a row and the next. */
+export interface Cells<B> {
+  cell(column: Column, next: boolean): B;
+  publicValue(index: number): B;
+}
+
+export interface View<B, X> extends Cells<B>, LookupChallenges<X> {
+  /** Zero on the rows that the scope leaves out, and only there. */
+  selector(scope: Exclude<Scope, "every">): B;
+  lookup(index: number, next: boolean): X;
+  /** The table's sum of fractions, divided by its height. */
+  readonly mean: X;
+  /** 1, α, α², …, one for each constraint. */
+  readonly alphas: readonly X[];
+}
+
+interface Fraction<X> {
+  readonly numerator: X;
+  readonly denominator: X;
+}
+
+/** A bus is numbered by its first appearance. */
+export const busNames: (air: Air) => string[] = memoize((air: Air) => [
+  ...new Set(air.tables.flatMap(({ interactions }) => interactions.map(({ bus }) => bus.name))),
+]);
+
+/** In extension elements. */
+export function lookupColumns(table: Table): number {
+  return Math.ceil(table.interactions.length / 2);
+}
+
+export function constraintCount(table: Table): number {
+  return table.rules.reduce((sum, { constraints }) => sum + constraints.length, lookupColumns(table));
+}
+
+export function betaCount(air: Air): number {
+  return (
+    1 + Math.max(0, ...air.tables.flatMap(({ interactions }) => interactions.map(({ bus }) => bus.width)))
+  );
+}
+
+export function lookupChallenges<X>(field: Field<X>, air: Air, sample: () => X): LookupChallenges<X> {
+  return { betas: powers(field, sample(), betaCount(air)), gamma: sample() };
+}
+
+export function alphaPowers<X>(field: Field<X>, air: Air, alpha: X): X[] {
+  return powers(field, alpha, Math.max(...air.tables.map(constraintCount)));
+}
+
+export function evaluator<B, X>({ base }: Algebra<B, X>, cells: Cells<B>): (expression: Expr) => B {
+  return interpreter<B>({ ...base, cell: cells.cell, publicValue: cells.publicValue });
+}
+
+/** The table's fractions, added in pairs. */
+export function fractions<B, X>(
+  algebra: Algebra<B, X>,
+  air: Air,
+  table: Table,
+  evaluate: (expression: Expr) => B,
+  { gamma, betas }: LookupChallenges<X>,
+): Fraction<X>[] {
+  const { base, ext } = algebra;
+  const single = table.interactions.map(({ bus, role, tuple, count }) => ({
+    count: evaluate(role === "receive" ? count.mul(-1) : count),
+    denominator: ext.sub(
+      gamma,
+      algebra.combine(betas, [base.constant(busNames(air).indexOf(bus.name)), ...tuple.map(evaluate)]),
+    ),
+  }));
+  return Array.from({ length: lookupColumns(table) }, (_, i) => {
+    const [a, b] = single.slice(2 * i, 2 * i + 2);
+    if (b === undefined) return { numerator: algebra.scale(betas[0], a.count), denominator: a.denominator };
+    return {
+      numerator: ext.add(algebra.scale(b.denominator, a.count), algebra.scale(a.denominator, b.count)),
+      denominator: ext.mul(a.denominator, b.denominator),
+    };
+  });
+}
+
+/** Σ α^i · constraint i. It is zero on every row of a good trace. */
+export function foldConstraints<B, X>(algebra: Algebra<B, X>, air: Air, table: Table, view: View<B, X>): X {
+  const { base, ext } = algebra;
+  const evaluate = evaluator(algebra, view);
+  const rules = table.rules.flatMap(({ scope, constraints }) =>
+    constraints.map((zero) =>
+      scope === "every" ? evaluate(zero) : base.mul(view.selector(scope), evaluate(zero)),
+    ),
+  );
+
+  const last = lookupColumns(table) - 1;
+  const pairSum = (i: number): X => {
+    if (i < last) return view.lookup(i, false);
+    const rowSum = ext.add(ext.sub(view.lookup(last, true), view.lookup(last, false)), view.mean);
+    return Array.from({ length: last }, (_, other) => view.lookup(other, false)).reduce(ext.sub, rowSum);
+  };
+  return fractions(algebra, air, table, evaluate, view)
+    .map(({ numerator, denominator }, i) => ext.sub(ext.mul(pairSum(i), denominator), numerator))
+    .reduce(
+      (sum, zero, i) => ext.add(sum, ext.mul(zero, view.alphas[rules.length + i])),
+      algebra.combine(view.alphas, rules),
+    );
+}

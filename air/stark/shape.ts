@@ -1,0 +1,100 @@
+/**
+ * A proof's shape is the height of each table. With the AIR and the profile, it fixes every length.
+ *
+ * @module
+ */
+import { type Dimensions, FINAL_LOG_HEIGHT } from "../../fri/config.js";
+import { DIGEST_WORDS } from "../../fri/merkle/shape.js";
+import { openingWords } from "../../fri/merkle/verifier.js";
+import { layersOf } from "../../fri/pcs/formulas.js";
+import { P } from "../../spec/primitives/field.js";
+import { Rejection } from "../../spec/rejection.js";
+import { MIN_LOG_HEIGHT } from "../engine/instance.js";
+import { type Air, mainWidth, type Table } from "../engine/table.js";
+import type { Profile } from "../profiles.js";
+import { busNames, lookupColumns } from "./constraints.js";
+
+/** What the engine can hold. An AIR's own limit, set by its security, is usually lower. */
+export const MAX_LOG_HEIGHT = 22;
+
+/** The quotient has twice a table's height, and is committed as its values on two cosets. */
+export const QUOTIENT_CHUNKS = 2;
+
+/** The matrices of each commitment: one a table, but one a chunk for the quotient. */
+export interface Shape {
+  readonly fixed: readonly Dimensions[];
+  readonly main: readonly Dimensions[];
+  readonly lookup: readonly Dimensions[];
+  readonly quotient: readonly Dimensions[];
+}
+
+export function shapeOf(air: Air, logHeights: readonly number[]): Shape {
+  const matrices = (width: (table: Table) => number): Dimensions[] =>
+    air.tables.map((table, t) => ({ logHeight: logHeights[t], width: width(table) }));
+  return {
+    fixed: matrices((table) => table.fixed.length),
+    main: matrices(mainWidth),
+    lookup: matrices((table) => 4 * lookupColumns(table)),
+    quotient: matrices(() => 4).flatMap((chunk) => Array<Dimensions>(QUOTIENT_CHUNKS).fill(chunk)),
+  };
+}
+
+/** A commitment with no columns is left out of the protocol. */
+export function hasColumns(matrices: readonly Dimensions[]): boolean {
+  return matrices.some(({ width }) => width > 0);
+}
+
+/** Rejects heights that are out of range, or at which a bus's counts could wrap around p. */
+export function checkShape(air: Air, logHeights: readonly number[]): void {
+  if (logHeights.length !== air.tables.length) {
+    throw new Rejection("shape", `expected ${air.tables.length} heights, found ${logHeights.length}`);
+  }
+  logHeights.forEach((logHeight, t) => {
+    if (!Number.isInteger(logHeight) || logHeight < MIN_LOG_HEIGHT || logHeight > MAX_LOG_HEIGHT) {
+      const range = `2^${MIN_LOG_HEIGHT} to 2^${MAX_LOG_HEIGHT}`;
+      throw new Rejection("shape", `table ${air.tables[t].name} has 2^${logHeight} rows, outside ${range}`);
+    }
+  });
+  const uses = air.tables.flatMap(({ interactions }, t) =>
+    interactions.map((use) => ({ ...use, rows: 2 ** logHeights[t] })),
+  );
+  for (const name of busNames(air)) {
+    const onBus = uses.filter(({ bus }) => bus.name === name);
+    if (onBus.some(({ bus }) => bus.width !== onBus[0].bus.width))
+      throw new Error(`bus ${name} has two widths`);
+    const most = onBus.reduce((sum, { role, rows }) => sum + (role === "provide" ? 0 : rows), 0);
+    if (most >= P)
+      throw new Rejection(
+        "count-wrap",
+        `bus ${name} could carry one tuple ${most} times, which wraps around p`,
+      );
+  }
+}
+
+/** The parts of a proof, with the words that each takes in all. */
+export function proofLayout(
+  profile: Profile,
+  air: Air,
+  logHeights: readonly number[],
+): { name: string; words: number }[] {
+  const shape = shapeOf(air, logHeights);
+  const commitments = Object.entries<readonly Dimensions[]>({ ...shape }).filter(([, matrices]) =>
+    hasColumns(matrices),
+  );
+  const matrices = commitments.flatMap(([, matrices]) => matrices);
+  const layers = layersOf(matrices);
+  const sent = commitments.filter(([name]) => name !== "fixed").length + layers.length;
+  const withBuses = shape.lookup.filter(({ width }) => width > 0).length;
+  return [
+    { name: "roots", words: DIGEST_WORDS * sent },
+    { name: "nonces", words: 4 * (3 + layers.length + Math.min(withBuses, 1)) },
+    { name: "LogUp sums", words: 4 * withBuses },
+    { name: "opened values", words: 8 * matrices.reduce((sum, { width }) => sum + width, 0) },
+    { name: "final polynomial", words: 4 * 2 ** FINAL_LOG_HEIGHT },
+    ...commitments.map(([name, matrices]) => ({
+      name: `${name} openings`,
+      words: openingWords(profile, matrices),
+    })),
+    { name: "FRI openings", words: layers.reduce((sum, layer) => sum + openingWords(profile, [layer]), 0) },
+  ];
+}

@@ -1,0 +1,142 @@
+/**
+ * The batch STARK's verifier.
+ *
+ * @module
+ */
+import { algebraOf, fromCoordinates, squared } from "../../fri/algebra.js";
+import { omega } from "../../fri/domain.js";
+import { localBackend } from "../../fri/local.js";
+import { nativeMachine, Words } from "../../fri/native.js";
+import type { Opened } from "../../fri/pcs/formulas.js";
+import { verifyOpening } from "../../fri/pcs/verifier.js";
+import { type Check, type Machine, Reader } from "../../fri/reader.js";
+import { packDigest } from "../../fri/words.js";
+import { embed, ONE, ZERO } from "../../spec/primitives/extension.js";
+import { GENERATOR, inverse, isElement, pow } from "../../spec/primitives/field.js";
+import { Rejection } from "../../spec/rejection.js";
+import { type Air, placeOf } from "../engine/table.js";
+import type { Profile } from "../profiles.js";
+import { alphaPowers, foldConstraints, lookupChallenges } from "./constraints.js";
+import type { Key } from "./key.js";
+import { checkShape, hasColumns, QUOTIENT_CHUNKS, shapeOf } from "./shape.js";
+import { bindStatement, type Statement } from "./statement.js";
+
+export interface VerifyInput {
+  readonly profile: Profile;
+  readonly air: Air;
+  /** From `keyOf`: the verifier's own, never the prover's. */
+  readonly key: Key;
+  readonly logHeights: readonly number[];
+  readonly publicValues: readonly number[];
+  readonly context?: readonly number[];
+  readonly proof: Uint32Array;
+}
+
+/** Throws a `Rejection` unless the proof shows a witness of the AIR for these public values. */
+export function verify({
+  profile,
+  air,
+  key,
+  logHeights,
+  publicValues,
+  context = [],
+  proof,
+}: VerifyInput): void {
+  checkShape(air, logHeights);
+  air.tables.forEach((table, t) => {
+    if (table.fixed.length > 0 && logHeights[t] !== key.logHeights[t]) {
+      throw new Rejection(
+        "shape",
+        `table ${table.name} has 2^${key.logHeights[t]} fixed rows, not 2^${logHeights[t]}`,
+      );
+    }
+  });
+  if (publicValues.length !== air.publicValues || ![...publicValues, ...context].every(isElement)) {
+    throw new Rejection("public-values", `expected ${air.publicValues} field elements`);
+  }
+  const words = new Words(profile, proof);
+  verifyOn(nativeMachine(localBackend(), profile, words), {
+    profile,
+    air,
+    logHeights,
+    key: packDigest(profile.hash, key.root),
+    publicValues: publicValues.map(embed),
+    context: context.map(embed),
+  });
+  words.finish();
+}
+
+const BALANCE: Check = { rule: "bus-balance", detail: "the buses do not deliver what was sent on them" };
+const ON_A_ROW: Check = { rule: "out-of-domain", detail: "the opening point is a row of a table" };
+
+/** The protocol itself, on any machine, for a shape that has been checked. */
+export function verifyOn<X, Row>(machine: Machine<X, Row>, statement: Statement<X>): void {
+  const { profile, air, logHeights, key, publicValues } = statement;
+  const shape = shapeOf(air, logHeights);
+  const reader = new Reader(machine);
+  const sample = (): X => reader.challenger.sample();
+  const scalar = (value: number): X => machine.constant(embed(value));
+  const [zero, one] = [machine.constant(ZERO), machine.constant(ONE)];
+
+  bindStatement(machine, reader.challenger, statement);
+  const mainRoot = reader.receiveDigest();
+  const hasBuses = hasColumns(shape.lookup);
+  if (hasBuses) reader.checkWork(profile.grinding.lookup);
+  const challenges = lookupChallenges(machine, air, sample);
+  const lookupRoot = hasBuses ? reader.receiveDigest() : [];
+  const sums = shape.lookup.map(({ width }) => (width > 0 ? reader.receive(1)[0] : zero));
+  machine.assertEqual(sums.reduce(machine.add), zero, BALANCE);
+  const alphas = alphaPowers(machine, air, sample());
+  const quotientRoot = reader.receiveDigest();
+  reader.checkWork(profile.grinding.outOfDomain);
+  const zeta = sample();
+  // Each table's rows are among those of the tallest.
+  machine.invert(machine.sub(squared(machine, zeta, Math.max(...logHeights)), one), ON_A_ROW);
+
+  const commitments = [
+    { root: key, matrices: shape.fixed },
+    { root: mainRoot, matrices: shape.main },
+    { root: lookupRoot, matrices: shape.lookup },
+    { root: quotientRoot, matrices: shape.quotient },
+  ];
+  const present = commitments.filter(({ matrices }) => hasColumns(matrices));
+  const opened = verifyOpening(reader, present, zeta);
+  const [fixed, main, lookup, quotient] = commitments.map(
+    (commitment) => opened[present.indexOf(commitment)],
+  );
+  const extensionAt = (matrix: Opened<X>, index: number, next: boolean): X =>
+    fromCoordinates(machine, matrix[Number(next)].slice(4 * index, 4 * index + 4));
+
+  air.tables.forEach((table, t) => {
+    const height = 2 ** logHeights[t];
+    const zetaToHeight = squared(machine, zeta, logHeights[t]);
+    const vanishing = machine.sub(zetaToHeight, one);
+    const transition = machine.sub(zeta, scalar(inverse(omega(logHeights[t]))));
+    const selectors = {
+      first: machine.mul(vanishing, machine.invert(machine.sub(zeta, one), ON_A_ROW)),
+      last: machine.mul(vanishing, machine.invert(transition, ON_A_ROW)),
+      transition,
+    };
+    const folded = foldConstraints(algebraOf(machine), air, table, {
+      ...challenges,
+      alphas,
+      mean: machine.mul(sums[t], scalar(inverse(height))),
+      selector: (scope) => selectors[scope],
+      publicValue: (index) => publicValues[index],
+      cell: (column, next) =>
+        (column.kind === "fixed" ? fixed : main)[t][Number(next)][placeOf(table, column)],
+      lookup: (index, next) => extensionAt(lookup[t], index, next),
+    });
+
+    // u = (x / 31)^height is 1 on the first chunk's coset and −1 on the second's.
+    const u = machine.mul(zetaToHeight, scalar(inverse(pow(GENERATOR, height))));
+    const [first, second] = [0, 1].map((chunk) =>
+      extensionAt(quotient[QUOTIENT_CHUNKS * t + chunk], 0, false),
+    );
+    const doubled = machine.mulAdd(u, machine.sub(first, second), machine.add(first, second));
+    machine.assertEqual(machine.mul(doubled, vanishing), machine.add(folded, folded), {
+      rule: "constraints",
+      detail: `the rules of table ${table.name} do not hold at the out-of-domain point`,
+    });
+  });
+}

@@ -1,0 +1,88 @@
+/**
+ * Checks the opening of a Merkle tree. All queries climb together, so each level is one hashing job.
+ * Widths and depths come from the shape alone: an opening has no length of its own to lie about.
+ *
+ * @module
+ */
+import { Rejection } from "../../spec/rejection.js";
+import type { Backend, Column } from "../backend.js";
+import { type Dimensions, type FriConfig, LOG_CAP } from "../config.js";
+import { CAP_WORDS, DIGEST_WORDS, digestAt, hashJob, layersFrom, queryWords, sideBySide } from "./shape.js";
+
+export interface Opening {
+  readonly cap: Uint32Array;
+  /** For each query, one row for each height, and the siblings below the cap. */
+  readonly queries: readonly {
+    readonly rows: readonly Uint32Array[];
+    readonly siblings: readonly Uint32Array[];
+  }[];
+}
+
+/** Cuts an opening out of a proof. `take` is told whether the words are field elements or digests. */
+export function parseOpening(
+  config: FriConfig,
+  matrices: readonly Dimensions[],
+  count: number,
+  take: (words: number, kind: "elements" | "digests") => Uint32Array,
+): Opening {
+  const merged = sideBySide(matrices);
+  const depth = merged[0].logHeight + config.logBlowup - LOG_CAP;
+  return {
+    cap: take(CAP_WORDS, "digests"),
+    queries: Array.from({ length: count }, () => ({
+      rows: merged.map(({ width }) => take(width, "elements")),
+      siblings: Array.from({ length: depth }, () => take(DIGEST_WORDS, "digests")),
+    })),
+  };
+}
+
+export function openingWords(config: FriConfig, matrices: readonly Dimensions[]): number {
+  return CAP_WORDS + config.queries * queryWords(matrices, config.logBlowup);
+}
+
+/** The root that an opening leads to. Rejects it if a path misses the cap. */
+export function rootOf(
+  backend: Backend,
+  { hash, logBlowup }: FriConfig,
+  matrices: readonly Dimensions[],
+  indices: readonly number[],
+  { cap, queries }: Opening,
+): number[] {
+  const logSizes = sideBySide(matrices).map(({ logHeight }) => logHeight + logBlowup);
+  const hashed = (input: readonly Column[], pair: boolean): readonly Column[] => {
+    const job = hashJob(backend, hash, input, pair);
+    backend.runNow([job]);
+    return job.output;
+  };
+  const rowHashes = (m: number): readonly Column[] => {
+    const columns = backend.allocate(queries[0].rows[m].length, queries.length);
+    queries.forEach(({ rows }, q) => {
+      for (let i = 0, row = rows[m]; i < row.length; i++) columns[i][q] = row[i];
+    });
+    return hashed(columns, false);
+  };
+
+  backend.scoped(() => {
+    const pairs = backend.allocate(2 * DIGEST_WORDS, queries.length);
+    let nodes = rowHashes(0);
+    for (let level = 0, logSize = logSizes[0] - 1; logSize >= LOG_CAP; level++, logSize--) {
+      queries.forEach(({ siblings }, q) => {
+        const own = DIGEST_WORDS * ((indices[q] >> logSize) & 1);
+        for (let i = 0; i < DIGEST_WORDS; i++) {
+          pairs[own + i][q] = nodes[i][q];
+          pairs[DIGEST_WORDS - own + i][q] = siblings[level][i];
+        }
+      });
+      nodes = hashed(pairs, true);
+      if (logSizes.includes(logSize))
+        nodes = hashed([...nodes, ...rowHashes(logSizes.indexOf(logSize))], true);
+    }
+    indices.forEach((index, q) => {
+      const at = DIGEST_WORDS * (index % 2 ** LOG_CAP);
+      if (digestAt(nodes, q).some((word, i) => word !== cap[at + i])) {
+        throw new Rejection("merkle-path", `the rows opened for query ${q} are not the committed ones`);
+      }
+    });
+  });
+  return layersFrom(backend, hash, cap)[LOG_CAP][0];
+}

@@ -1,0 +1,88 @@
+/**
+ * The opening's formulas, compiled for whole columns. Each reads the points of its domain as `shift` times
+ * the column `subgroup`.
+ *
+ * @module
+ */
+import type { Ext } from "../../spec/primitives/extension.js";
+import type { Column } from "../backend.js";
+import { memoize } from "../memo.js";
+import { type Lane, type Program, ProgramBuilder, type Wide } from "../program.js";
+import { type Claim, deepQuotient, fold } from "./formulas.js";
+
+export interface OnCoset {
+  readonly subgroup: Column;
+  readonly shift: number;
+  /** The four coordinates of the result. */
+  readonly output: readonly Column[];
+}
+
+export function pointsOf<Env extends OnCoset>(builder: ProgramBuilder<Env>): Lane {
+  return builder.base.mul(
+    builder.read((env) => env.subgroup),
+    builder.scalar((env) => env.shift),
+  );
+}
+
+/** Compiles a formula of the domain's point x into a program that writes it to `output`. */
+export function cosetProgram<Env extends OnCoset>(
+  formula: (builder: ProgramBuilder<Env>, x: Lane) => Wide,
+): Program<Env> {
+  const builder = new ProgramBuilder<Env>();
+  builder.writeWide((env, k) => env.output[k], formula(builder, pointsOf(builder)));
+  return builder.compile();
+}
+
+function widen<Env>(builder: ProgramBuilder<Env>, x: Lane): Wide {
+  const zero = builder.base.constant(0);
+  return [x, zero, zero, zero];
+}
+
+/** x / (z − x): the barycentric weights for a value at z, but for a common factor. */
+export const weightsProgram: Program<OnCoset & { readonly z: Ext }> = cosetProgram((builder, x) => {
+  const z = builder.challenge((env) => env.z);
+  return builder.scale(builder.invertWide(builder.ext.sub(z, widen(builder, x))), x);
+});
+
+interface DeepEnv extends OnCoset {
+  readonly columns: readonly Column[];
+  /** The powers of the batching challenge, lowest first. */
+  readonly alphas: readonly Ext[];
+  readonly claim: Claim<Ext>;
+}
+
+export const deepProgram: (width: number) => Program<DeepEnv> = memoize((width: number) =>
+  cosetProgram<DeepEnv>((builder, x) => {
+    const cells = Array.from({ length: width }, (_, i) => builder.read((env) => env.columns[i]));
+    const weights = cells.map((_, i) => builder.challenge((env) => env.alphas[width - 1 - i]));
+    const claim = {
+      points: [0, 1].map((i) => builder.challenge((env) => env.claim.points[i])),
+      values: [0, 1].map((i) => builder.challenge((env) => env.claim.values[i])),
+      separator: builder.challenge((env) => env.claim.separator),
+    };
+    const joined = builder.combine(weights, cells);
+    return deepQuotient(builder.ext, (a) => builder.invertWide(a), claim, widen(builder, x), joined);
+  }),
+);
+
+interface FoldEnv extends OnCoset {
+  /** A layer's matrix: four columns for each value of a group. */
+  readonly groups: readonly Column[];
+  readonly betas: readonly Ext[];
+  /** The DEEP quotient of the matrices of the new height, or zeros. */
+  readonly joining: readonly Column[];
+}
+
+export const foldProgram: (logArity: number) => Program<FoldEnv> = memoize((logArity: number) =>
+  cosetProgram<FoldEnv>((builder, x) => {
+    const values = Array.from({ length: 2 ** logArity }, (_, t) =>
+      builder.readWide((env, k) => env.groups[4 * t + k]),
+    );
+    const betas = Array.from({ length: logArity + 1 }, (_, i) => builder.challenge((env) => env.betas[i]));
+    const joining = builder.readWide((env, k) => env.joining[k]);
+    return builder.ext.add(
+      fold(builder, values, builder.invert(x), betas),
+      builder.ext.mul(joining, betas[logArity]),
+    );
+  }),
+);

@@ -1,0 +1,140 @@
+/**
+ * Opens committed polynomials at a point, in the order in which the verifier reads.
+ *
+ * @module
+ */
+import * as E from "../../spec/primitives/extension.js";
+import { GENERATOR, inverse, pow } from "../../spec/primitives/field.js";
+import { NUMBERS, powers } from "../algebra.js";
+import { type Column, type Job, slices, upload } from "../backend.js";
+import { FINAL_LOG_HEIGHT, logHeightsOf } from "../config.js";
+import { cosetShifts, omega, subgroup } from "../domain.js";
+import { type Cosets, MerkleTree } from "../merkle/prover.js";
+import { interpolate } from "../plain/ntt.js";
+import { pack } from "../words.js";
+import type { Writer } from "../writer.js";
+import type { Committed, Extended } from "./commit.js";
+import { claimAt, foldingChallenges, layersOf, type Opened } from "./formulas.js";
+import { deepProgram, foldProgram, weightsProgram } from "./programs.js";
+
+type Ext = E.Ext;
+
+export async function proveOpening(writer: Writer, commitments: readonly Committed[], z: Ext): Promise<void> {
+  const { config, challenger } = writer;
+  const matrices = commitments.flatMap((commitment) => commitment.matrices);
+  const opened = await evaluateAt(writer, matrices, z);
+  writer.send(opened.flat(2));
+  await writer.grind(config.grinding.batching);
+  const quotients = await deepQuotients(writer, matrices, opened, z, challenger.sample());
+  const layers = await foldAll(writer, matrices, quotients);
+  await writer.grind(config.grinding.queries);
+  const indices = writer.sampleIndices(config.queries, logHeightsOf(matrices)[0] + config.logBlowup);
+  for (const tree of [...commitments.map(({ tree }) => tree), ...layers])
+    writer.sendOpening(tree.open(indices));
+}
+
+/** On the coset 31 · H of n points, f(z) = ((z / 31)^n − 1) / n · Σ f(x) · x / (z − x). */
+async function evaluateAt(writer: Writer, matrices: readonly Extended[], z: Ext): Promise<Opened<Ext>[]> {
+  const { backend } = writer;
+  const [weighing, summing]: Job[][] = [[], []];
+  const weightsByHeight = new Map<number, Column[][]>();
+  for (const logHeight of logHeightsOf(matrices)) {
+    const domain = { subgroup: upload(backend, subgroup(logHeight)), shift: GENERATOR };
+    const weights = [z, E.scale(z, omega(logHeight))].map((point) => {
+      const output = backend.allocate(4, 2 ** logHeight);
+      weighing.push(weightsProgram({ ...domain, z: point, output }));
+      return output;
+    });
+    weightsByHeight.set(logHeight, weights);
+  }
+  const sums = matrices.map(({ logHeight, width, cosets: [columns] }) =>
+    backend.allocate(2, 4 * width).map((output, point) => {
+      const weights = weightsByHeight.get(logHeight)?.[point];
+      if (weights !== undefined) summing.push({ kind: "inner-product", columns, weights, output });
+      return output;
+    }),
+  );
+  await writer.run(weighing, summing);
+  return matrices.map(({ logHeight }, m) => {
+    const vanishing = E.sub(E.pow(E.scale(z, inverse(GENERATOR)), 2 ** logHeight), E.ONE);
+    const factor = E.scale(vanishing, inverse(2 ** logHeight));
+    const [here, below] = sums[m].map((words) => pack(words).map((sum) => E.mul(sum, factor)));
+    return [here, below];
+  });
+}
+
+/** One extension-valued function for each height. */
+async function deepQuotients(
+  writer: Writer,
+  matrices: readonly Extended[],
+  opened: readonly Opened<Ext>[],
+  z: Ext,
+  alpha: Ext,
+): Promise<Map<number, Cosets>> {
+  const { backend, config } = writer;
+  const jobs: Job[] = [];
+  const quotients = logHeightsOf(matrices).map((logHeight) => {
+    const ofHeight = matrices.filter((matrix) => matrix.logHeight === logHeight);
+    const width = ofHeight.reduce((sum, matrix) => sum + matrix.width, 0);
+    const shared = {
+      subgroup: upload(backend, subgroup(logHeight)),
+      alphas: powers(NUMBERS, alpha, width),
+      claim: claimAt(NUMBERS, logHeight, matrices, opened, z, alpha),
+    };
+    const cosets = cosetShifts(logHeight, config.logBlowup).map((shift, c) => {
+      const [columns, output] = [
+        ofHeight.flatMap(({ cosets }) => cosets[c]),
+        backend.allocate(4, 2 ** logHeight),
+      ];
+      jobs.push(deepProgram(width)({ ...shared, shift, columns, output }));
+      return output;
+    });
+    return [logHeight, cosets] as const;
+  });
+  await writer.run(jobs);
+  return new Map(quotients);
+}
+
+/** FRI's commit phase: sends each layer's root, then the final polynomial, and returns the layers' trees. */
+async function foldAll(
+  writer: Writer,
+  matrices: readonly Extended[],
+  quotients: Map<number, Cosets>,
+): Promise<MerkleTree[]> {
+  const { backend, config, challenger } = writer;
+  const trees: MerkleTree[] = [];
+  let values = quotients.get(logHeightsOf(matrices)[0]) as Cosets;
+  for (const { logHeight, logArity } of layersOf(matrices)) {
+    const groups = values.map((coordinates) => slices(coordinates, 2 ** logArity).flat());
+    const tree = new MerkleTree(backend, config, [groups]);
+    await writer.run(...tree.phases);
+    writer.sendDigest(tree.root());
+    trees.push(tree);
+
+    await writer.grind(config.grinding.folding);
+    const betas = foldingChallenges(NUMBERS, challenger.sample(), logArity);
+    const [rows, logTall] = [2 ** logHeight, logHeight + logArity];
+    const firstPoints = upload(backend, subgroup(logTall).subarray(0, rows));
+    const zeros = Array<Column>(4).fill(upload(backend, new Uint32Array(rows)));
+    values = groups.map(() => backend.allocate(4, rows));
+    await writer.run(
+      values.map((output, c) => {
+        const [shift, joining] = [
+          pow(omega(logTall + config.logBlowup), c),
+          quotients.get(logHeight)?.[c] ?? zeros,
+        ];
+        return foldProgram(logArity)({
+          subgroup: firstPoints,
+          shift,
+          groups: groups[c],
+          betas,
+          joining,
+          output,
+        });
+      }),
+    );
+  }
+  const coordinates = values[0].map((column) => interpolate(Array.from(column)));
+  writer.send(Array.from({ length: 2 ** FINAL_LOG_HEIGHT }, (_, i) => pack(coordinates.map((c) => c[i]))[0]));
+  return trees;
+}

@@ -1,0 +1,104 @@
+/**
+ * Checks that committed polynomials take the claimed values at a point, by FRI on their DEEP quotients.
+ *
+ * @module
+ */
+import { embed, ONE, ZERO } from "../../spec/primitives/extension.js";
+import { GENERATOR, inverse, sub } from "../../spec/primitives/field.js";
+import { algebraOf, type Field, horner, squared } from "../algebra.js";
+import { type Dimensions, FINAL_LOG_HEIGHT, logHeightsOf } from "../config.js";
+import { omega } from "../domain.js";
+import { type Check, type Reader, select } from "../reader.js";
+import { claimAt, deepQuotient, fold, foldingChallenges, layersOf, type Opened } from "./formulas.js";
+
+export interface Commitment<X> {
+  readonly root: readonly X[];
+  readonly matrices: readonly Dimensions[];
+}
+
+const INSIDE: Check = { rule: "out-of-domain", detail: "the opening point lies in a committed domain" };
+const FOLDING: Check = { rule: "fri-folding", detail: "a layer is not the fold of the one before it" };
+const FINAL: Check = { rule: "fri-final", detail: "the last fold is not the final polynomial" };
+
+/** Returns the opened values by commitment and matrix, having checked them. */
+export function verifyOpening<X, Row>(
+  reader: Reader<X, Row>,
+  commitments: readonly Commitment<X>[],
+  z: X,
+): Opened<X>[][] {
+  const { machine, challenger } = reader;
+  const { logBlowup, queries, grinding } = machine.config;
+  const matrices = commitments.flatMap((commitment) => commitment.matrices);
+  const [logHeights, layers] = [logHeightsOf(matrices), layersOf(matrices)];
+  const logSize = logHeights[0] + logBlowup;
+  const scalar = (value: number): X => machine.constant(embed(value));
+
+  // Each smaller domain is a part of the largest.
+  const unshifted = machine.mul(z, scalar(inverse(GENERATOR)));
+  machine.invert(machine.sub(squared(machine, unshifted, logSize), machine.constant(ONE)), INSIDE);
+
+  const values = reader.receive(2 * matrices.reduce((sum, { width }) => sum + width, 0));
+  const opened = commitments.map((commitment) =>
+    commitment.matrices.map(({ width }): Opened<X> => [values.splice(0, width), values.splice(0, width)]),
+  );
+  reader.checkWork(grinding.batching);
+  const alpha = challenger.sample();
+  const claims = logHeights.map((logHeight) =>
+    claimAt(machine, logHeight, matrices, opened.flat(), z, alpha),
+  );
+
+  const steps = layers.map((layer) => {
+    const root = reader.receiveDigest();
+    reader.checkWork(grinding.folding);
+    return { layer, root, betas: foldingChallenges(machine, challenger.sample(), layer.logArity) };
+  });
+  const finalPolynomial = reader.receive(2 ** FINAL_LOG_HEIGHT).toReversed();
+  reader.checkWork(grinding.queries);
+  const indices = reader.sampleIndices(queries, logSize);
+
+  const rows = commitments.map(({ root, matrices }) => machine.open(root, matrices, indices));
+  const layerRows = steps.map(({ root, layer }) => machine.open(root, [layer], indices));
+  const heightsOfRows = commitments.map(({ matrices }) => logHeightsOf(matrices));
+  const algebra = algebraOf(machine);
+
+  indices.forEach((bits, q) => {
+    const quotient = (logHeight: number, x: X): X => {
+      const joined = heightsOfRows.reduce((sum, heights, c) => {
+        return heights.includes(logHeight)
+          ? machine.horner(sum, rows[c][q][heights.indexOf(logHeight)], alpha)
+          : sum;
+      }, machine.constant(ZERO));
+      const [claim, point] = [claims[logHeights.indexOf(logHeight)], machine.mul(x, scalar(GENERATOR))];
+      return deepQuotient(machine, (a) => machine.invert(a, INSIDE), claim, point, joined);
+    };
+
+    let x = pointOf(machine, bits);
+    let value = quotient(logHeights[0], x);
+    steps.forEach(({ layer: { logHeight, logArity }, betas }, i) => {
+      const group = machine.elementsOf(layerRows[i][q][0]);
+      const place = bits.slice(logHeight + logBlowup, logHeight + logBlowup + logArity);
+      machine.assertEqual(pick(machine, group, place), value, FOLDING);
+      // x is the group's first point, turned by `place` steps.
+      const firstInverse = machine.mul(pointOf(machine, place), machine.invert(x, INSIDE));
+      value = fold(algebra, group, firstInverse, betas);
+      x = squared(machine, x, logArity);
+      if (logHeights.includes(logHeight))
+        value = machine.mulAdd(betas[logArity], quotient(logHeight, x), value);
+    });
+    machine.assertEqual(horner(machine, finalPolynomial, x), value, FINAL);
+  });
+  return opened;
+}
+
+/** ω^index, where ω has the order 2^(number of bits). */
+function pointOf<X>(field: Field<X>, bits: readonly X[]): X {
+  const step = (i: number): X => field.constant(embed(sub(omega(bits.length - i), 1)));
+  return bits.map((bit, i) => field.mulAdd(bit, step(i), field.constant(ONE))).reduce(field.mul);
+}
+
+/** values[index] */
+function pick<X>(field: Field<X>, values: readonly X[], bits: readonly X[]): X {
+  const halve = (rest: readonly X[], bit: X): X[] =>
+    Array.from({ length: rest.length / 2 }, (_, i) => select(field, bit, rest[2 * i], rest[2 * i + 1]));
+  return bits.reduce<readonly X[]>(halve, values)[0];
+}

@@ -1,0 +1,72 @@
+/**
+ * One shared WebAssembly memory, handed out like a stack. Views of a shared memory survive its growth.
+ *
+ * @module
+ */
+import type { Column } from "../backend.js";
+
+const PAGE = 65536;
+
+/** The 4 GiB of wasm32. */
+export const MAX_PAGES = 65536;
+
+/**
+ * The words after each column: room for a kernel to finish its last vector, or its last four states. They
+ * also keep the rows of neighbouring columns out of one cache set, since 5 cache lines is an odd number.
+ */
+const SPARE_WORDS = 80;
+
+export class Arena {
+  readonly memory = new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared: true });
+  /** The first free byte. The first page holds the kernels' constants. */
+  top = PAGE;
+  #buffer = this.memory.buffer;
+
+  /** The address of `bytes` new bytes, on a cache line of their own. */
+  reserve(bytes: number): number {
+    const address = this.top;
+    const end = address + 64 * Math.ceil(bytes / 64);
+    if (end > this.#buffer.byteLength) this.#grow(end);
+    this.top = end;
+    return address;
+  }
+
+  #grow(end: number): void {
+    // Every thread has to learn of a growth, so grow seldom. Untouched pages cost nothing.
+    const pages = Math.min(MAX_PAGES - 1, Math.max(64, 2 * Math.ceil(end / PAGE)));
+    if (end > pages * PAGE)
+      throw new RangeError("the proof needs more than the 4 GiB that WebAssembly can address");
+    this.memory.grow(pages - this.#buffer.byteLength / PAGE);
+    this.#buffer = this.memory.buffer;
+  }
+
+  words(address: number, count: number): Uint32Array {
+    return new Uint32Array(this.#buffer, address, count);
+  }
+
+  columns(count: number, height: number): Column[] {
+    const stride = 4 * (16 * Math.ceil(height / 16) + SPARE_WORDS);
+    const address = this.reserve(count * stride);
+    const columns: Column[] = [];
+    for (let i = 0; i < count; i++) columns.push(this.words(address + i * stride, height));
+    return columns;
+  }
+
+  /** The address of a copy of some words. */
+  put(words: ArrayLike<number>): number {
+    const address = this.reserve(4 * words.length);
+    this.words(address, words.length).set(words);
+    return address;
+  }
+
+  putDoubles(values: readonly number[]): number {
+    const address = this.reserve(8 * values.length);
+    new Float64Array(this.#buffer, address, values.length).set(values);
+    return address;
+  }
+
+  /** The address of a table of the columns' addresses. */
+  table(columns: readonly Column[]): number {
+    return this.put(columns.map((column) => column.byteOffset));
+  }
+}

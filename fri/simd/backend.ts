@@ -1,0 +1,95 @@
+/**
+ * The fast backend: SIMD kernels over one shared memory, run by the calling thread and any workers.
+ *
+ * @module
+ */
+import type { Backend, Job } from "../backend.js";
+import { pause, SLICE_MS } from "../pause.js";
+import { Arena } from "./arena.js";
+import { plan, SCRATCH_BYTES } from "./calls.js";
+import { compile, load, routine } from "./emit.js";
+import { modulesFor } from "./modules.js";
+import { Runner, type Workers } from "./tasks.js";
+
+/** Below this many nanoseconds of work, a worker would wake up too late to help. */
+const WORTH_SHARING = 300_000;
+
+/** Whether this host has WebAssembly with SIMD and shared memory. */
+export function simdIsAvailable(): boolean {
+  try {
+    compile({ probe: routine((address) => load(address)) }, new Arena().memory);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export function simdBackend(workers?: Workers): Backend {
+  const arena = new Arena();
+  const { memory } = arena;
+  const [moduleOf, runner] = [modulesFor(arena), new Runner()];
+  const [scratch, ...workerScratch] = Array.from({ length: 1 + (workers?.count ?? 0) }, () =>
+    arena.reserve(SCRATCH_BYTES),
+  );
+  let lastScope: Promise<unknown> = Promise.resolve();
+
+  function scoped<T>(work: () => T): T {
+    const { top } = arena;
+    try {
+      return work();
+    } finally {
+      arena.top = top;
+    }
+  }
+
+  async function scopedAsync<T>(work: () => Promise<T>): Promise<T> {
+    const { top } = arena;
+    try {
+      return await work();
+    } finally {
+      arena.top = top;
+    }
+  }
+
+  async function run(jobs: readonly Job[]): Promise<void> {
+    // Long tasks go first, so that the threads end together.
+    const calls = jobs.map((job) => plan(arena, job)).sort((a, b) => b.cost / b.tasks - a.cost / a.tasks);
+    const modules = Object.fromEntries(calls.map(({ module }) => [module, moduleOf(module)]));
+    const batch = { memory, modules, calls, counter: arena.put([0]), scratch };
+    const drain = async (): Promise<void> => {
+      do await pause();
+      while (!runner.drain(batch, performance.now() + SLICE_MS));
+    };
+    const worthSharing = calls.reduce((sum, { cost }) => sum + cost, 0) >= WORTH_SHARING;
+    const help =
+      workers && worthSharing ? workerScratch.map((scratch) => workers.assist({ ...batch, scratch })) : [];
+    // Even after a failure, no thread may still be writing when the memory is handed out again.
+    for (const outcome of await Promise.allSettled([...help, drain()])) {
+      if (outcome.status === "rejected") throw outcome.reason;
+    }
+  }
+
+  function runNow(jobs: readonly Job[]): void {
+    for (const job of jobs) {
+      const call = plan(arena, job);
+      const kernel = runner.kernel(call, moduleOf(call.module), memory);
+      for (let task = 0; task < call.tasks; task++) kernel(task, scratch, ...call.args);
+    }
+  }
+
+  return {
+    allocate: (count, height) => arena.columns(count, height),
+    run: (jobs) => scopedAsync(() => run(jobs)),
+    runNow: (jobs) => scoped(() => runNow(jobs)),
+    scoped,
+    exclusive(work) {
+      const result = lastScope.then(() => scopedAsync(work));
+      lastScope = result.catch(() => {});
+      return result;
+    },
+    async close() {
+      await lastScope;
+      await workers?.close();
+    },
+  };
+}

@@ -1,0 +1,73 @@
+/**
+ * How threads share work. The tasks of a batch are numbered through, and each thread takes the next number
+ * from an atomic counter. Tasks write to disjoint memory, so the result does not depend on who ran which.
+ *
+ * A worker thread loads this file and nothing else.
+ *
+ * @module
+ */
+
+/** Task i is kernel(i, scratch, ...args). */
+export interface Call {
+  readonly module: string;
+  readonly kernel: string;
+  readonly args: readonly number[];
+  readonly tasks: number;
+}
+
+/** All that a thread needs to join in. It can be posted to a worker. */
+export interface Batch {
+  readonly memory: WebAssembly.Memory;
+  readonly modules: Readonly<Record<string, WebAssembly.Module>>;
+  readonly calls: readonly Call[];
+  /** The address of the counter. */
+  readonly counter: number;
+  /** The address of this thread's scratch space. */
+  readonly scratch: number;
+}
+
+/** Some worker threads, each of which answers a batch by calling `assist` on it. */
+export interface Workers {
+  readonly count: number;
+  /** Hands a batch to an idle worker, and settles when it has finished. */
+  assist(batch: Batch): Promise<void>;
+  close(): Promise<void>;
+}
+
+type Kernel = (...args: number[]) => void;
+
+/** One thread's instances of the modules, on one memory. */
+export class Runner {
+  readonly #instances = new Map<string, WebAssembly.Instance>();
+
+  kernel({ module, kernel }: Call, compiled: WebAssembly.Module, memory: WebAssembly.Memory): Kernel {
+    let instance = this.#instances.get(module);
+    if (instance === undefined) {
+      instance = new WebAssembly.Instance(compiled, { kernel: { memory } });
+      this.#instances.set(module, instance);
+    }
+    return instance.exports[kernel] as Kernel;
+  }
+
+  /** Runs tasks until none is left, and says so, or until the deadline. */
+  drain({ memory, modules, calls, counter, scratch }: Batch, deadline = Number.POSITIVE_INFINITY): boolean {
+    const next = new Int32Array(memory.buffer, counter, 1);
+    let [task, first] = [Atomics.add(next, 0, 1), 0];
+    for (const call of calls) {
+      const kernel = this.kernel(call, modules[call.module], memory);
+      for (; task < first + call.tasks; task = Atomics.add(next, 0, 1)) {
+        kernel(task - first, scratch, ...call.args);
+        if (performance.now() > deadline) return false;
+      }
+      first += call.tasks;
+    }
+    return true;
+  }
+}
+
+const runner = new Runner();
+
+/** The entry point of a worker, which serves one backend for all its life. */
+export function assist(batch: Batch): void {
+  runner.drain(batch);
+}
