@@ -5,7 +5,11 @@
  */
 import type { Group } from "./group.js";
 import { extension, field, limbs, permutation, subgroup } from "./groups/arithmetic.js";
+import { certificates, certifying, update } from "./groups/certificates.js";
+import { certificateFile, transcriptFile } from "./groups/files.js";
 import { leafHash, nodeHash, tree } from "./groups/hashes.js";
+import { inclusion, path } from "./groups/paths.js";
+import { round, transcript } from "./groups/transcripts.js";
 
 export const GROUPS: readonly Group[] = [
   field,
@@ -16,4 +20,13 @@ export const GROUPS: readonly Group[] = [
   leafHash,
   nodeHash,
   tree,
+  certifying,
+  certificates,
+  path,
+  inclusion,
+  update,
+  round,
+  transcript,
+  certificateFile,
+  transcriptFile,
 ];

@@ -10,7 +10,7 @@ import { InputError } from "../input-error.js";
 import { decode } from "./case-file.js";
 import { brief, type Question, type Reply, reply } from "./judge.js";
 
-const MAX_REPLY_CHARACTERS = 1 << 24;
+const MAX_REPLY_CHARACTERS = 1 << 22;
 const LOG_CHARACTERS = 400;
 const GRACE_MS = 1000;
 /** What a POSIX shell exits with when it finds no such command, or cannot execute it. */

@@ -3,10 +3,13 @@
  *
  * @module
  */
-import type { Digest, Suite } from "../../spec/2-hashing/suite.js";
+import type { Digest } from "../../spec/2-hashing/suite.js";
+import type { Requirement } from "../../spec/checks.js";
+import type { Specimen } from "../../spec/counterexamples/specimens.js";
 import { bitAt, withBit } from "../../spec/primitives/bits.js";
 import { P } from "../../spec/primitives/field.js";
 import { rawWords, wordsToDigest } from "../../spec/primitives/sponge.js";
+import type { Draft } from "./group.js";
 
 export const ZEROS = new Uint8Array(32);
 export const ONES = new Uint8Array(32).fill(0xff);
@@ -23,12 +26,17 @@ export function mirrored(bytes: Uint8Array): Uint8Array {
   return bytes.map((byte) => [0, 1, 2, 3, 4, 5, 6, 7].reduce((out, i) => (out << 1) | ((byte >> i) & 1), 0));
 }
 
-/** Whether the suite's digests are field elements, so that some 32 bytes are no digest. */
-export function hasFieldDigests(suite: Suite): boolean {
-  return !suite.isDigest(ONES);
-}
-
 /** A second spelling of a Poseidon2 digest, with p added to one word. */
 export function unreduced(digest: Digest, word = 0): Uint8Array {
   return wordsToDigest(rawWords(digest).map((value, i) => (i === word ? value + P : value)));
+}
+
+/** The case for one check of a verifier, from the specification's counterexample. Its id is the rule's name. */
+export function checkCase<Input>(
+  { rule, story, harm }: Specimen & { rule: string },
+  { statement, demands }: Requirement,
+  input: Input,
+): Draft<Input> {
+  const worth = harm === "redundant" ? "No input fails this check alone" : "Only this check fails";
+  return { id: rule, rule, statement, reason: `${worth}: ${demands}. ${story}`, input };
 }

@@ -1,0 +1,213 @@
+/**
+ * Vectors for a round: making its transcript, and Algorithm 2.
+ *
+ * @module
+ */
+import { z } from "zod";
+import { type Binding, sortedByKey } from "../../../spec/1-accumulator/maps.js";
+import type { Digest } from "../../../spec/2-hashing/suite.js";
+import type { Opcode, Round } from "../../../spec/3-transcripts/round.js";
+import { TRANSCRIPT_RULES, type TranscriptRule } from "../../../spec/3-transcripts/rules.js";
+import { verifyTranscript } from "../../../spec/3-transcripts/verifier.js";
+import { treeOf } from "../../../spec/4-trees/tree.js";
+import { generateRound } from "../../../spec/7-rounds/generator.js";
+import { roundCounterexamples } from "../../../spec/counterexamples/transcript-checks.js";
+import { isOverField, withImpliedRoots } from "../../../spec/counterexamples/waivers.js";
+import { type Context, type Draft, defineGroup } from "../group.js";
+import type { Random } from "../random.js";
+import { binding, list, nothing, opcode, root } from "../shapes.js";
+import { checkCase, EDGE_DEPTHS, flipped, ONES, unreduced, ZEROS } from "../slips.js";
+
+interface Growth {
+  readonly recorded: readonly Binding[];
+  readonly batch: readonly Binding[];
+}
+
+const L: Opcode = { op: "L" };
+const N = (depth: number): Opcode => ({ op: "N", depth });
+
+function growths(random: Random): Draft<Growth>[] {
+  const growth = (id: string, reason: string, bindings: Binding[], fresh: number): Draft<Growth> => ({
+    id,
+    reason,
+    input: {
+      recorded: bindings.slice(0, bindings.length - fresh),
+      batch: bindings.slice(bindings.length - fresh),
+    },
+  });
+  const [b, a, c] = random.comb([2, 5], flipped(ZEROS, 2));
+  return [
+    growth("empty-on-empty", "No batch, no opcodes, and both roots absent.", [], 0),
+    growth("empty-batch", "No batch, no opcodes, and the root stays.", random.bindings(2), 0),
+    growth("first-leaf", "One L, and the old root is absent.", random.bindings(1), 1),
+    growth("first-batch", "Junctions over nothing old leave the old root absent.", random.bindings(5), 5),
+    growth(
+      "unsorted-batch",
+      "The batch comes in decreasing order.",
+      sortedByKey(random.bindings(4)).reverse(),
+      4,
+    ),
+    growth("worked-example", "The example of Section 6.2: S, OL, L, N, N.", [a, b, c], 1),
+    growth("new-on-the-right", "The old digest passes up from the left.", random.comb([0], ZEROS), 1),
+    growth("new-on-the-left", "The old digest passes up from the right.", random.comb([0], ONES), 1),
+    growth("depth-255", "A new junction at the last depth.", random.comb([255]), 1),
+    growth("opening-at-255", "A junction at the last depth is opened.", random.comb([255, 254]), 1),
+    growth("above-the-root", "The old root is opened below a new one at depth 0.", random.comb([1, 0]), 1),
+    growth(
+      "chain",
+      "An old digest passes through three new junctions.",
+      random.comb([90, 9, 20, 33], ONES),
+      3,
+    ),
+    growth("old-edges", "Old junctions at the edges of bytes and limbs.", random.comb(EDGE_DEPTHS), 1),
+    growth("new-edges", "New junctions at those edges.", random.comb(EDGE_DEPTHS), EDGE_DEPTHS.length),
+    growth("random", "All five opcodes.", random.bindings(40), 10),
+  ];
+}
+
+export const round = defineGroup({
+  name: "round",
+  statement: "Definition 11",
+  description:
+    "Record a batch of fresh keys in the tree of the recorded ones. Give both roots and the transcript.",
+  perSuite: true,
+  input: z.object({ recorded: list(binding), batch: list(binding) }),
+  output: z.object({ oldRoot: root, newRoot: root, transcript: list(opcode) }),
+  cases: ({ random }) => growths(random),
+  answer: ({ recorded, batch }, suite) => generateRound(suite, treeOf(recorded), batch),
+});
+
+export const transcript = defineGroup({
+  name: "transcript",
+  statement: "Algorithm 2",
+  description: "Verify that the transcript takes the old root to the new one by recording the batch.",
+  perSuite: true,
+  input: z.object({ oldRoot: root, newRoot: root, batch: list(binding), transcript: list(opcode) }),
+  output: nothing,
+  cases(context): Draft<Round>[] {
+    const { random, suite } = context;
+    return [
+      ...growths(random).map(({ input, ...draft }) => ({
+        ...draft,
+        input: generateRound(suite, treeOf(input.recorded), input.batch),
+      })),
+      ...oddities(context),
+      ...roundCounterexamples(suite).map((one) => checkCase(one, TRANSCRIPT_RULES[one.rule], one.round)),
+      ...slips(context),
+    ];
+  },
+  answer(input, suite) {
+    verifyTranscript(suite, input);
+    return {};
+  },
+});
+
+/** Transcripts that no honest prover makes, and that Algorithm 2 accepts. */
+function oddities({ random, suite }: Context): Draft<Round>[] {
+  const [near, far, fresh] = random.comb([0, 9], ONES);
+  const beside = (first: Opcode): Round =>
+    withImpliedRoots(suite, { batch: [fresh], transcript: [first, L, { op: "OL", ...near }, N(9), N(0)] });
+  return [
+    {
+      id: "needless-opening",
+      reason: "A leaf is opened where S would do. A transcript need not be the shortest.",
+      input: beside({ op: "OL", ...far }),
+    },
+    {
+      id: "zero-digest",
+      reason: "An opaque subtree whose digest is zeros is present, so its junction is an old one.",
+      input: beside({ op: "S", digest: ZEROS }),
+    },
+  ];
+}
+
+/** The specification's counterexamples try each check once. These try its other side, and its edges. */
+function slips({ random, suite }: Context): Draft<Round>[] {
+  const drafts: Draft<Round>[] = [];
+  const bad = (id: string, rule: TranscriptRule, reason: string, input: Round): void => {
+    drafts.push({ id, rule, statement: TRANSCRIPT_RULES[rule].statement, reason, input });
+  };
+  const forged = (batch: Binding[], ...transcript: Opcode[]): Round =>
+    withImpliedRoots(suite, { batch, transcript });
+  const [low, high] = [random.binding(ZEROS), random.binding(ONES)];
+  const hash = ({ key, value }: Binding): Digest => suite.leafHash(key, value);
+  const S = (one: Binding): Opcode => ({ op: "S", digest: hash(one) });
+  const OL = (one: Binding): Opcode => ({ op: "OL", ...one });
+  const at = (key: Uint8Array): Binding => random.binding(key);
+
+  bad(
+    "confinement-right",
+    "confinement",
+    "The opaque child is on the right.",
+    forged([at(ZEROS)], L, S(low), N(0)),
+  );
+  const zeros = forged([high], { op: "S", digest: ZEROS }, L, N(0));
+  bad("confinement-zeros", "confinement", "An opaque digest of zeros is no absent subtree.", zeros);
+  const leftward = forged([at(ZEROS)], OL(low), L, N(255));
+  bad("side-right", "coherence-side", "The right child's bit 255 is 0: a key is re-recorded.", leftward);
+  const mirror = forged([at(flipped(ZEROS, 7))], OL(low), L, N(0));
+  bad(
+    "side-bit-order",
+    "coherence-side",
+    "The keys part at bit 7, the bottom bit of byte 0, not at 0.",
+    mirror,
+  );
+  for (const [bit, depth] of [
+    [0, 255],
+    [11, 12],
+    [29, 30],
+    [30, 61],
+    [254, 255],
+  ]) {
+    const apart = forged([at(flipped(flipped(ZEROS, bit), depth))], OL(low), L, N(depth));
+    bad(
+      `agreement-${bit}-${depth}`,
+      "agreement",
+      `The children of depth ${depth} differ at bit ${bit}.`,
+      apart,
+    );
+  }
+  const level = forged([low, at(flipped(ZEROS, 8)), at(flipped(flipped(ZEROS, 8), 9))], L, L, N(8), L, N(8));
+  bad("depth-equal", "coherence-depth", "A new junction lies at the depth of its new parent.", level);
+
+  const [left, right] = random.comb([13], ZEROS).map(hash);
+  const over: Extract<Opcode, { op: "O" }> = { op: "O", depth: 13, region: ZEROS, left, right };
+  const above = (change: Partial<typeof over>): Round => forged([high], { ...over, ...change }, L, N(0));
+  const unmasked = above({ region: flipped(ZEROS, 13) });
+  bad("region-not-masked", "opening-region", "The region keeps the bit at its own depth.", unmasked);
+  bad(
+    "region-cut",
+    "opening-region",
+    "The region is cut to its two bytes.",
+    above({ region: ZEROS.slice(30) }),
+  );
+  bad("opening-at-256", "opening-depth", "Depth 256 belongs to leaves.", above({ depth: 256 }));
+  bad("junction-at-256", "junction-depth", "Depth 256 is not depth 0.", {
+    ...forged([high], OL(low), L, N(0)),
+    transcript: [OL(low), L, N(256)],
+  });
+  if (isOverField(suite)) {
+    const last = above({ right: unreduced(over.right, 7) });
+    bad("unreduced-last-word", "opening-digest", "The right child's last word has p added.", last);
+  }
+
+  const first = forged([low], L);
+  bad("zeros-for-absent", "old-root", "The old root is absent, not zeros.", { ...first, oldRoot: ZEROS });
+  bad("absent-new-root", "new-root", "A tree with a leaf has a root.", { ...first, newRoot: null });
+  bad("absent-to-zeros", "empty-batch-roots", "Absent and zeros differ.", { ...forged([]), newRoot: ZEROS });
+  bad("no-opcodes", "batch-consumed", "A batch needs a transcript.", { ...first, transcript: [] });
+  const twice = { ...first, batch: [low, low] };
+  bad("binding-twice", "batch-distinct", "The verifier does not drop a repeated binding.", twice);
+  const honest = forged([high], OL(low), L, N(0));
+  const swapped = { ...honest, oldRoot: honest.newRoot, newRoot: honest.oldRoot };
+  bad("roots-swapped", "old-root", "Run backwards, the round would delete a key.", swapped);
+  bad("other-value", "new-root", "The batch has another value than the tree.", {
+    ...honest,
+    batch: [at(ONES)],
+  });
+  bad("pre-order", "stack-underflow", "A junction comes after its children.", {
+    ...honest,
+    transcript: [N(0), OL(low), L],
+  });
+  return drafts;
+}
