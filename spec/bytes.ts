@@ -4,6 +4,7 @@
  * ```text
  * root   0x00 for the absent root, or 0x01 ‖ digest (32 bytes)
  * value  length (4 bytes) ‖ that many bytes
+ * STARK  32-bit words, which alone are little-endian, like the words of a digest
  * ```
  *
  * @module
@@ -41,6 +42,14 @@ export class Writer {
 
   value(value: Uint8Array): this {
     return this.u32(value.length).bytes(value);
+  }
+
+  words(words: Uint32Array): this {
+    this.reserve(4 * words.length);
+    const view = new DataView(this.buffer.buffer, this.length);
+    for (let i = 0; i < words.length; i++) view.setUint32(4 * i, words[i], true);
+    this.length += 4 * words.length;
+    return this;
   }
 
   finish(): Uint8Array {
@@ -90,6 +99,14 @@ export class Reader {
 
   value(what: string): Uint8Array {
     return this.bytes(this.u32(what), what);
+  }
+
+  /** A copy, no longer than the file. */
+  words(count: number, what: string): Uint32Array {
+    const view = new DataView(this.source.buffer, this.source.byteOffset + this.advance(4 * count, what));
+    const words = new Uint32Array(count);
+    for (let i = 0; i < count; i++) words[i] = view.getUint32(4 * i, true);
+    return words;
   }
 
   end(): void {
