@@ -41,11 +41,13 @@ export interface PlannedSegment {
   build(): Transition & { readonly witness: Witness };
 }
 
+export interface Plan {
+  readonly transition: Transition;
+  readonly segments: readonly PlannedSegment[];
+}
+
 /** Throws Algorithm 2's `Rejection` if the round is false. Its batch must not be empty. */
-export function planRound(
-  round: Round,
-  { foldable = false, largestClass }: PlanOptions = {},
-): PlannedSegment[] {
+export function planRound(round: Round, { foldable = false, largestClass }: PlanOptions = {}): Plan {
   if (largestClass !== undefined && !SIZE_CLASSES.includes(largestClass)) {
     throw new RangeError(`a size class is one of ${SIZE_CLASSES.join(", ")}, not ${largestClass}`);
   }
@@ -67,24 +69,25 @@ export function planRound(
   const counts = rowCounts(term);
   if (fits(counts, limit)) {
     const sponges = hashRows(term);
-    checkRoots(round, term);
-    return [plan(counts, () => [term, sponges])];
+    return { transition: checkedRoots(round, term), segments: [plan(counts, () => [term, sponges])] };
   }
 
   for (let row = 0; row < term.size; row += WINDOW) hashRows(term, row, Math.min(row + WINDOW, term.size));
-  checkRoots(round, term);
+  const transition = checkedRoots(round, term);
   const splitter = new Splitter(round, term);
-  return splitter.runs(limit).map(([from, to]) =>
+  const segments = splitter.runs(limit).map(([from, to]) =>
     plan(splitter.counts(from, to), () => {
       const part = flatten(splitter.segment(from, to)) as FlatTerm;
       return [part, hashRows(part)];
     }),
   );
+  return { transition, segments };
 }
 
-function checkRoots(round: Round, term: FlatTerm): void {
+function checkedRoots(round: Round, term: FlatTerm): Transition {
   const { oldRoot, newRoot } = transitionOf(term);
   if (!equalRoots(oldRoot, round.oldRoot) || !equalRoots(newRoot, round.newRoot)) refuse(round);
+  return { oldRoot, newRoot };
 }
 
 /** The fast checks only say no. The specification says why. */

@@ -9,8 +9,10 @@
 import { foldingSchedule } from "../../fri/config.js";
 import { P } from "../../spec/primitives/field.js";
 import { DIGEST_WORDS } from "../../spec/primitives/sponge.js";
-import { type Air, MAX_DEGREE, mainWidth, type Table } from "../engine/table.js";
+import { type Air, MAX_DEGREE } from "../engine/table.js";
 import type { Profile } from "../profiles.js";
+import { constraintCount } from "../stark/constraints.js";
+import { shapeOf } from "../stark/shape.js";
 
 /** What every shipped profile keeps, conjectured and in total, at every shape that a verifier admits. */
 export const REQUIRED_BITS = 100;
@@ -45,25 +47,27 @@ export interface Budget {
  */
 export function securityOf(profile: Profile, air: Air, logHeights: readonly number[]): Budget {
   const { grinding, logBlowup } = profile;
-  const overTables = (count: (table: Table, height: number) => number): number =>
-    total(air.tables.map((table, t) => count(table, 2 ** logHeights[t])));
-  const lucky = (challenges: number, work: number): Bits => both(FIELD_BITS - Math.log2(challenges) + work);
+  const { fixed, main, lookup, quotient } = shapeOf(air, logHeights);
+  const cells = total(
+    [...fixed, ...main, ...lookup, ...quotient].map(({ width, logHeight }) => width * 2 ** logHeight),
+  );
+  const busFields = total(
+    air.tables.flatMap(({ interactions }, t) =>
+      interactions.map(({ bus }) => bus.width * 2 ** logHeights[t]),
+    ),
+  );
+  const lucky = (challenges: number, work: number): Bits =>
+    both(FIELD_BITS - Math.log2(Math.max(challenges, 1)) + work);
 
   const terms = {
     queries: queryBits(profile),
     folding: lucky(luckyFoldings(logHeights, logBlowup), grinding.folding),
     // Each column is opened at two points, and each opening takes one power of the challenge.
-    batching: lucky(
-      overTables((table, height) => 2 * committedWidth(table) * height * 2 ** logBlowup),
-      grinding.batching,
-    ),
+    batching: lucky(2 * cells * 2 ** logBlowup, grinding.batching),
     outOfDomain: lucky((MAX_DEGREE + 1) * 2 ** Math.max(...logHeights), grinding.outOfDomain),
-    constraints: lucky(overTables(constraintCount), 0),
+    constraints: lucky(Math.max(...air.tables.map(constraintCount)), 0),
     // A fingerprint's degree is its bus's width. The sum must be neither at a root nor at a pole.
-    logUp: lucky(
-      overTables((table, height) => 2 * height * total(table.interactions.map(({ bus }) => bus.width))),
-      grinding.lookup,
-    ),
+    logUp: lucky(2 * busFields, grinding.lookup),
     // The challenger's capacity is a Poseidon2 digest's size under every profile; 256-bit hashes have more.
     hash: both((DIGEST_WORDS * Math.log2(P)) / 2),
   };
@@ -88,20 +92,7 @@ function luckyFoldings(logHeights: readonly number[], logBlowup: number): number
     logDomain -= logArity;
     count += 2 ** logArity * 2 ** logDomain;
   }
-  return Math.max(count, 1);
-}
-
-function lookupColumns(table: Table): number {
-  return Math.ceil(table.interactions.length / 2);
-}
-
-/** Fixed, main, LogUp and quotient columns, over the base field. */
-function committedWidth(table: Table): number {
-  return table.fixed.length + mainWidth(table) + EXTENSION_DEGREE * (lookupColumns(table) + MAX_DEGREE - 1);
-}
-
-function constraintCount(table: Table): number {
-  return total(table.rules.map(({ constraints }) => constraints.length)) + lookupColumns(table);
+  return count;
 }
 
 function both(bits: number): Bits {

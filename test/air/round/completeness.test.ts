@@ -103,7 +103,7 @@ describe("the tables accept the honest witness", () => {
 
 test("the public values are the round's roots, as the specification hashes them", () => {
   const round = roundOf(bindings("old", 20), bindings("new", 7));
-  const { witness } = planRound(round)[0].build();
+  const { witness } = planRound(round).segments[0].build();
   expect(witness.publicValues).toEqual(publicValuesOf({ ...round, newRoot: round.newRoot as Uint8Array }));
 });
 

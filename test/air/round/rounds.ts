@@ -26,6 +26,6 @@ export const roundOf = (recorded: readonly Binding[], batch: readonly Binding[])
 
 /** What the checker has against the honest prover's witnesses for a round. */
 export const violationsOf = (round: Round, options?: PlanOptions) =>
-  planRound(round, options).flatMap((segment) =>
+  planRound(round, options).segments.flatMap((segment) =>
     check(ROUND_INSTANCE, segment.build().witness).map(({ message }) => message),
   );

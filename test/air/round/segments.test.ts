@@ -49,7 +49,7 @@ test("a segment is the round that the difference generator makes for its run of 
 test("a round above the limit becomes a chain of satisfiable segments from its old root to its new one", () => {
   const round = roundOf(bindings("old", 60), bindings("new", 120));
   const options = { foldable: true, largestClass: 8 };
-  const plan = planRound(round, options);
+  const plan = planRound(round, options).segments;
   const segments = plan.map((segment) => segment.build());
   expect(plan.map(({ shape }) => classOf(shape))).toEqual([8, 8, 8]);
   expect([...segments.map(({ oldRoot }) => oldRoot), round.newRoot]).toEqual([

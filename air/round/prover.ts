@@ -1,0 +1,84 @@
+/**
+ * Proves a round: lays its transcript out in the tables, and makes a STARK of each segment.
+ *
+ * @module
+ */
+import type { Backend } from "../../fri/backend.js";
+import { poseidon2 } from "../../spec/2-hashing/suites.js";
+import type { Round } from "../../spec/3-transcripts/round.js";
+import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
+import { PROFILES, type ProfileName } from "../profiles.js";
+import { type Progress, prove } from "../stark/prover.js";
+import { ROUND_INSTANCE } from "./air.js";
+import { contextOf, encodeRoundProof, type SegmentProof } from "./envelope.js";
+import { type PlanOptions, planRound } from "./plan.js";
+import type { Shape } from "./shape.js";
+import { identityRoot } from "./verifier.js";
+
+export interface ProveRoundOptions extends PlanOptions {
+  readonly profile: ProfileName;
+  readonly backend: Backend;
+  /** The fraction covers all segments. */
+  readonly onProgress?: (progress: Progress) => void;
+  readonly signal?: AbortSignal;
+}
+
+/**
+ * The proof file for a round under the `poseidon2` suite. An empty batch gives the identity transition.
+ * Throws a `Rejection` if the round is false, or if it is an empty round of the empty tree.
+ *
+ * @example
+ * ```ts
+ * const round = generateRound(poseidon2, null, [{ key: new Uint8Array(32), value: new Uint8Array(32) }]);
+ * const bytes = await proveRound(round, { profile: "default", backend: simdBackend() });
+ * ```
+ */
+export async function proveRound(round: Round, options: ProveRoundOptions): Promise<Uint8Array> {
+  const { backend, foldable, onProgress, signal } = options;
+  if (!Object.hasOwn(PROFILES, options.profile)) {
+    throw new RangeError(`a profile is one of ${Object.keys(PROFILES).join(", ")}, not ${options.profile}`);
+  }
+  const profile = PROFILES[options.profile];
+  if (foldable && profile.hash !== "poseidon2") {
+    throw new RangeError(
+      `the profile ${profile.name} does not commit with Poseidon2, so it cannot be folded`,
+    );
+  }
+  signal?.throwIfAborted();
+  if (round.batch.length === 0) {
+    verifyTranscript(poseidon2, round);
+    const root = identityRoot(round);
+    return encodeRoundProof({ profile, oldRoot: root, newRoot: root, segments: [] });
+  }
+
+  onProgress?.({ stage: "witness", fraction: 0 });
+  const { transition, segments: plan } = planRound(round, options);
+  const allWork = plan.reduce((sum, { shape }) => sum + workOf(shape), 0);
+  const segments: SegmentProof[] = [];
+  let done = 0;
+  for (const [index, { shape, build }] of plan.entries()) {
+    signal?.throwIfAborted();
+    const { witness, oldRoot, newRoot } = build();
+    const report = ({ stage, fraction }: Progress): void => {
+      if (stage === "done" && index < plan.length - 1) return;
+      onProgress?.({ stage, fraction: (done + fraction * workOf(shape)) / allWork });
+    };
+    const proof = await prove({
+      profile,
+      instance: ROUND_INSTANCE,
+      witness,
+      context: contextOf(transition, index, plan.length),
+      backend,
+      onProgress: report,
+      signal,
+    });
+    segments.push({ oldRoot, newRoot, shape, proof });
+    done += workOf(shape);
+  }
+  return encodeRoundProof({ profile, ...transition, segments });
+}
+
+/** Proving time follows the rows of Table B. */
+function workOf([, firstB, secondB]: Shape): number {
+  return 2 ** firstB + 2 ** secondB;
+}

@@ -1,0 +1,72 @@
+/**
+ * Verifies a round's proof file. The AIR, its fixed columns and every parameter are the verifier's own:
+ * the file chooses only one of the shipped profiles, and heights within the limits.
+ *
+ * @implements Theorem 4
+ * @module
+ */
+import { memoize } from "../../fri/memo.js";
+import { type Digest, equalRoots } from "../../spec/2-hashing/suite.js";
+import type { Round } from "../../spec/3-transcripts/round.js";
+import { isSpongeDigest } from "../../spec/primitives/sponge.js";
+import { Rejection } from "../../spec/rejection.js";
+import type { Profile, ProfileName } from "../profiles.js";
+import { type Key, keyOf } from "../stark/key.js";
+import { verify } from "../stark/verifier.js";
+import { publicValuesOf, ROUND_AIR, ROUND_INSTANCE, type Transition } from "./air.js";
+import { contextOf, decodeRoundProof } from "./envelope.js";
+import { classOf, type Shape } from "./shape.js";
+
+export interface VerifiedSegment extends Transition {
+  readonly shape: Shape;
+  /** Set if the shape is that of a size class, as the recursion needs. */
+  readonly sizeClass: number | undefined;
+}
+
+export interface VerifiedRound extends Transition {
+  readonly profile: ProfileName;
+  /** None for the identity transition. */
+  readonly segments: readonly VerifiedSegment[];
+}
+
+/** The commitment to Tables R and P under a profile. */
+export const roundKey: (profile: Profile) => Key = memoize((profile: Profile) =>
+  keyOf(profile, ROUND_INSTANCE),
+);
+
+/**
+ * Returns the roots between which the file proves that the tree only grew, or throws a `Rejection`.
+ * The caller must compare them with the roots that it trusts.
+ *
+ * @example
+ * ```ts
+ * const { oldRoot, newRoot } = verifyRound(bytes);
+ * ```
+ */
+export function verifyRound(bytes: Uint8Array): VerifiedRound {
+  const chain = decodeRoundProof(bytes);
+  const { profile, oldRoot, newRoot } = chain;
+  if (chain.segments.length === 0) identityRoot(chain);
+  const segments = chain.segments.map(({ proof, ...segment }, index, { length }) => {
+    verify({
+      profile,
+      air: ROUND_AIR,
+      key: roundKey(profile),
+      logHeights: segment.shape,
+      publicValues: publicValuesOf(segment),
+      context: contextOf(chain, index, length),
+      proof,
+    });
+    return { ...segment, sizeClass: classOf(segment.shape) };
+  });
+  return { profile: profile.name, oldRoot, newRoot, segments };
+}
+
+/** An empty round is not a STARK with no rows, whose roots nothing would bind, but a statement of its own. */
+export function identityRoot({ oldRoot, newRoot }: Pick<Round, "oldRoot" | "newRoot">): Digest {
+  if (oldRoot === null || !isSpongeDigest(oldRoot)) {
+    throw new Rejection("identity", "an empty round is proved only for a tree that is not empty");
+  }
+  if (!equalRoots(oldRoot, newRoot)) throw new Rejection("identity", "an empty round must keep its root");
+  return oldRoot;
+}
