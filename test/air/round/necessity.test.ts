@@ -7,12 +7,8 @@ import { POW2, RANGE } from "../../../air/round/buses.js";
 import { add } from "../../../spec/primitives/field.js";
 import { B, lookupRow, rowOf } from "./draft.js";
 import { extract, refusalOf } from "./extractor.js";
+import { FORGERIES } from "./forgeries/all.js";
 import { draftOf, forge, fresh, join, kept, opaque, opening, without } from "./forgeries/forgery.js";
-import { DIGIT_FORGERIES, HASH_FORGERIES } from "./forgeries/hashes.js";
-import { JUNCTION_FORGERIES } from "./forgeries/junctions.js";
-import { OPCODE_FORGERIES } from "./forgeries/opcodes.js";
-
-const FORGERIES = [...OPCODE_FORGERIES, ...JUNCTION_FORGERIES, ...HASH_FORGERIES, ...DIGIT_FORGERIES];
 
 /** What no forgery needs removed alone, because the rest of the AIR implies it, and why it stays. */
 const IMPLIED: Record<string, string> = {

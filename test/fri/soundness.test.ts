@@ -1,0 +1,145 @@
+/** The polynomial commitment against a prover who commits to anything, and opens it to anything. */
+import { describe, expect, test, vi } from "vitest";
+import { upload } from "../../fri/backend.js";
+import { Challenger } from "../../fri/challenger.js";
+import type { FriConfig } from "../../fri/config.js";
+import { cosetShifts, omega, subgroup } from "../../fri/domain.js";
+import { localBackend } from "../../fri/local.js";
+import { nativeMachine, Words } from "../../fri/native.js";
+import { planCommitment } from "../../fri/pcs/commit.js";
+import { proveOpening } from "../../fri/pcs/prover.js";
+import { verifyOpening } from "../../fri/pcs/verifier.js";
+import { type Machine, Reader } from "../../fri/reader.js";
+import { packDigest, spongeOn } from "../../fri/words.js";
+import { Writer } from "../../fri/writer.js";
+import { rejectionOf } from "../../spec/checks.js";
+import * as E from "../../spec/primitives/extension.js";
+import { add, GENERATOR, mul, pow, sub } from "../../spec/primitives/field.js";
+
+const backend = localBackend();
+const CONFIG: FriConfig = {
+  hash: "poseidon2",
+  logBlowup: 1,
+  queries: 100,
+  grinding: { batching: 0, folding: 0, queries: 0 },
+};
+const Z: E.Ext = [5, 6, 7, 8];
+
+/** A column's height, and the function whose values on the whole domain are committed. */
+type Committal = [logHeight: number, f: (x: number) => number];
+
+const ofDegree = (degree: number) => (x: number) => add(pow(x, degree), 3);
+const noise = (x: number) => pow(add(x, 1), 1_000_003);
+
+async function opening(columns: Committal[], config = CONFIG, Channel = Writer) {
+  return backend.exclusive(async () => {
+    const groups = columns.map(([logHeight]) => ({
+      logHeight,
+      columns: [upload(backend, subgroup(logHeight))],
+    }));
+    const committed = planCommitment(backend, config, groups);
+    for (const [m, [logHeight, f]] of columns.entries()) {
+      for (const [c, shift] of cosetShifts(logHeight, config.logBlowup).entries()) {
+        committed.matrices[m].cosets[c][0].set(subgroup(logHeight).map((x) => f(mul(shift, x))));
+      }
+    }
+    const writer = new Channel(backend, config);
+    // The first phase would extend honest polynomials over these values.
+    await writer.run(...committed.phases.slice(1));
+    const root = packDigest(config.hash, committed.tree.root());
+    await proveOpening(writer, [committed], Z);
+    return { config, commitment: { root, matrices: committed.matrices }, proof: writer.finish() };
+  });
+}
+
+type Opening = Awaited<ReturnType<typeof opening>>;
+
+const readerOf = ({ config, proof }: Opening, changes: Partial<Machine<E.Ext, Uint32Array>> = {}) =>
+  new Reader({ ...nativeMachine(backend, config, new Words(config, proof)), ...changes });
+const ruleAgainst = (input: Opening) =>
+  rejectionOf(() => verifyOpening(readerOf(input), [input.commitment], Z))?.rule;
+
+describe.each([1, 2])("at blowup 2^%i", (logBlowup) => {
+  const config = { ...CONFIG, logBlowup };
+  const honest: Committal[] = [
+    [10, ofDegree(1023)],
+    [8, ofDegree(255)],
+    [5, ofDegree(31)],
+  ];
+
+  test("polynomials of the highest degree allowed are opened", async () => {
+    expect(ruleAgainst(await opening(honest, config))).toBeUndefined();
+  });
+
+  test.each([0, 1, 2])(
+    "matrix %i cannot be far from low degree, or have the degree of a taller one",
+    async (m) => {
+      const [logHeight] = honest[m];
+      for (const f of [noise, ofDegree(2 ** logHeight + 1), ofDegree(2 ** (logHeight + 1) - 1)]) {
+        expect(ruleAgainst(await opening(honest.with(m, [logHeight, f]), config))).toBe("fri-final");
+      }
+    },
+  );
+
+  test.each([0, 1, 2, 3, 4, 5])(
+    "opened value %i cannot be false, with the true quotient folded instead",
+    async (i) => {
+      class Lying extends Writer {
+        override send(message: readonly E.Ext[]) {
+          super.send(message.length === 6 ? message.with(i, E.add(message[i], E.ONE)) : message);
+        }
+      }
+      expect(ruleAgainst(await opening(honest, config, Lying))).toBe(i < 4 ? "fri-folding" : "fri-final");
+    },
+  );
+});
+
+// With a weight that the fold also uses (1 or β), an error in the shorter matrix could cancel one in the taller.
+test("a shorter matrix is rolled in with a power of the challenge that the fold has not used", async () => {
+  const input = await opening(
+    [
+      [6, ofDegree(63)],
+      [5, ofDegree(31)],
+    ],
+    { ...CONFIG, queries: 1 },
+  );
+  const honest = readerOf(input);
+  const sample = vi.spyOn(honest.challenger, "sample");
+  verifyOpening(honest, [input.commitment], Z);
+  const challenges: E.Ext[] = sample.mock.results.map(({ value }) => value);
+  const [beta, [index]] = [challenges[3], challenges[5]];
+
+  // Under the same challenges, lower the shorter matrix's last opened value by one, and watch the final check.
+  const misses: E.Ext[] = [];
+  const proof = input.proof.with(12, sub(input.proof[12], 1));
+  const reader = readerOf({ ...input, proof }, { assertEqual: (a, b) => void misses.push(E.sub(b, a)) });
+  vi.spyOn(reader.challenger, "sample").mockImplementation(() => challenges.shift() as E.Ext);
+  verifyOpening(reader, [input.commitment], Z);
+
+  const distance = E.sub(E.embed(mul(GENERATOR, pow(omega(6), index % 64))), E.scale(Z, omega(5)));
+  expect(E.mul(misses[misses.length - 1], distance)).toEqual(E.mul(beta, beta));
+});
+
+test("the challenger tells a message from its extension by zeros, and from its halves", () => {
+  const [a, zero] = [E.embed(7), E.ZERO];
+  const transcripts = [
+    [[a]],
+    [[a, zero]],
+    [[a, zero, zero]],
+    [[a, zero, zero, zero]],
+    [[a], [zero]],
+    [
+      [a, zero],
+      [zero, zero],
+    ],
+    [[zero]],
+    [],
+  ];
+  const challenges = transcripts.map((messages) => {
+    const challenger = new Challenger(spongeOn(backend));
+    for (const message of messages) challenger.absorb(message);
+    return challenger.sample().join();
+  });
+  expect(new Set(challenges).size).toBe(transcripts.length);
+  expect(() => new Challenger(spongeOn(backend)).absorb([])).toThrow("empty message");
+});
