@@ -73,6 +73,7 @@ export function readIfPresent(path: string, limit: number): Uint8Array | undefin
 
 /** Takes a folder, and returns how to give it back. The system's lock ends with the process, however that ends. */
 export function lockFolder(folder: string): () => void {
+  // Its version is pinned: 1.6.0 crashes Node 20 on loading.
   const { tryLock } = createRequire(import.meta.url)("fs-native-extensions") as {
     tryLock(fd: number): boolean;
   };
