@@ -34,7 +34,8 @@ export interface KindHandler {
 }
 
 const HANDLERS: { [Kind in FileKind]?: () => Promise<{ handler: KindHandler }> } = {
-  // "key-proof": () => import("./kinds/key-proof.js"),
+  "key-proof": () => import("./kinds/key-proof.js"),
+  evidence: () => import("./kinds/evidence.js"),
 };
 
 const MAX_FILE_BYTES = 1e9;

@@ -8,6 +8,8 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { registerInspect } from "./commands/inspect.js";
+import { registerNet } from "./commands/net.js";
+import { registerServe } from "./commands/serve.js";
 import { registerVectors } from "./commands/vectors.js";
 import { registerVerify } from "./commands/verify.js";
 import { EXIT, reportFailure } from "./report.js";
@@ -34,6 +36,8 @@ Exit status: 0 done or accepted, 1 rejected, 2 wrong usage or unreadable input.`
 registerVerify(program);
 registerInspect(program);
 registerVectors(program);
+registerNet(program);
+registerServe(program);
 
 // Read from the arguments themselves, since a usage error may stop the parser before it reaches the flag.
 const json = process.argv.includes("--json");

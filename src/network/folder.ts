@@ -3,6 +3,7 @@
  *
  * ```text
  * genesis.json
+ * admin.token       for the administrative routes of a service
  * archive/          public
  * core/             the embedded core's validator keys, and its last decision
  * shards/<prefix>/  a shard's key, and the store with its tree and queue
@@ -10,7 +11,7 @@
  *
  * @module
  */
-import { randomInt } from "node:crypto";
+import { randomBytes, randomInt } from "node:crypto";
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
@@ -79,6 +80,16 @@ export function readSecrets(roleFolder: string): Uint8Array[] {
   throw new InputError(`${path} is not a list of secret keys of version 1`);
 }
 
+/** The token that lets its holder have a running node split a shard or change the epoch. */
+export function adminToken(folder: string, { create = false } = {}): string {
+  const path = join(folder, "admin.token");
+  if (create && !existsSync(path)) writeDurably(path, `${randomBytes(32).toString("hex")}\n`, SECRET);
+  const token = new TextDecoder().decode(readIfPresent(path, 1024)).trim();
+  if (!/^[!-~]{16,}$/.test(token))
+    throw new InputError(`${path} does not hold the token of a running service`);
+  return token;
+}
+
 /** A committee of fresh keys, all held by the caller. */
 export function localCommittee(size: number): { committee: Committee; secrets: Uint8Array[] } {
   if (!Number.isInteger(size) || size < 1 || size > MAX_VALIDATORS) {
@@ -135,4 +146,11 @@ export function initNetwork(folder: string, options: NetworkOptions = {}): Genes
   // Last, so that a folder with a genesis is a whole network.
   writeDurably(genesisPath(folder), encodeGenesis(genesis));
   return genesis;
+}
+
+/** The archive of a network's folder, or one that is a folder of its own. Given a genesis, it must be of that. */
+export function openArchive(folder: string, genesis?: Genesis): Archive {
+  const own = existsSync(genesisPath(archiveFolder(folder))) ? archiveFolder(folder) : folder;
+  if (!existsSync(genesisPath(own))) throw new InputError(`${folder} is neither a network nor an archive`);
+  return new Archive(own, genesis);
 }

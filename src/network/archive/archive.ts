@@ -32,6 +32,7 @@ import { TRANSACTION } from "../core/transactions.js";
 import { readIfPresent, writeDurably } from "../disk.js";
 import { encodeGenesis, parseGenesis } from "../formats/genesis.js";
 import {
+  type ArchivedRound,
   type ArchiveSource,
   type ArchiveSummary,
   checkedObject,
@@ -43,16 +44,10 @@ import {
   objectPath,
   PAGE_ROUNDS,
   pagePath,
-  ROUND_RECORD,
   type RoundRecord,
+  storeRound,
   TRUST_BASE,
 } from "./layout.js";
-
-/** A round, with the state after it. */
-export interface ArchivedRound extends CertifiedState {
-  /** In the order in which they were applied. */
-  readonly transactions: readonly Uint8Array[];
-}
 
 export class Archive implements ArchiveSource {
   readonly folder: string;
@@ -163,17 +158,12 @@ export class Archive implements ArchiveSource {
   }
 
   /** Adds the next round, which the caller has decided or checked. It is on the disk when this returns. */
-  append({ state, seal, trustBase, transactions }: ArchivedRound): void {
+  append(round: ArchivedRound): void {
     const next = this.rounds + 1;
-    if (seal?.round !== next) throw new RangeError(`the next round is ${next}, not ${state.round}`);
-    const record = ROUND_RECORD.encode({
-      seal,
-      state,
-      trustBase: this.put(TRUST_BASE.encode(trustBase)),
-      transactions: transactions.map((transaction) => this.put(transaction)),
-    });
+    if (round.state.round !== next)
+      throw new RangeError(`the next round is ${next}, not ${round.state.round}`);
     const earlier = (next - 1) % PAGE_ROUNDS === 0 ? [] : this.page(next - 1);
-    const entry = { ...seal, peak: state.peaks[state.peaks.length - 1], record: this.put(record) };
+    const entry = storeRound(round, (content) => this.put(content));
     writeDurably(join(this.folder, pagePath(next)), INDEX_PAGE.encode([...earlier, entry]));
   }
 

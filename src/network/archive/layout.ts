@@ -17,7 +17,7 @@ import type { Digest } from "../../../spec/2-hashing/suite.js";
 import type { Seal } from "../../../spec/network/trust-base.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
 import { Rejection } from "../../../spec/rejection.js";
-import { type CoreState, coreState } from "../core/state.js";
+import { type CertifiedState, type CoreState, coreState } from "../core/state.js";
 import { MAX_TRANSACTION_BYTES } from "../core/transactions.js";
 import { format, list, struct } from "../formats/codec.js";
 import { bytes32, MAX_SHARDS, seal, trustBase } from "../formats/parts.js";
@@ -64,6 +64,24 @@ export const ROUND_RECORD = format(
 );
 
 export const TRUST_BASE = format("trust-base", 1, trustBase);
+
+/** A round, with the state after it. */
+export interface ArchivedRound extends CertifiedState {
+  /** In the order in which they were applied. */
+  readonly transactions: readonly Uint8Array[];
+}
+
+/** Hands a round's objects to `put`, which names them, and returns the round's entry in the index. */
+export function storeRound(round: ArchivedRound, put: (content: Uint8Array) => Uint8Array): IndexEntry {
+  const { state, seal } = round;
+  if (seal === null) throw new RangeError("round 0 has no record");
+  const trustBase = put(TRUST_BASE.encode(round.trustBase));
+  const record = put(
+    ROUND_RECORD.encode({ seal, state, trustBase, transactions: round.transactions.map(put) }),
+  );
+  const { schemeCommitment, globalRoot } = seal;
+  return { schemeCommitment, globalRoot, peak: state.peaks[state.peaks.length - 1], record };
+}
 
 export interface ArchiveSummary {
   readonly rounds: number;

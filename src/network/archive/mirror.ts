@@ -8,55 +8,15 @@ import { hexToBytes } from "@noble/hashes/utils.js";
 import type { ProofVerifier } from "../../../spec/network/round.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
 import { Rejection } from "../../../spec/rejection.js";
-import { type CertifiedState, verifyCertifiedState } from "../core/state.js";
+import { verifyCertifiedState } from "../core/state.js";
 import { lockFolder } from "../disk.js";
 import type { Archive } from "./archive.js";
-import {
-  type ArchiveSource,
-  checkedObject,
-  checkedPage,
-  checkedRecord,
-  type IndexEntry,
-  objectPath,
-  PAGE_ROUNDS,
-  pagePath,
-  ROUND_RECORD,
-  type RoundRecord,
-  TRUST_BASE,
-} from "./layout.js";
+import { type ArchiveSource, ROUND_RECORD, TRUST_BASE } from "./layout.js";
+import { SourceReader } from "./reader.js";
 import { BadRound, checkIndex, checkNextRound, indexOf, inRound } from "./replay.js";
 
-/** Reads a source, and checks each file against its name. */
-class Reader {
-  readonly #source: ArchiveSource;
-  #page: { path: string; entries: readonly IndexEntry[] } | undefined;
-
-  constructor(source: ArchiveSource) {
-    this.#source = source;
-  }
-
-  async object(name: Uint8Array): Promise<Uint8Array> {
-    return checkedObject(name, await this.#source.file(objectPath(name)));
-  }
-
-  async entry(round: number): Promise<IndexEntry> {
-    const [path, at] = [pagePath(round), (round - 1) % PAGE_ROUNDS];
-    if (this.#page?.path !== path || this.#page.entries.length <= at) {
-      this.#page = { path, entries: checkedPage(round, await this.#source.file(path)) };
-    }
-    return this.#page.entries[at];
-  }
-
-  async record(round: number): Promise<{ record: RoundRecord; certified: CertifiedState }> {
-    const entry = await this.entry(round);
-    const record = checkedRecord(round, entry, await this.#source.file(objectPath(entry.record)));
-    const trustBase = TRUST_BASE.decode(await this.object(record.trustBase));
-    return { record, certified: { state: record.state, seal: record.seal, trustBase } };
-  }
-}
-
 /** Brings the mirror to the source's pruning point, for whose state only the quorum's seal vouches. */
-async function skip(reader: Reader, mirror: Archive, point: number): Promise<void> {
+async function skip(reader: SourceReader, mirror: Archive, point: number): Promise<void> {
   const { record, certified } = await reader.record(point);
   const { state } = verifyCertifiedState(mirror.genesis, certified);
   const entries = [...indexOf(mirror, mirror.rounds)];
@@ -79,7 +39,7 @@ export async function mirrorArchive(
 ): Promise<void> {
   const unlock = lockFolder(mirror.folder);
   try {
-    const reader = new Reader(source);
+    const reader = new SourceReader(source);
     const { rounds, pruned, checkpoint } = await source.summary();
     // A peak binds only its own mountain, so compare the last round of each.
     for (let round = Math.min(rounds, mirror.rounds); round > 0; round &= round - 1) {
@@ -92,12 +52,9 @@ export async function mirrorArchive(
 
     let before = mirror.certified();
     for (let round = mirror.rounds + 1; round <= rounds; round++) {
-      const checked = await inRound(round, async () => {
-        const { record, certified } = await reader.record(round);
-        const transactions: Uint8Array[] = [];
-        for (const name of record.transactions) transactions.push(await reader.object(name));
-        return checkNextRound(mirror.genesis, before, { ...certified, transactions }, verify);
-      });
+      const checked = await inRound(round, async () =>
+        checkNextRound(mirror.genesis, before, await reader.round(round), verify),
+      );
       mirror.append(checked);
       before = checked;
       onRound?.(round, rounds);

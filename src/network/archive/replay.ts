@@ -13,8 +13,8 @@ import { equalBytes } from "../../../spec/primitives/bits.js";
 import { Rejection } from "../../../spec/rejection.js";
 import { applyBlock } from "../core/machine.js";
 import { type CertifiedState, verifyCertifiedState } from "../core/state.js";
-import type { Archive, ArchivedRound } from "./archive.js";
-import { type IndexEntry, PAGE_ROUNDS } from "./layout.js";
+import type { Archive } from "./archive.js";
+import { type ArchivedRound, type IndexEntry, PAGE_ROUNDS } from "./layout.js";
 
 /** A rejection that names the round at fault. */
 export class BadRound extends Rejection {

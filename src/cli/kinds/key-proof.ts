@@ -1,0 +1,90 @@
+/**
+ * `verify` and `inspect` of a key's full proof.
+ *
+ * @module
+ */
+import { equalRoots } from "../../../spec/2-hashing/suite.js";
+import type { Genesis } from "../../../spec/network/genesis.js";
+import { type KeyProof, verifyKeyProof } from "../../../spec/network/key-proof.js";
+import { nameOf } from "../../../spec/network/scheme.js";
+import { equalBytes } from "../../../spec/primitives/bits.js";
+import { Rejection } from "../../../spec/rejection.js";
+import { KEY_PROOF } from "../../network/formats/proofs.js";
+import { readGenesisFile } from "../genesis-file.js";
+import type { KindHandler, KindReport } from "../kinds.js";
+import { count, hex, table } from "../text.js";
+
+/** What the proof claims, under a headline made of that claim. */
+function describe(
+  { key, path, certificate, trustBase }: KeyProof,
+  headline: (claim: string) => string,
+): KindReport {
+  const { prefix, root, seal } = certificate;
+  const value = path !== null && equalBytes(path.terminal.key, key) ? path.terminal.value : null;
+  const round = seal?.round ?? 0;
+  const signers = seal?.votes.map(({ signer }) => signer) ?? [];
+  return {
+    json: {
+      relation: value === null ? "non-inclusion" : "inclusion",
+      key,
+      value,
+      round,
+      epoch: seal?.epoch ?? 0,
+      alpha: seal?.alpha ?? null,
+      shard: prefix,
+      root,
+      globalRoot: seal?.globalRoot ?? null,
+      signers,
+      junctions: path?.steps.length ?? 0,
+      epochRecords: trustBase.length,
+    },
+    text: [
+      headline(
+        value === null
+          ? `the key was not recorded as of round ${round}`
+          : `the key is recorded as of round ${round}`,
+      ),
+      ...table([
+        ["key", hex(key)],
+        ...(value === null ? [] : [["value", hex(value)]]),
+        ["shard", `${nameOf(prefix)}, by a path of ${count(path?.steps.length ?? 0, "junction")}`],
+        ["shard root", hex(root)],
+        ...(seal === null
+          ? [["sealed by", "nobody: round 0 is the empty state of the genesis"]]
+          : [
+              ["global root", hex(seal.globalRoot)],
+              [
+                "sealed by",
+                `validators ${signers.join(", ")} of epoch ${seal.epoch}, in network ${seal.alpha}`,
+              ],
+            ]),
+      ]),
+    ],
+  };
+}
+
+/** Verifies the proof, and says what it shows. */
+export function reportKeyProof(genesis: Genesis, proof: KeyProof): KindReport {
+  verifyKeyProof(genesis, proof);
+  const { json, text } = describe(proof, (claim) => `Valid: ${claim}.`);
+  const { alpha, globalRoot } = proof.certificate.seal ?? genesis;
+  return { json: { ...json, alpha, globalRoot, genesis: genesis.digest }, text };
+}
+
+export const handler: KindHandler = {
+  checks: ["genesis", "key", "root"],
+  async verify(bytes, expected) {
+    const proof = KEY_PROOF.decode(bytes);
+    const genesis = await readGenesisFile(expected.genesis);
+    if (expected.key !== undefined && !equalBytes(proof.key, expected.key)) {
+      throw new Rejection("expected-key", `the proof is for the key ${hex(proof.key)}`);
+    }
+    const { globalRoot } = proof.certificate.seal ?? genesis;
+    if (expected.root !== undefined && !equalRoots(globalRoot, expected.root)) {
+      throw new Rejection("expected-root", `the proof is for the global root ${hex(globalRoot)}`);
+    }
+    return reportKeyProof(genesis, proof);
+  },
+  inspect: (bytes) =>
+    describe(KEY_PROOF.decode(bytes), (claim) => `A key's full proof. It claims that ${claim}.`),
+};

@@ -1,0 +1,129 @@
+/**
+ * The commands that need only an archive. They can run beside a service.
+ *
+ * @module
+ */
+import { existsSync, readdirSync } from "node:fs";
+import { nameOf } from "../../../spec/network/scheme.js";
+import { equalBytes } from "../../../spec/primitives/bits.js";
+import { Rejection } from "../../../spec/rejection.js";
+import { InputError } from "../../input-error.js";
+import { Archive } from "../../network/archive/archive.js";
+import { mirrorArchive } from "../../network/archive/mirror.js";
+import { BadRound, replay as replayArchive } from "../../network/archive/replay.js";
+import { genesisPath, openArchive } from "../../network/folder.js";
+import { parseGenesis } from "../../network/formats/genesis.js";
+import { remoteArchive } from "../../network/http/remote.js";
+import { proofVerifier } from "../../network/proofs.js";
+import { networkStatus } from "../../network/status.js";
+import { readGenesisFile } from "../genesis-file.js";
+import { showProgress } from "../progress.js";
+import type { Report } from "../report.js";
+import { warn } from "../terminal.js";
+import { count, table } from "../text.js";
+
+function progress(round: number, rounds: number): void {
+  showProgress(`round ${round} of ${rounds}`, round / rounds);
+}
+
+/** Reports a false round as any rejection is reported, and with its number. */
+async function namingTheRound(run: () => Promise<Report>): Promise<Report> {
+  try {
+    return await run();
+  } catch (error) {
+    if (!(error instanceof BadRound)) throw error;
+    const { message: reason, rule, statement = null, round } = error;
+    return {
+      json: { valid: false, reason, rule, statement, round },
+      text: [`Rejected. ${reason}`],
+      failed: true,
+    };
+  }
+}
+
+export function status(folder: string): Report {
+  const archive = openArchive(folder);
+  const { pruned, checkpoint } = archive.summary();
+  const network = networkStatus(archive.genesis, archive.certified());
+  return {
+    json: { ...network, pruned, checkpoint },
+    text: [
+      `Round ${network.round}, in epoch ${network.epoch}, with ${count(network.scheme.length, "shard")}.`,
+      ...table([
+        ["genesis", network.genesis],
+        ["global root", network.globalRoot],
+        ["history", network.historyRoot],
+        ["quorum", `${network.threshold} of ${network.validators}`],
+        ["checkpoint", checkpoint === null ? "none" : `of round ${checkpoint.round}`],
+        ["pruned", pruned === 0 ? "nothing" : `up to round ${pruned}`],
+        ...network.scheme.map((prefix, i) => [`shard ${nameOf(prefix)}`, network.roots[i] ?? "empty"]),
+      ]),
+    ],
+  };
+}
+
+export async function replay(folder: string, options: { genesis?: string }): Promise<Report> {
+  const archive = openArchive(
+    folder,
+    options.genesis === undefined ? undefined : await readGenesisFile(options.genesis),
+  );
+  return namingTheRound(async () => {
+    const { genesis, pruned } = archive;
+    const network = networkStatus(genesis, await replayArchive(archive, proofVerifier(genesis), progress));
+    const from =
+      pruned === 0 ? "the genesis" : `round ${pruned}, whose state a quorum sealed; those before are pruned`;
+    return {
+      json: { valid: true, ...network, rounds: network.round, pruned },
+      text: [
+        `Valid: replayed ${count(network.round - pruned, "round")} from ${from}.`,
+        ...table([
+          ["genesis", network.genesis],
+          ["global root", network.globalRoot],
+        ]),
+      ],
+    };
+  });
+}
+
+export async function mirror(from: string, folder: string, options: { genesis?: string }): Promise<Report> {
+  const source = /^https?:\/\//i.test(from) ? remoteArchive(from) : openArchive(from);
+  const claimed = await source.file("genesis.json");
+  if (claimed === undefined) throw new InputError(`${from} serves no archive`);
+  const genesis = parseGenesis(claimed);
+  if (
+    options.genesis !== undefined &&
+    !equalBytes((await readGenesisFile(options.genesis)).digest, genesis.digest)
+  ) {
+    throw new Rejection("network", `${from} is of another network`);
+  }
+  const isBegun = existsSync(genesisPath(folder));
+  if (!isBegun && existsSync(folder) && readdirSync(folder).length > 0) {
+    throw new InputError(`${folder} is neither empty nor an archive`);
+  }
+  if (!isBegun && options.genesis === undefined)
+    warn("rsmt: without --genesis, the source's own genesis is taken on trust");
+  const copy = isBegun ? openArchive(folder, genesis) : new Archive(folder, genesis);
+  const before = copy.rounds;
+  return namingTheRound(async () => {
+    await mirrorArchive(source, copy, proofVerifier(genesis), progress);
+    const summary = copy.summary();
+    return {
+      json: { ...summary, added: summary.rounds - before, genesis: genesis.digest },
+      text: [
+        `The mirror gained ${count(summary.rounds - before, "round")}, and ends at round ${summary.rounds}.`,
+      ],
+    };
+  });
+}
+
+export function prune(folder: string, { keep }: { keep: number }): Report {
+  const archive = openArchive(folder);
+  const { checkpoint } = archive.summary();
+  if (checkpoint === null)
+    throw new InputError("the archive has no accepted checkpoint to prune behind; fold it first");
+  archive.prune(Math.max(0, checkpoint.round - keep));
+  return {
+    json: archive.summary(),
+    text: [`The archive is pruned up to round ${archive.pruned} of ${archive.rounds}.`],
+  };
+}

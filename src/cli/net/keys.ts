@@ -1,0 +1,63 @@
+/**
+ * The commands that write what a client keeps: a key's full proof, and evidence.
+ *
+ * @module
+ */
+import { findEvidence } from "../../../spec/network/evidence.js";
+import { verifyKeyProof } from "../../../spec/network/key-proof.js";
+import { Rejection } from "../../../spec/rejection.js";
+import { InputError } from "../../input-error.js";
+import { readGenesis } from "../../network/folder.js";
+import { EVIDENCE, KEY_PROOF } from "../../network/formats/proofs.js";
+import { NetworkClient } from "../../network/http/client.js";
+import { checkOutput, readInput, writeOutput } from "../files.js";
+import { readGenesisFile } from "../genesis-file.js";
+import { reportEvidence } from "../kinds/evidence.js";
+import { reportKeyProof } from "../kinds/key-proof.js";
+import type { Report } from "../report.js";
+import { size } from "../text.js";
+import { withNode } from "./rounds.js";
+
+const MAX_PROOF_FILE_BYTES = 2 ** 28;
+
+export async function certify(
+  folder: string,
+  key: Uint8Array,
+  { out, url, wait }: { out: string; url?: string[]; wait?: number },
+): Promise<Report> {
+  if (wait !== undefined && url === undefined)
+    throw new InputError("--wait needs a running service, at --url");
+  await checkOutput(out);
+  const genesis = readGenesis(folder);
+  const bytes =
+    url === undefined
+      ? await withNode(folder, {}, async (node) => KEY_PROOF.encode(node.proof(key)))
+      : (await new NetworkClient(genesis, ...url).prove(key, { waitMs: 1000 * (wait ?? 0) })).proof;
+  const { json, text } = reportKeyProof(genesis, KEY_PROOF.decode(bytes));
+  await writeOutput(out, bytes);
+  return {
+    json: { ...json, proofBytes: bytes.length },
+    text: [...text, `Wrote ${out}, ${size(bytes.length)}.`],
+  };
+}
+
+export async function evidence(
+  first: string,
+  second: string,
+  options: { genesis: string; out: string },
+): Promise<Report> {
+  const genesis = await readGenesisFile(options.genesis);
+  const sides = [];
+  for (const path of [first, second]) {
+    const proof = KEY_PROOF.decode(await readInput(path, MAX_PROOF_FILE_BYTES));
+    verifyKeyProof(genesis, proof);
+    const { seal } = proof.certificate;
+    if (seal !== null) sides.push({ seal, trustBase: proof.trustBase });
+  }
+  const found = sides.length === 2 ? findEvidence(genesis, sides[0], sides[1]) : undefined;
+  if (found === undefined)
+    throw new Rejection("no-conflict", "the certificates of the two proofs do not conflict");
+  const { json, text } = reportEvidence(genesis, found);
+  await writeOutput(options.out, EVIDENCE.encode(found));
+  return { json, text: [...text, `Wrote ${options.out}.`] };
+}

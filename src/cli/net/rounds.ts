@@ -1,0 +1,160 @@
+/**
+ * The commands that make a network advance: in its folder, or through a service that has the folder open.
+ *
+ * @module
+ */
+import { setTimeout as sleep } from "node:timers/promises";
+import { nameOf, type Prefix } from "../../../spec/network/scheme.js";
+import type { BatchRow } from "../../batch/read.js";
+import { InputError } from "../../input-error.js";
+import { adminToken, readGenesis } from "../../network/folder.js";
+import { MAX_VALUE_BYTES } from "../../network/formats/parts.js";
+import { NetworkClient } from "../../network/http/client.js";
+import { Endpoint } from "../../network/http/endpoint.js";
+import { errorOf } from "../../network/http/protocol.js";
+import { type NetworkNode, openNode } from "../../network/node.js";
+import type { NodeOptions } from "../../network/options.js";
+import type { ProverOptions } from "../../network/prover.js";
+import { type NetworkStatus, networkStatus } from "../../network/status.js";
+import { type BatchFlags, readBatchFile } from "../batch-file.js";
+import { interruption, showProgress } from "../progress.js";
+import type { Report } from "../report.js";
+import { warn } from "../terminal.js";
+import { count, hex, size, table } from "../text.js";
+
+const CONFLICTS_SHOWN = 10;
+
+/** How long a full queue may take nothing before `submit` gives up. */
+const PATIENCE_SECONDS = 60;
+
+export async function withNode<T>(
+  folder: string,
+  options: NodeOptions,
+  use: (node: NetworkNode) => Promise<T>,
+): Promise<T> {
+  const node = await openNode(folder, { ...options, log: (line) => warn(`rsmt: ${line}`) });
+  try {
+    return await use(node);
+  } finally {
+    await node.close();
+  }
+}
+
+async function readRows(folder: string, path: string, flags: BatchFlags): Promise<BatchRow[]> {
+  const rows = await readBatchFile(path, flags, readGenesis(folder).suiteName);
+  const long = rows.find(({ value }) => value.length > MAX_VALUE_BYTES);
+  if (long !== undefined)
+    throw new InputError(`a network takes values of at most ${MAX_VALUE_BYTES} bytes`, long.line);
+  return rows;
+}
+
+function describeConflicts(rows: readonly BatchRow[]): { json: object[]; text: string[] } {
+  const shown = rows.slice(0, CONFLICTS_SHOWN).map(({ line, key }) => [`line ${line}`, hex(key)]);
+  return {
+    json: rows.map(({ line, key }) => ({ line, key })),
+    text:
+      rows.length === 0 ? [] : [`Refused ${count(rows.length, "key")} with a second value:`, ...table(shown)],
+  };
+}
+
+export async function round(
+  folder: string,
+  path: string,
+  flags: BatchFlags & ProverOptions,
+): Promise<Report> {
+  const rows = await readRows(folder, path, flags);
+  return withNode(folder, { backend: flags.backend, threads: flags.threads }, async (node) => {
+    const onProgress = (fraction: number): void => showProgress("proving", fraction);
+    const { updates, duplicates, ...report } = await node.record(rows, {
+      signal: interruption(),
+      onProgress,
+    });
+    const status = networkStatus(node.genesis, node.certified);
+    const inserted = updates.reduce((sum, update) => sum + update.inserted, 0);
+    const conflicts = describeConflicts(report.conflicts.map((at) => rows[at]));
+    return {
+      json: { ...status, inserted, duplicates: duplicates.length, conflicts: conflicts.json, updates },
+      text: [
+        inserted === 0
+          ? `Nothing new to record. The latest round is still ${status.round}.`
+          : `Certified round ${status.round}, with ${count(inserted, "new key")}.`,
+        ...table(
+          updates.map((each) => [
+            `shard ${nameOf(each.prefix)}`,
+            count(each.inserted, "key"),
+            size(each.requestBytes),
+          ]),
+        ),
+        ...table([["global root", status.globalRoot]]),
+        ...(duplicates.length === 0 ? [] : [`Skipped ${count(duplicates.length, "duplicate")}.`]),
+        ...conflicts.text,
+      ],
+    };
+  });
+}
+
+export async function submit(
+  folder: string,
+  path: string,
+  flags: BatchFlags & { url: string[] },
+): Promise<Report> {
+  const rows = await readRows(folder, path, flags);
+  const client = new NetworkClient(readGenesis(folder), ...flags.url);
+  const tally = { queued: 0, recorded: 0 };
+  const refused: BatchRow[] = [];
+  for (let [left, stalled] = [rows, 0]; left.length > 0; ) {
+    const again: BatchRow[] = [];
+    for (const [i, outcome] of (await client.submitAll(left)).entries()) {
+      if (outcome.result !== "failed") tally[outcome.result === "queued" ? "queued" : "recorded"]++;
+      else if (outcome.rule === "conflict") refused.push(left[i]);
+      else if (outcome.status === 503 && stalled < PATIENCE_SECONDS) again.push(left[i]);
+      else throw errorOf(outcome);
+    }
+    [left, stalled] = [again, again.length === left.length ? stalled + 1 : 0];
+    showProgress("waiting for room in the queue", 1 - left.length / rows.length);
+    if (left.length > 0) await sleep(1000);
+  }
+  const conflicts = describeConflicts(refused.sort((a, b) => a.line - b.line));
+  return {
+    json: { queued: tally.queued, duplicates: tally.recorded, conflicts: conflicts.json },
+    text: [
+      `Queued ${count(tally.queued, "request")}; ${tally.recorded} recorded already.`,
+      ...conflicts.text,
+    ],
+  };
+}
+
+async function administer(folder: string, url: string, route: string, body: object): Promise<NetworkStatus> {
+  // The token goes only to a service that at least claims to be this network's.
+  await new NetworkClient(readGenesis(folder), url).status();
+  return new Endpoint(url).json(`/v1/admin/${route}`, { body, token: adminToken(folder) });
+}
+
+export async function split(folder: string, prefix: Prefix, { url }: { url?: string }): Promise<Report> {
+  const status = await (url === undefined
+    ? withNode(folder, {}, async (node) => networkStatus(node.genesis, await node.split(prefix)))
+    : administer(folder, url, "split", { prefix }));
+  return {
+    json: status,
+    text: [
+      `Certified round ${status.round}, which splits shard ${nameOf(prefix)} into ${prefix}0 and ${prefix}1.`,
+      ...table([["scheme", status.scheme.join(" ")]]),
+    ],
+  };
+}
+
+export async function epoch(
+  folder: string,
+  { url, validators }: { url?: string; validators?: number },
+): Promise<Report> {
+  const status = await (url === undefined
+    ? withNode(folder, { role: "core" }, async (node) =>
+        networkStatus(node.genesis, await node.changeEpoch(validators)),
+      )
+    : administer(folder, url, "epoch", { validators }));
+  const quorum = `a quorum of ${status.threshold} in ${status.validators}`;
+  return {
+    json: status,
+    text: [`Certified round ${status.round}, after which epoch ${status.epoch} begins, with ${quorum}.`],
+  };
+}
