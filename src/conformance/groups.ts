@@ -6,9 +6,12 @@
 import type { Group } from "./group.js";
 import { extension, field, limbs, permutation, subgroup } from "./groups/arithmetic.js";
 import { certificates, certifying, update } from "./groups/certificates.js";
+import { evidence, keyProof } from "./groups/client.js";
+import { archive, block } from "./groups/core.js";
 import { certificateFile, transcriptFile } from "./groups/files.js";
 import { leafHash, nodeHash, tree } from "./groups/hashes.js";
 import { inclusion, path } from "./groups/paths.js";
+import { genesis, history, historyMembership, shardRoots, split } from "./groups/sharding.js";
 import { round, transcript } from "./groups/transcripts.js";
 
 export const GROUPS: readonly Group[] = [
@@ -29,4 +32,13 @@ export const GROUPS: readonly Group[] = [
   transcript,
   certificateFile,
   transcriptFile,
+  shardRoots,
+  split,
+  history,
+  historyMembership,
+  genesis,
+  keyProof,
+  evidence,
+  block,
+  archive,
 ];

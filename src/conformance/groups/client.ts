@@ -1,0 +1,175 @@
+/**
+ * Vectors for what a client verifies from the genesis alone: a key's full proof, and evidence.
+ *
+ * @module
+ */
+import { z } from "zod";
+import { type Evidence, verifyEvidence } from "../../../spec/network/evidence.js";
+import { type KeyProof, verifyKeyProof } from "../../../spec/network/key-proof.js";
+import { roundMessage, type Seal } from "../../../spec/network/trust-base.js";
+import { EVIDENCE, KEY_PROOF } from "../../network/formats/proofs.js";
+import { defineGroup } from "../group.js";
+import { Rehearsal } from "../rehearsal.js";
+import { bytes, integer, list } from "../shapes.js";
+import { fileOf, genesisFile, genesisOf } from "./sharding.js";
+
+export const keyProof = defineGroup({
+  name: "key-proof",
+  statement: "Definition 1",
+  description:
+    "Verify the file of a key's full proof, and give its round and the value that it shows, if any.",
+  perSuite: true,
+  input: z.object({ genesis: genesisFile, file: bytes }),
+  output: z.object({ round: integer, value: bytes.nullable() }),
+  cases({ random, suite }) {
+    const network = new Rehearsal(random, suite);
+    const genesis = fileOf(network.genesis);
+    const batch = network.bindings("0", 3);
+    const { key } = batch[0];
+    const atGenesis = network.proof(key);
+    network.play([network.update("0", batch)]);
+    const early = network.proof(key);
+    const [absent, idle] = ["0", "1"].map((prefix) => network.proof(network.bindings(prefix)[0].key));
+    const misrouted = network.proof(key, "1");
+    network.play([network.epoch()]);
+    network.play([network.split("0")]);
+    const late = network.proof(key);
+
+    const seal = early.certificate.seal as Seal;
+    const certified = (proof: KeyProof, changes: Partial<KeyProof["certificate"]>): KeyProof => ({
+      ...proof,
+      certificate: { ...proof.certificate, ...changes },
+    });
+    const sealed = (changes: Partial<Seal>): KeyProof => certified(early, { seal: { ...seal, ...changes } });
+    const overdue = { ...(late.certificate.seal as Seal), epoch: 0 };
+    const retired = network.votes(
+      roundMessage(network.genesis, overdue),
+      undefined,
+      network.genesis.committee,
+    );
+    const usurpers = [{ ...late.trustBase[0], committee: network.newCommittee(4) }];
+
+    const proofs: [id: string, reason: string, proof: KeyProof, rule?: string][] = [
+      ["inclusion", "A key of shard 0, in round 1.", early],
+      ["non-inclusion", "The path ends at another key.", absent],
+      ["empty-shard", "Shard 1 has no root.", idle],
+      ["round-0", "With no seal, R is that of the genesis.", atGenesis],
+      ["later-epoch", "After an epoch change and a split.", late],
+      [
+        "unsealed",
+        "With no seal, only the empty state holds.",
+        certified(early, { seal: null }),
+        "shard-path",
+      ],
+      ["other-shard", "A recorded key is absent from every other shard.", misrouted, "routing"],
+      [
+        "other-prefix",
+        "The leaf under R binds its prefix.",
+        certified(misrouted, { prefix: "0" }),
+        "shard-path",
+      ],
+      [
+        "other-tree",
+        "The tree path must reach the shard's root.",
+        { ...early, path: null },
+        "empty-certificate",
+      ],
+      ["too-few", "Two of four are no quorum.", sealed({ votes: seal.votes.slice(1) }), "quorum"],
+      [
+        "counted-twice",
+        "One signer, twice.",
+        sealed({ votes: seal.votes.with(2, seal.votes[0]) }),
+        "duplicate-signer",
+      ],
+      [
+        "no-such-signer",
+        "There is no validator 4.",
+        sealed({ votes: seal.votes.with(2, { ...seal.votes[2], signer: 4 }) }),
+        "signature",
+      ],
+      ["other-round", "The votes bind the round.", sealed({ round: 2 }), "signature"],
+      ["other-alpha", "The seal is of another network.", sealed({ alpha: 8 }), "network"],
+      [
+        "no-trust-base",
+        "Nothing names the committee of epoch 1.",
+        { ...late, trustBase: [] },
+        "unknown-epoch",
+      ],
+      ["usurpers", "The handover names another committee.", { ...late, trustBase: usurpers }, "trust-base"],
+      [
+        "retired",
+        "Epoch 0 ended with round 2.",
+        certified(late, { seal: { ...overdue, votes: retired } }),
+        "epoch",
+      ],
+    ];
+    const file = KEY_PROOF.encode(early);
+    return [
+      ...proofs.map(([id, reason, proof, rule]) => ({
+        id,
+        reason,
+        rule,
+        input: { genesis, file: KEY_PROOF.encode(proof) },
+      })),
+      {
+        id: "other-genesis",
+        reason: "The votes bind g, so the same validators and alpha are not enough.",
+        rule: "signature",
+        input: { genesis: { ...genesis, maxPrefixBits: 11 }, file },
+      },
+      {
+        id: "truncated",
+        reason: "The last byte is missing.",
+        rule: "truncated",
+        input: { genesis, file: file.slice(0, -1) },
+      },
+      {
+        id: "trailing",
+        reason: "A byte too many.",
+        rule: "trailing-bytes",
+        input: { genesis, file: Uint8Array.of(...file, 0) },
+      },
+    ];
+  },
+  answer({ genesis, file }) {
+    const statement = verifyKeyProof(genesisOf(genesis), KEY_PROOF.decode(file));
+    return { round: statement.round, value: statement.relation === "inclusion" ? statement.value : null };
+  },
+});
+
+export const evidence = defineGroup({
+  name: "evidence",
+  statement: "Algorithm 1",
+  description:
+    "Verify a file of evidence, and give the keys that signed both seals, in the order of the first.",
+  input: z.object({ genesis: genesisFile, file: bytes }),
+  output: z.object({ epoch: integer, round: integer, signers: list(bytes) }),
+  cases({ random, suite }) {
+    const network = new Rehearsal(random, suite);
+    const start = network.certified;
+    const seal = (transaction: Uint8Array, signers?: number[]): Seal =>
+      network.play([transaction], signers).seal as Seal;
+    const update = network.update("0");
+    const [one, two] = [seal(update), seal(network.update("1"))];
+    const branch = (transaction: () => Uint8Array): Seal => {
+      network.certified = start;
+      return seal(transaction(), [1, 2, 3]);
+    };
+    const [again, rival, handover] = [() => update, () => network.update("0"), () => network.epoch()].map(
+      branch,
+    );
+
+    const pairs: [id: string, reason: string, first: Seal, second: Seal, rule?: string][] = [
+      ["fork", "Two global roots for round 1.", one, rival],
+      ["after-the-end", "Round 2, sealed by an epoch that ended with round 1.", handover, two],
+      ["same-statement", "Two quorums may sign one statement.", one, again, "no-conflict"],
+      ["successive", "Two rounds of one history.", one, two, "no-conflict"],
+      ["framed", "The second seal was never signed.", one, { ...rival, votes: one.votes }, "signature"],
+    ];
+    return pairs.map(([id, reason, first, second, rule]) => {
+      const file = EVIDENCE.encode({ trustBase: [], first, second } satisfies Evidence);
+      return { id, reason, rule, input: { genesis: fileOf(network.genesis), file } };
+    });
+  },
+  answer: ({ genesis, file }) => verifyEvidence(genesisOf(genesis), EVIDENCE.decode(file)),
+});
