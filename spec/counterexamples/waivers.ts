@@ -18,7 +18,7 @@ import {
 } from "../5-certificates/verifier.js";
 import type { Check } from "../checks.js";
 import { P, reduce } from "../primitives/field.js";
-import { rawWords, wordsToDigest } from "../primitives/sponge.js";
+import { isSpongeDigest, rawWords, wordsToDigest } from "../primitives/sponge.js";
 
 export function waiving<Rule extends string>(waived: readonly Rule[], enforce: Check<Rule>): Check<Rule> {
   return (rule, holds, at) => (waived.includes(rule) ? holds : enforce(rule, holds, at));
@@ -26,7 +26,7 @@ export function waiving<Rule extends string>(waived: readonly Rule[], enforce: C
 
 /** Whether the suite hashes field elements. If not, it hashes its operands' bytes end to end. */
 export function isOverField(suite: Suite): boolean {
-  return !suite.isDigest(new Uint8Array(suite.digestBytes).fill(0xff));
+  return suite.isDigest === isSpongeDigest;
 }
 
 /** Depths that differ by this much are hashed alike: a byte wraps, and so does a field element. */
