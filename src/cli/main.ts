@@ -10,6 +10,7 @@ import { Command, CommanderError } from "commander";
 import { registerInspect } from "./commands/inspect.js";
 import { registerNet } from "./commands/net.js";
 import { registerServe } from "./commands/serve.js";
+import { registerSpec } from "./commands/spec.js";
 import { registerVectors } from "./commands/vectors.js";
 import { registerVerify } from "./commands/verify.js";
 import { EXIT, reportFailure } from "./report.js";
@@ -38,6 +39,7 @@ registerInspect(program);
 registerVectors(program);
 registerNet(program);
 registerServe(program);
+registerSpec(program);
 
 // Read from the arguments themselves, since a usage error may stop the parser before it reaches the flag.
 const json = process.argv.includes("--json");

@@ -1,0 +1,39 @@
+/**
+ * The traceability index: for each statement of the paper, where it is specified, tested, implemented,
+ * enforced and exemplified. The build writes it beside this module, so an installed package has it too.
+ *
+ * @module
+ */
+import { readFileSync } from "node:fs";
+import type { Statement } from "./statements.js";
+
+/** A place in the repository. */
+export interface Place {
+  readonly file: string;
+  readonly line: number;
+  /** A declaration's name or a test's title; `null` for a whole module. */
+  readonly name: string | null;
+}
+
+export interface Trace extends Statement {
+  /** The file of spec/ in which to start reading. */
+  readonly module: string | null;
+  /** Each with its doc comment, which says the statement in our words. */
+  readonly spec: (Place & { readonly says: string })[];
+  readonly tests: Place[];
+  readonly implementations: Place[];
+  /** Rules of the round's AIR. */
+  readonly constraints: { readonly table: string; readonly rule: string; readonly source: string }[];
+  /** The ids of conformance cases, by file. */
+  readonly vectors: { readonly file: string; readonly cases: string[] }[];
+}
+
+export const INDEX_FILE = new URL("index.json", import.meta.url);
+
+export function loadIndex(): Trace[] {
+  try {
+    return JSON.parse(readFileSync(INDEX_FILE, "utf8"));
+  } catch (cause) {
+    throw new Error("the traceability index is missing or damaged; `npm run build` writes it", { cause });
+  }
+}
