@@ -81,6 +81,11 @@ function horner(sum: Ext, row: Uint32Array, x: Ext): Ext {
   return E.add(E.mul(sum, shift), rest);
 }
 
+/** The number that some bits spell, lowest first. */
+export function indexOf(bits: readonly Ext[]): number {
+  return bits.reduce((index, [bit], i) => index + (bit << i), 0);
+}
+
 function reject({ rule, detail }: Check): never {
   throw new Rejection(rule, detail);
 }
@@ -94,12 +99,14 @@ export function nativeMachine(backend: Backend, config: FriConfig, words: Words)
       if (!E.equal(a, b)) reject(check);
     },
     invert: (a, check) => (E.equal(a, E.ZERO) ? reject(check) : E.inverse(a)),
-    bits: (a) =>
-      a.map((element) => Array.from({ length: 31 }, (_, i) => ((element >> i) & 1 ? E.ONE : E.ZERO))),
+    bits: (a, count) =>
+      a
+        .slice(0, count)
+        .map((element) => Array.from({ length: 31 }, (_, i) => ((element >> i) & 1 ? E.ONE : E.ZERO))),
     read: (count) => pack(words.take(4 * count, "elements")),
     readDigest: () => packDigest(config.hash, words.take(DIGEST_WORDS, "digests")),
     open(root, matrices, indexBits) {
-      const indices = indexBits.map((bits) => bits.reduce((index, [bit], i) => index + (bit << i), 0));
+      const indices = indexBits.map(indexOf);
       const opening = parseOpening(config, matrices, indices.length, words.take);
       const found = packDigest(config.hash, rootOf(backend, config, matrices, indices, opening));
       if (!found.every((word, i) => E.equal(word, root[i]))) {

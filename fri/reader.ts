@@ -22,8 +22,8 @@ export interface Machine<X, Row> extends Field<X>, Sponge<X> {
   assertEqual(a: X, b: X, check: Check): void;
   /** Rejects zero. */
   invert(a: X, check: Check): X;
-  /** The 31 bits of each coordinate's canonical value, lowest first. */
-  bits(a: X): X[][];
+  /** The 31 bits of the canonical value of each of the first `count` coordinates, lowest first. */
+  bits(a: X, count: number): X[][];
   /** The next extension elements of the proof. */
   read(count: number): X[];
   /** The next digest of the proof, in the form that the challenger absorbs. */
@@ -60,7 +60,7 @@ export class Reader<X, Row> {
 
   checkWork(bits: number): void {
     this.receive(1);
-    const [sampled] = this.machine.bits(this.challenger.sample());
+    const [sampled] = this.machine.bits(this.challenger.sample(), 1);
     for (const bit of sampled.slice(0, bits))
       this.machine.assertEqual(bit, this.machine.constant(ZERO), WORK);
   }
@@ -68,8 +68,8 @@ export class Reader<X, Row> {
   /** Each index as its bits, lowest first. */
   sampleIndices(count: number, bits: number): X[][] {
     const samples = Array.from({ length: Math.ceil(count / 4) }, () => this.challenger.sample());
-    const elements = samples.flatMap((sample) => this.machine.bits(sample));
-    return elements.slice(0, count).map((element) => element.slice(0, bits));
+    const elements = samples.flatMap((sample, i) => this.machine.bits(sample, Math.min(4, count - 4 * i)));
+    return elements.map((element) => element.slice(0, bits));
   }
 
   #absorbed(message: X[]): X[] {

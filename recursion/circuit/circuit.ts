@@ -1,0 +1,149 @@
+/**
+ * Lays out a circuit and computes its wires in one pass. The layout never depends on the values, so the
+ * same code that proves a step also defines its program, when it is run on placeholders.
+ *
+ * A failed check does not stop the layout. It is noted, and the witness breaks a constraint there.
+ *
+ * @module
+ */
+import { type Field, horner, NUMBERS } from "../../fri/algebra.js";
+import type { Sponge } from "../../fri/challenger.js";
+import { localBackend } from "../../fri/local.js";
+import type { Check } from "../../fri/reader.js";
+import { spongeOn } from "../../fri/words.js";
+import * as E from "../../spec/primitives/extension.js";
+import { P } from "../../spec/primitives/field.js";
+import type { GateKind } from "./tables.js";
+
+export interface Wire {
+  readonly address: number;
+  readonly value: E.Ext;
+  readonly isConstant: boolean;
+}
+
+/** In the order of its table's columns. */
+export interface Gate {
+  readonly settings: readonly number[];
+  readonly ports: readonly Wire[];
+}
+
+/** Eight field elements on two wires. */
+export type DigestWires = readonly Wire[];
+
+const PLAIN = [0, 0, 0, 0, 0];
+const BASE_FIELD: Check = { rule: "base-field", detail: "a hint is not in the base field" };
+
+export class Circuit implements Field<Wire>, Sponge<Wire> {
+  readonly gates: Record<GateKind, Gate[]> = { permutation: [], arithmetic: [], horner: [] };
+  readonly failures: Check[] = [];
+  readonly zero: Wire;
+  readonly one: Wire;
+  /** How many wires there are. */
+  size = 0;
+  readonly #constants = new Map<string, Wire>();
+  readonly #sponge = spongeOn(localBackend());
+  readonly #minusOne: Wire;
+
+  constructor() {
+    // z = z · z + z has one solution. Every other constant is z · z + z plus a setting.
+    this.zero = this.#wire(E.ZERO, true);
+    this.#constants.set(E.ZERO.join(), this.zero);
+    this.#gate(PLAIN, this.zero, this.zero, this.zero, this.zero);
+    this.one = this.constant(E.ONE);
+    this.#minusOne = this.scalar(P - 1);
+  }
+
+  constant = (value: E.Ext): Wire => {
+    let wire = this.#constants.get(value.join());
+    if (wire === undefined) {
+      wire = this.#wire(value, true);
+      this.#constants.set(value.join(), wire);
+      this.#gate([...value, 0], this.zero, this.zero, this.zero, wire);
+    }
+    return wire;
+  };
+
+  scalar(value: number): Wire {
+    return this.constant(E.embed(value));
+  }
+
+  /** A value that the prover chooses. Whoever asks for it must constrain it. */
+  hint(value: E.Ext): Wire {
+    return this.#wire(value);
+  }
+
+  /** A hint in the base field. */
+  baseHint(value: number): Wire {
+    const wire = this.hint(E.embed(value));
+    if (!E.equal(wire.value, E.embed(wire.value[0]))) this.failures.push(BASE_FIELD);
+    this.#gate([0, 0, 0, 0, 1], wire, this.zero, this.zero, this.zero);
+    return wire;
+  }
+
+  mulAdd = (a: Wire, b: Wire, c: Wire): Wire => {
+    if (a === this.zero || b === this.zero) return c;
+    if (c === this.zero && (a === this.one || b === this.one)) return a === this.one ? b : a;
+    const value = NUMBERS.mulAdd(a.value, b.value, c.value);
+    if (a.isConstant && b.isConstant && c.isConstant) return this.constant(value);
+    const d = this.#wire(value);
+    this.#gate(PLAIN, a, b, c, d);
+    return d;
+  };
+
+  add = (a: Wire, b: Wire): Wire => this.mulAdd(a, this.one, b);
+  sub = (a: Wire, b: Wire): Wire => this.mulAdd(b, this.#minusOne, a);
+  mul = (a: Wire, b: Wire): Wire => this.mulAdd(a, b, this.zero);
+
+  assertProduct(a: Wire, b: Wire, product: Wire, check: Check): void {
+    if (!E.equal(E.mul(a.value, b.value), product.value)) this.failures.push(check);
+    this.#gate(PLAIN, a, b, this.zero, product);
+  }
+
+  assertEqual = (a: Wire, b: Wire, check: Check): void => this.assertProduct(a, this.one, b, check);
+
+  invert = (a: Wire, check: Check): Wire => {
+    const inverse = this.hint(E.equal(a.value, E.ZERO) ? E.ZERO : E.inverse(a.value));
+    this.assertProduct(a, inverse, this.one, check);
+    return inverse;
+  };
+
+  /** Carries on Horner's rule at x over the four coordinates of a word. */
+  hornerStep(before: Wire, x: Wire, word: Wire): Wire {
+    const after = this.#wire(horner(NUMBERS, [before.value, ...word.value.map(E.embed)], x.value));
+    this.gates.horner.push({ settings: [], ports: [before, x, word, after] });
+    return after;
+  }
+
+  permute = (state: readonly Wire[]): Wire[] => {
+    if (!state.every((wire) => wire.isConstant)) return this.#permutation(state, this.zero, false);
+    return this.#sponge.permute(state.map(({ value }) => value)).map(this.constant);
+  };
+
+  /** The Merkle node over two digests, which change places if `swap`, a bit, is 1. */
+  compress(left: DigestWires, right: DigestWires, swap: Wire = this.zero): DigestWires {
+    return this.#permutation([...left, ...right], swap, true).slice(0, 2);
+  }
+
+  /** Makes a digest the public values. A circuit does this once. */
+  expose(digest: DigestWires): void {
+    this.#permutation([...digest, this.zero, this.zero], this.zero, false);
+    this.gates.permutation.unshift(this.gates.permutation.pop() as Gate);
+  }
+
+  #permutation(state: readonly Wire[], swap: Wire, compresses: boolean): Wire[] {
+    const input = (E.equal(swap.value, E.ONE) ? [2, 3, 0, 1] : [0, 1, 2, 3]).map((i) => state[i].value);
+    const output = this.#sponge
+      .permute(input)
+      .map((word, i) => this.#wire(compresses && i < 2 ? E.add(word, input[i]) : word));
+    this.gates.permutation.push({ settings: [Number(compresses)], ports: [...state, swap, ...output] });
+    return output;
+  }
+
+  #gate(settings: readonly number[], ...ports: Wire[]): void {
+    this.gates.arithmetic.push({ settings, ports });
+  }
+
+  #wire(value: E.Ext, isConstant = false): Wire {
+    return { address: this.size++, value, isConstant };
+  }
+}

@@ -1,0 +1,117 @@
+/**
+ * A checkpoint is one STARK with its public values (α, g, n, c, R, D). Its size never varies.
+ *
+ * ```text
+ * header    "RSMT", kind 5, version 1
+ * α, n      4 bytes each, big-endian
+ * digests   g, c, R, D, and that of the allowed programs, 32 bytes each
+ * program   the number of the program that made the proof (1 byte)
+ * STARK     32-bit little-endian words
+ * ```
+ *
+ * @module
+ */
+import { proofLayout } from "../../air/stark/shape.js";
+import { pack } from "../../fri/words.js";
+import type { Digest } from "../../spec/2-hashing/suite.js";
+import { Reader, Writer } from "../../spec/bytes.js";
+import { frame, unframe } from "../../spec/frame.js";
+import { isHeaderWord } from "../../spec/network/hash.js";
+import type { Commitments } from "../../spec/network/round.js";
+import { type Ext, embed, ONE, ZERO } from "../../spec/primitives/extension.js";
+import { DIGEST_BYTES, digestToWords, isSpongeDigest, wordsToDigest } from "../../spec/primitives/sponge.js";
+import { Rejection } from "../../spec/rejection.js";
+import { CIRCUIT_AIR } from "../circuit/tables.js";
+import { FOLDABLE_PROFILE, LOG_HEIGHTS, PROGRAM_NAMES } from "./protocol.js";
+import type { State } from "./state.js";
+
+const VERSION = 1;
+
+/** What a checkpoint states: from genesis g of network α, n correct rounds lead to c, R and D. */
+export interface CheckpointStatement extends Commitments {
+  readonly alpha: number;
+  /** g */
+  readonly genesisDigest: Digest;
+  /** n */
+  readonly rounds: number;
+  readonly programsDigest: Digest;
+}
+
+export interface Checkpoint extends CheckpointStatement {
+  readonly program: number;
+  readonly proof: Uint32Array;
+}
+
+const DIGESTS = ["genesisDigest", "schemeCommitment", "globalRoot", "historyRoot", "programsDigest"] as const;
+
+export function checkpointLayout(): { name: string; words: number }[] {
+  return proofLayout(FOLDABLE_PROFILE, CIRCUIT_AIR, LOG_HEIGHTS);
+}
+
+export function encodeCheckpoint(checkpoint: Checkpoint): Uint8Array {
+  const writer = new Writer().u32(checkpoint.alpha).u32(checkpoint.rounds);
+  for (const field of DIGESTS) writer.bytes(checkpoint[field]);
+  return frame("checkpoint", VERSION, writer.byte(checkpoint.program).words(checkpoint.proof).finish());
+}
+
+/** Throws a `Rejection` unless the file is well formed. It does not verify the proof. */
+export function decodeCheckpoint(bytes: Uint8Array): Checkpoint {
+  const reader = new Reader(unframe("checkpoint", VERSION, bytes));
+  const [alpha, rounds] = [reader.u32("alpha"), reader.u32("the number of rounds")];
+  if (![alpha, rounds].every(isHeaderWord))
+    throw new Rejection("encoding", "alpha and the number of rounds are below 2^30");
+  const [genesisDigest, schemeCommitment, globalRoot, historyRoot, programsDigest] = DIGESTS.map((field) => {
+    const digest = reader.bytes(DIGEST_BYTES, field).slice();
+    if (!isSpongeDigest(digest))
+      throw new Rejection("root-digest", `${field} has a word that is not below p`);
+    return digest;
+  });
+  const program = reader.byte("the program");
+  if (program >= PROGRAM_NAMES.length) throw new Rejection("program-set", `there is no program ${program}`);
+  const proof = reader.words(
+    checkpointLayout().reduce((sum, part) => sum + part.words, 0),
+    "the STARK",
+  );
+  reader.end();
+  return {
+    alpha,
+    rounds,
+    genesisDigest,
+    schemeCommitment,
+    globalRoot,
+    historyRoot,
+    programsDigest,
+    program,
+    proof,
+  };
+}
+
+/** The statement as the circuit holds it: between two rounds, and in no chain of segments. */
+export function stateOf(statement: CheckpointStatement): State<Ext> {
+  const [genesis, scheme, root, history, programs] = DIGESTS.map((field) =>
+    pack(digestToWords(statement[field])),
+  );
+  const [alpha, rounds] = [embed(statement.alpha), embed(statement.rounds)];
+  return { alpha, rounds, closed: ONE, genesis, scheme, root, history, chain: [ZERO, ZERO], programs };
+}
+
+export function statementOf({
+  alpha,
+  rounds,
+  genesis,
+  scheme,
+  root,
+  history,
+  programs,
+}: State<Ext>): CheckpointStatement {
+  const digest = (words: readonly Ext[]): Digest => wordsToDigest(words.flat());
+  return {
+    alpha: alpha[0],
+    rounds: rounds[0],
+    genesisDigest: digest(genesis),
+    schemeCommitment: digest(scheme),
+    globalRoot: digest(root),
+    historyRoot: digest(history),
+    programsDigest: digest(programs),
+  };
+}

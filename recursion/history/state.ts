@@ -1,0 +1,72 @@
+/**
+ * What a history proof states: from genesis g, by the allowed programs, the system reached this state.
+ * The STARK's public values are the state's digest.
+ *
+ * @module
+ */
+import { Challenger, type Sponge } from "../../fri/challenger.js";
+import { localBackend } from "../../fri/local.js";
+import { spongeOn } from "../../fri/words.js";
+import type { Ext } from "../../spec/primitives/extension.js";
+
+/** Each number is one word, and each digest two. */
+export interface State<X> {
+  /** α */
+  readonly alpha: X;
+  /** n, the number of closed rounds. */
+  readonly rounds: X;
+  /** 1 between two rounds, and 0 within one. Only a closed state is a checkpoint. */
+  readonly closed: X;
+  /** g */
+  readonly genesis: readonly X[];
+  /** c */
+  readonly scheme: readonly X[];
+  /** R */
+  readonly root: readonly X[];
+  /** D */
+  readonly history: readonly X[];
+  /** Within a chain of segments, a commitment to its first root and to the root reached so far. Otherwise zero. */
+  readonly chain: readonly X[];
+  /** The digest of the allowed programs' keys. */
+  readonly programs: readonly X[];
+}
+
+export function mapState<X, Y>(state: State<X>, change: (word: X) => Y): State<Y> {
+  return {
+    alpha: change(state.alpha),
+    rounds: change(state.rounds),
+    closed: change(state.closed),
+    genesis: state.genesis.map(change),
+    scheme: state.scheme.map(change),
+    root: state.root.map(change),
+    history: state.history.map(change),
+    chain: state.chain.map(change),
+    programs: state.programs.map(change),
+  };
+}
+
+/** Two words that bind a list of words. */
+export function digestOf<X>(sponge: Sponge<X>, words: readonly X[]): X[] {
+  const challenger = new Challenger(sponge);
+  challenger.absorb(words);
+  return [challenger.sample(), challenger.sample()];
+}
+
+export function stateDigest<X>(sponge: Sponge<X>, state: State<X>): X[] {
+  const { alpha, rounds, closed, genesis, scheme, root, history, chain, programs } = state;
+  return digestOf(sponge, [
+    alpha,
+    rounds,
+    closed,
+    ...genesis,
+    ...scheme,
+    ...root,
+    ...history,
+    ...chain,
+    ...programs,
+  ]);
+}
+
+export function publicValuesOf(state: State<Ext>): number[] {
+  return stateDigest(spongeOn(localBackend()), state).flat();
+}

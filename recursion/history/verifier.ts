@@ -1,0 +1,64 @@
+/**
+ * Verifies a checkpoint. This is one run of the ordinary STARK verifier, under a key that ships with the
+ * package; it builds no circuit.
+ *
+ * @module
+ */
+import { verify } from "../../air/stark/verifier.js";
+import { localBackend } from "../../fri/local.js";
+import { pack, spongeOn } from "../../fri/words.js";
+import type { Digest } from "../../spec/2-hashing/suite.js";
+import type { Genesis } from "../../spec/network/genesis.js";
+import { equalBytes } from "../../spec/primitives/bits.js";
+import { wordsToDigest } from "../../spec/primitives/sponge.js";
+import { Rejection } from "../../spec/rejection.js";
+import { CIRCUIT_AIR } from "../circuit/tables.js";
+import { type CheckpointStatement, decodeCheckpoint, stateOf } from "./checkpoint.js";
+import { PROGRAM_KEYS } from "./keys.js";
+import { FOLDABLE_PROFILE, LOG_HEIGHTS } from "./protocol.js";
+import { digestOf, publicValuesOf } from "./state.js";
+
+/** The digest of the allowed programs: with α and g, the whole root of trust of an audit. */
+export function programsDigest(): Digest {
+  return wordsToDigest(digestOf(spongeOn(localBackend()), pack(PROGRAM_KEYS.flat())).flat());
+}
+
+/**
+ * Returns what a checkpoint proves, or throws a `Rejection`. Without a genesis, the statement is about
+ * whatever g the file names, which says nothing of any real network.
+ *
+ * @example
+ * ```ts
+ * const { rounds, globalRoot } = verifyCheckpoint(bytes, genesis);
+ * ```
+ */
+export function verifyCheckpoint(
+  bytes: Uint8Array,
+  genesis?: Pick<Genesis, "alpha" | "digest">,
+): CheckpointStatement {
+  const { program, proof, ...statement } = decodeCheckpoint(bytes);
+  if (!equalBytes(statement.programsDigest, programsDigest())) {
+    throw new Rejection(
+      "program-set",
+      "the checkpoint allows other programs than those that this release pins",
+    );
+  }
+  if (
+    genesis &&
+    (statement.alpha !== genesis.alpha || !equalBytes(statement.genesisDigest, genesis.digest))
+  ) {
+    throw new Rejection(
+      "other-genesis",
+      `the checkpoint starts from another genesis, of network ${statement.alpha}`,
+    );
+  }
+  verify({
+    profile: FOLDABLE_PROFILE,
+    air: CIRCUIT_AIR,
+    key: { root: PROGRAM_KEYS[program], logHeights: LOG_HEIGHTS },
+    logHeights: LOG_HEIGHTS,
+    publicValues: publicValuesOf(stateOf(statement)),
+    proof,
+  });
+  return statement;
+}

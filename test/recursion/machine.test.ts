@@ -1,0 +1,97 @@
+import { expect, test } from "vitest";
+import { check } from "../../air/engine/checker.js";
+import { prove } from "../../air/stark/prover.js";
+import { verify } from "../../air/stark/verifier.js";
+import { simdBackend } from "../../fri/simd/backend.js";
+import { Circuit } from "../../recursion/circuit/circuit.js";
+import { canonicalBits } from "../../recursion/circuit/gadgets.js";
+import { LISTINGS } from "../../recursion/circuit/tables.js";
+import { tracesOf } from "../../recursion/circuit/traces.js";
+import { embed } from "../../spec/primitives/extension.js";
+import { add, P } from "../../spec/primitives/field.js";
+import { Rejection } from "../../spec/rejection.js";
+import { input, instance, layOut, profile, witness } from "./inner.js";
+
+function violations(circuit) {
+  const traces = tracesOf(circuit, 10);
+  return check(traces.instance, traces.witness);
+}
+
+function nativeRule(changed) {
+  try {
+    verify(changed);
+  } catch (error) {
+    if (error instanceof Rejection) return error.rule;
+    throw error;
+  }
+}
+
+test("the circuit accepts a good proof, and its tables hold", () => {
+  const circuit = layOut(input);
+  expect(circuit.failures).toEqual([]);
+  expect(violations(circuit)).toEqual([]);
+});
+
+test("the wiring does not depend on the proof", () => {
+  const wiring = (proof) =>
+    tracesOf(layOut({ ...input, proof }), 10).instance.fixed.map(({ cells }) => cells.join());
+  expect(wiring(undefined)).toEqual(wiring(input.proof));
+});
+
+test("the circuit and the native verifier reject a change to any part of a proof, by the same rule", () => {
+  // The verifier takes each part of a proof as one view.
+  const parts = [];
+  const subarray = (start, end) => parts.push([start, end]) && input.proof.subarray(start, end);
+  verify({ ...input, proof: Object.assign(input.proof.slice(), { subarray }) });
+  expect(parts.at(-1)[1]).toBe(input.proof.length);
+
+  const rules = new Set();
+  for (const at of parts.flatMap(([start, end]) => [start, end - 1])) {
+    const changed = { ...input, proof: input.proof.with(at, add(input.proof[at], 1)) };
+    // The circuit has no cap: its paths run on to the root.
+    const rule = nativeRule(changed)?.replace("merkle-root", "merkle-path");
+    expect([at, layOut(changed).failures[0]?.rule]).toEqual([at, rule ?? "a rejection"]);
+    rules.add(rule);
+  }
+  expect([...rules].sort()).toEqual(["bus-balance", "merkle-path", "proof-of-work"]);
+});
+
+test("both reject a well-formed proof of a false statement, and the tables do not hold", async () => {
+  const publicValues = [5];
+  const proof = await prove({
+    profile,
+    instance,
+    witness: { ...witness, publicValues },
+    backend: simdBackend(),
+  });
+  const circuit = layOut({ ...input, publicValues, proof });
+  expect(nativeRule({ ...input, publicValues, proof })).toBe("constraints");
+  expect(circuit.failures).toMatchObject([{ rule: "constraints" }]);
+  expect(violations(circuit)).toMatchObject([{ table: "arithmetic", rule: "multiply-add" }]);
+});
+
+test("an element has one spelling in bits: x + p is refused", () => {
+  const circuit = new Circuit();
+  let bit = 0;
+  circuit.hint = () => Circuit.prototype.hint.call(circuit, embed(((P + 5) >> bit++) & 1));
+  canonicalBits(circuit, circuit.scalar(5));
+  expect(circuit.failures).toMatchObject([{ rule: "canonical-bits" }]);
+});
+
+test("a change to any port of any kind of gate breaks a rule or the memory bus", () => {
+  const circuit = new Circuit();
+  const [x, y] = [circuit.hint([1, 2, 3, 4]), circuit.baseHint(1)];
+  const z = circuit.hornerStep(circuit.mulAdd(x, x, y), x, x);
+  circuit.expose(circuit.compress([x, z], [z, y], y));
+  const { instance, witness } = tracesOf(circuit, 5);
+  expect(check(instance, witness)).toEqual([]);
+  for (const [kind, gates] of Object.entries(circuit.gates)) {
+    const t = LISTINGS.indexOf(kind);
+    const { width, height, cells } = witness.traces[t];
+    for (let column = 0; column < width; column++) {
+      const cell = column * height + gates.length - 1;
+      const traces = witness.traces.with(t, { width, height, cells: cells.with(cell, add(cells[cell], 1)) });
+      expect(check(instance, { ...witness, traces }), `${kind}, column ${column}`).not.toEqual([]);
+    }
+  }
+});
