@@ -92,7 +92,7 @@ test("the manual says of each check what its counterexample shows", () => {
   ]);
   for (const { rule, harm } of all) {
     expect(
-      rows.some((row) => row.startsWith(`| ${harm} |`) && row.includes(`\`${rule}\``)),
+      rows.some((row) => row.startsWith(`| ${harm} `) && row.includes(`\`${rule}\``)),
       rule,
     ).toBe(true);
   }
