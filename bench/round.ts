@@ -44,7 +44,7 @@ const rows = [
   await timed("verification", () => verifyRound(proof)),
 ];
 const classes = planRound(round, { foldable: true }).segments.map(({ shape }) => classOf(shape));
-console.log(table(rows));
+console.log(table(rows).join("\n"));
 console.log(
   `shapes: ${verifyRound(proof)
     .segments.map(({ shape }) => shape.join(" "))

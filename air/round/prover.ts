@@ -52,7 +52,9 @@ export async function proveRound(round: Round, options: ProveRoundOptions): Prom
   }
 
   onProgress?.({ stage: "witness", fraction: 0 });
-  const { transition, segments: plan } = planRound(round, options);
+  // Blowup 4 doubles the memory that a row takes. A round to be folded still goes in the fewest segments.
+  const largestClass = options.largestClass ?? (profile.logBlowup > 1 && !foldable ? 16 : undefined);
+  const { transition, segments: plan } = planRound(round, { foldable, largestClass });
   const allWork = plan.reduce((sum, { shape }) => sum + workOf(shape), 0);
   const segments: SegmentProof[] = [];
   let done = 0;

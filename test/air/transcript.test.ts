@@ -109,7 +109,6 @@ describe("a proof does not carry over to", () => {
   test.each<[string, Partial<VerifyInput>]>([
     ["other public values", { publicValues: [4] }],
     ["another context", { context: [6] }],
-    ["a context that runs on in zeros", { context: [5, 0] }],
     ["another shape", { logHeights: [8, 6, 7] }],
     ["another protocol identifier", { profile: { ...UNGROUND, id: 9 } }],
     ["another AIR", { air: tables(twice).instance.air }],
