@@ -1,0 +1,139 @@
+import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { bytesToHex } from "@noble/hashes/utils.js";
+import { expect, test } from "vitest";
+import { objectPath } from "../../src/network/archive/layout.js";
+import { openArchive } from "../../src/network/folder.js";
+import { KEY_PROOF } from "../../src/network/formats/proofs.js";
+import { openNode } from "../../src/network/node.js";
+import { keysIn, newNetwork, serve } from "../network/fixtures.js";
+import { rsmt, scratch } from "../rsmt.js";
+
+const cwd = scratch();
+const run = (command, input?) => rsmt([...command.split(" "), "--json"], { cwd, input });
+const csv = (batch) => batch.map(({ key, value }) => `${bytesToHex(key)},${bytesToHex(value)}\n`).join("");
+
+test("a local network records, splits, changes its epoch, and proves a key to a holder of the genesis", () => {
+  expect(run("net init net --shards 2").json).toMatchObject({
+    genesis: expect.stringMatching(/^[0-9a-f]{64}$/),
+    profile: "small",
+  });
+  expect(run("net init net")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("not an empty folder"),
+  });
+  const batch = [...keysIn("00"), ...keysIn("01", 2)];
+  const key = bytesToHex(batch[0].key);
+  const round = run(
+    "net round net - --threads 1",
+    csv([...batch, batch[1], { ...batch[0], value: batch[0].key }]),
+  ).json;
+  expect(round).toMatchObject({ round: 1, inserted: 3, duplicates: 1, conflicts: [{ line: 5, key }] });
+  expect(run("net split net 0").json).toMatchObject({ round: 2, scheme: ["00", "01", "1"] });
+  expect(run("net split net 0")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("only: 00, 01, 1"),
+  });
+  const { globalRoot } = run("net epoch net --validators 1").json;
+  expect(run(`net certify net ${key} --out key.proof`).json).toMatchObject({
+    relation: "inclusion",
+    round: 3,
+  });
+
+  const verify = "verify key.proof --genesis net/genesis.json";
+  expect(run(`${verify} --key ${key} --root ${globalRoot}`).json).toMatchObject({
+    valid: true,
+    value: bytesToHex(batch[0].value),
+  });
+  expect(run(`${verify} --key ${globalRoot}`)).toMatchObject({ status: 1, json: { rule: "expected-key" } });
+  expect(run(`${verify} --root ${round.globalRoot}`)).toMatchObject({
+    status: 1,
+    json: { rule: "expected-root" },
+  });
+  expect(run(`verify key.proof --genesis ${newNetwork().folder}/genesis.json`)).toMatchObject({
+    status: 1,
+    json: { rule: "network" },
+  });
+  expect(run("verify key.proof")).toMatchObject({ status: 2, stderr: expect.stringContaining("--genesis") });
+  expect(run("inspect key.proof").json).toMatchObject({ kind: "key-proof", shard: "00", signers: [0, 1, 2] });
+});
+
+test("two copies of one core give evidence, and a damaged archive names its round", async () => {
+  const { folder } = newNetwork();
+  cpSync(folder, `${folder}-fork`, { recursive: true });
+  const [{ key }] = keysIn("");
+  for (const [i, copy] of [folder, `${folder}-fork`].entries()) {
+    const node = await openNode(copy);
+    await node.record([{ key, value: Uint8Array.of(i) }]);
+    writeFileSync(join(cwd, `${i}.proof`), KEY_PROOF.encode(node.proof(key)));
+    await node.record(keysIn(""));
+    await node.close();
+  }
+  const genesis = `--genesis ${folder}/genesis.json`;
+  const { validators } = JSON.parse(readFileSync(`${folder}/genesis.json`, "utf8"));
+  expect(run(`net evidence 0.proof 0.proof ${genesis} --out evidence`)).toMatchObject({
+    status: 1,
+    json: { rule: "no-conflict" },
+  });
+  expect(run(`net evidence 0.proof 1.proof ${genesis} --out evidence`).status).toBe(0);
+  expect(run(`verify evidence ${genesis}`).json).toMatchObject({
+    valid: true,
+    round: 1,
+    signers: validators.slice(0, 3).map(({ key }) => key),
+  });
+  expect(run("inspect evidence").json.kind).toBe("evidence");
+
+  const archive = openArchive(folder);
+  archive.acceptCheckpoint(2, Uint8Array.of(0));
+  expect(run(`net prune ${folder} --keep 1`).json).toMatchObject({ rounds: 2, pruned: 1 });
+  rmSync(join(archive.folder, objectPath(archive.entry(2).record)));
+  expect(run(`net replay ${folder}`)).toMatchObject({ status: 1, json: { valid: false, round: 2 } });
+});
+
+test("the core and a shard run as processes of their own, keep others out, and stop cleanly", async () => {
+  const { folder } = newNetwork();
+  const core = serve(folder, ["--role", "core"]);
+  writeFileSync(join(cwd, "hook.mjs"), "export default ({ value }) => value.length === 32;");
+  const shard = serve(folder, [
+    "--role",
+    "shard",
+    "--core",
+    await core.url,
+    "--authenticate",
+    join(cwd, "hook.mjs"),
+  ]);
+  const at = `--url ${await shard.url}`;
+  const batch = keysIn("", 5);
+  expect(run(`net submit ${folder} - ${at}`, csv(batch)).json).toEqual({
+    queued: 5,
+    duplicates: 0,
+    conflicts: [],
+  });
+  const short = csv([{ ...keysIn("")[0], value: Uint8Array.of(1) }]);
+  expect(run(`net submit ${folder} - ${at}`, short)).toMatchObject({
+    status: 1,
+    json: { rule: "unauthenticated" },
+  });
+  expect(run(`net certify ${folder} ${bytesToHex(batch[0].key)} --out k ${at} --wait 60`).json.relation).toBe(
+    "inclusion",
+  );
+  expect(run(`net split ${folder} all ${at}`).json.scheme).toEqual(["0", "1"]);
+  expect(run(`net mirror ${await core.url} mirror --genesis ${folder}/genesis.json`).json).toMatchObject({
+    rounds: 2,
+  });
+  expect(run(`serve ${folder} --port 0`)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("in use by another process"),
+  });
+
+  expect((await shard.stop()).status).toBe(0);
+  expect(await core.stop("SIGINT")).toEqual({
+    status: 0,
+    stderr: expect.stringContaining("local keys in one process"),
+  });
+  expect(run("net replay mirror").json).toMatchObject({
+    valid: true,
+    rounds: 2,
+    globalRoot: run(`net status ${folder}`).json.globalRoot,
+  });
+});

@@ -1,0 +1,189 @@
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { sha256 } from "../../spec/2-hashing/suites.js";
+import { appendRound, historyRoot, verifyHistoryPath } from "../../spec/network/history.js";
+import { checkRound, commitmentsOf } from "../../spec/network/round.js";
+import { roundMessage } from "../../spec/network/trust-base.js";
+import { Archive } from "../../src/network/archive/archive.js";
+import { INDEX_PAGE, objectPath, ROUND_RECORD } from "../../src/network/archive/layout.js";
+import { mirrorArchive } from "../../src/network/archive/mirror.js";
+import { checkIndex, indexOf, replay } from "../../src/network/archive/replay.js";
+import { scratch } from "../rsmt.js";
+import { rehearse } from "./fixtures.js";
+
+const network = rehearse();
+const { genesis, verify } = network;
+const rounds = [
+  () => [network.update("0"), network.update("1")],
+  () => [network.epoch()],
+  () => [network.split("0"), network.update("01")],
+  () => [network.update("1")],
+  () => [network.update("00")],
+].map((block) => network.play(block()));
+const latest = network.certified;
+const checkpoint = Uint8Array.of(1, 2, 3);
+
+function archiveOf(some = rounds) {
+  const archive = new Archive(scratch(), genesis);
+  for (const round of some) archive.append(round);
+  return archive;
+}
+
+const objectsIn = ({ folder }) =>
+  readdirSync(join(folder, "objects"), { recursive: true }).filter((name) => name.length > 64);
+const recordOf = (archive, round) => ROUND_RECORD.decode(archive.get(archive.entry(round).record));
+
+// @tests Definition 12
+test("a copy of the folder holds all that RoundOK asks for", async () => {
+  const folder = scratch();
+  cpSync(archiveOf().folder, folder, { recursive: true });
+  const archive = new Archive(folder);
+  expect(await replay(archive, verify)).toEqual(latest);
+  let { state } = archive.certified(0);
+  for (let round = 1; round <= archive.rounds; round++) {
+    state = checkRound(
+      sha256,
+      state,
+      archive.changes(round),
+      commitmentsOf(sha256, archive.certified(round).state),
+      verify,
+    );
+  }
+  expect(state.peaks).toEqual(latest.state.peaks);
+  expect(() => archive.append(rounds[4])).toThrow("the next round is 6");
+  expect(() => new Archive(folder, rehearse().genesis)).toThrow("another network");
+});
+
+describe("a replay names the first bad round", () => {
+  test("when files are damaged or missing", async () => {
+    const archive = archiveOf();
+    const pathOf = (round) => join(archive.folder, objectPath(recordOf(archive, round).transactions[0]));
+    rmSync(pathOf(4));
+    await expect(replay(archive, verify)).rejects.toMatchObject({ round: 4, rule: "archive-missing" });
+    writeFileSync(pathOf(3), readFileSync(pathOf(3)).reverse());
+    await expect(replay(archive, verify)).rejects.toMatchObject({ round: 3, rule: "archive-damaged" });
+    const page = archive.page(1);
+    writeFileSync(
+      join(archive.folder, "index/0"),
+      INDEX_PAGE.encode(page.with(1, { ...page[1], globalRoot: page[3].globalRoot })),
+    );
+    await expect(replay(archive, verify)).rejects.toMatchObject({ round: 2, rule: "archive-damaged" });
+  });
+
+  test("when a quorum has sealed a false one", async () => {
+    network.certified = rounds[2];
+    const outside = network.update("1", network.bindings("0"));
+    const rewritten = { ...rounds[3].seal, globalRoot: genesis.globalRoot };
+    const seal = { ...rewritten, votes: network.votes(roundMessage(genesis, rewritten)) };
+    for (const [lie, rule] of [
+      [{ seal }, "round-statement"],
+      [{ transactions: [outside] }, "shard-prefix"],
+      [{ transactions: [] }, "empty-round"],
+      [{ state: { ...rounds[3].state, shards: rounds[2].state.shards } }, "state-hash"],
+    ]) {
+      const source = archiveOf(rounds.with(3, { ...rounds[3], ...lie }));
+      await expect(replay(source, verify)).rejects.toMatchObject({ round: 4, rule });
+      const mirror = archiveOf([]);
+      await expect(mirrorArchive(source, mirror, verify)).rejects.toMatchObject({ round: 4, rule });
+      expect(mirror.rounds).toBe(3);
+    }
+  });
+});
+
+describe("pruning", () => {
+  function pruned(round) {
+    const archive = archiveOf();
+    archive.acceptCheckpoint(4, checkpoint);
+    archive.prune(round);
+    return archive;
+  }
+
+  test("goes no further than the accepted checkpoint, of which only the latest is kept", () => {
+    const archive = archiveOf();
+    const count = objectsIn(archive).length;
+    expect(() => archive.prune(1)).toThrow("no accepted checkpoint");
+    expect(() => archive.acceptCheckpoint(6, checkpoint)).toThrow("no round 6");
+    for (const round of [1, 3, 2]) archive.acceptCheckpoint(round, Uint8Array.of(round));
+    expect(archive.checkpoint()).toEqual({ round: 3, bytes: Uint8Array.of(3) });
+    expect(() => archive.prune(4)).toThrow("no accepted checkpoint");
+    expect(objectsIn(archive)).toHaveLength(count + 1);
+  });
+
+  test("keeps the state at its point, the Trust Base and every path in D", async () => {
+    const archive = pruned(2);
+    archive.prune(3);
+    archive.prune(1);
+    // Three records, two transactions, one Trust Base in use and the empty one, and the checkpoint.
+    expect(objectsIn(archive)).toHaveLength(8);
+    expect(() => archive.round(3)).toThrow("pruned");
+    expect(archive.certified(3).state).toEqual(rounds[2].state);
+    expect(await replay(archive, verify)).toEqual(latest);
+    for (const { state } of rounds) {
+      const commitment = { rounds: state.round, root: historyRoot(sha256, state) };
+      for (let round = 1; round <= state.round; round++) {
+        verifyHistoryPath(sha256, commitment, archive.entry(round), archive.historyPath(round, state.round));
+      }
+    }
+  });
+
+  test("that was cut short is finished by the next", () => {
+    const archive = archiveOf();
+    archive.acceptCheckpoint(4, checkpoint);
+    writeFileSync(join(archive.folder, "pruned.json"), '{"version":1,"round":3}');
+    archive.prune(3);
+    expect(objectsIn(archive).sort()).toEqual(objectsIn(pruned(3)).sort());
+  });
+
+  test("does not let the index of the pruned rounds be rewritten", async () => {
+    const archive = pruned(4);
+    const page = archive.page(1);
+    writeFileSync(
+      join(archive.folder, "index/0"),
+      INDEX_PAGE.encode(page.with(1, { ...page[1], globalRoot: page[3].globalRoot })),
+    );
+    await expect(replay(archive, verify)).rejects.toMatchObject({ round: 2 });
+    await expect(mirrorArchive(archive, archiveOf([]), verify)).rejects.toMatchObject({ round: 2 });
+  });
+
+  test.each([0, 1, 4])("lets a mirror of %i rounds go on", async (count) => {
+    const mirror = archiveOf(rounds.slice(0, count));
+    await mirrorArchive(pruned(3), mirror, verify);
+    expect(await replay(mirror, verify)).toEqual(latest);
+    expect([mirror.pruned, mirror.checkpoint()]).toEqual(
+      count < 3 ? [3, { round: 4, bytes: checkpoint }] : [0, undefined],
+    );
+  });
+});
+
+test("a mirror does not follow its source onto a fork", async () => {
+  network.certified = rounds[2];
+  const fork = [...rounds.slice(0, 3), network.play([network.update("1")])];
+  await expect(mirrorArchive(archiveOf(), archiveOf(fork), verify)).rejects.toMatchObject({
+    round: 4,
+    rule: "fork",
+  });
+});
+
+test("the index spans pages", () => {
+  const archive = archiveOf([]);
+  let history = archive.certified().state;
+  const entries = Array.from({ length: 600 }, (_, i) => {
+    const entry = { schemeCommitment: genesis.schemeCommitment, globalRoot: new Uint8Array(32).fill(i) };
+    history = appendRound(sha256, history, entry);
+    return { ...entry, peak: history.peaks.at(-1), record: new Uint8Array(32) };
+  });
+  archive.skipTo(entries.slice(0, 256));
+  archive.skipTo(entries);
+  archive.append({ ...rounds[0], state: { ...latest.state, round: 601 } });
+  expect(archive.rounds).toBe(601);
+  checkIndex(genesis, indexOf(archive, 600), history);
+  for (const round of [1, 256, 257, 512, 513, 600]) {
+    verifyHistoryPath(
+      sha256,
+      { rounds: 600, root: historyRoot(sha256, history) },
+      archive.entry(round),
+      archive.historyPath(round, 600),
+    );
+  }
+});
