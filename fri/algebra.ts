@@ -28,14 +28,6 @@ export interface Field<X> extends Ring<X> {
   mulAdd(a: X, b: X, c: X): X;
 }
 
-export const NUMBERS: Field<E.Ext> = {
-  constant: (value) => value,
-  add: E.add,
-  sub: E.sub,
-  mul: E.mul,
-  mulAdd: (a, b, c) => E.add(E.mul(a, b), c),
-};
-
 /** Away from the trace domain, cells too are in the extension. */
 export function algebraOf<X>(field: Field<X>): Algebra<X, X> {
   const { add, sub, mul, mulAdd, constant } = field;

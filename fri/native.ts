@@ -4,14 +4,13 @@
  * @module
  */
 import * as E from "../spec/primitives/extension.js";
-import { add, P } from "../spec/primitives/field.js";
+import { P } from "../spec/primitives/field.js";
 import { Rejection } from "../spec/rejection.js";
-import { NUMBERS } from "./algebra.js";
 import type { Backend } from "./backend.js";
 import type { FriConfig } from "./config.js";
-import { memoize } from "./memo.js";
 import { DIGEST_WORDS } from "./merkle/shape.js";
 import { parseOpening, rootOf } from "./merkle/verifier.js";
+import { hornerOver, NUMBERS } from "./numbers.js";
 import type { Check, Machine } from "./reader.js";
 import { pack, packDigest, spongeOn } from "./words.js";
 
@@ -44,41 +43,6 @@ export class Words {
     const left = this.#proof.length - this.#at;
     if (left > 0) throw new Rejection("trailing-bytes", `${4 * left} bytes follow the end of the proof`);
   }
-}
-
-/** Σ row[i] · weights[top − i], reduced once in 256 terms in the way of `mul`. */
-function weightedSum(row: Uint32Array, weights: readonly number[], top: number): number {
-  let total = 0;
-  for (let start = 0; start < row.length; start += 256) {
-    let [estimate, wrapped] = [0, 0];
-    for (let i = start, end = Math.min(start + 256, row.length); i < end; i++) {
-      estimate += row[i] * weights[top - i];
-      wrapped = (wrapped + Math.imul(row[i], weights[top - i])) | 0;
-    }
-    const remainder = (wrapped - Math.imul(Math.round(estimate / P), P)) | 0;
-    total = add(total, remainder < 0 ? remainder + P : remainder);
-  }
-  return total;
-}
-
-/** The powers of x, as one list for each coordinate, extended as longer rows ask for them. */
-const powersOf = memoize((x: Ext) => {
-  const coordinates = E.ONE.map((value) => [value]);
-  let last = E.ONE;
-  return (exponent: number): readonly number[][] => {
-    while (coordinates[0].length <= exponent) {
-      last = E.mul(last, x);
-      for (let k = 0; k < 4; k++) coordinates[k].push(last[k]);
-    }
-    return coordinates;
-  };
-});
-
-function horner(sum: Ext, row: Uint32Array, x: Ext): Ext {
-  const coordinates = powersOf(x)(row.length);
-  const [shift] = pack(coordinates.map((powers) => powers[row.length]));
-  const [rest] = pack(coordinates.map((powers) => weightedSum(row, powers, row.length - 1)));
-  return E.add(E.mul(sum, shift), rest);
 }
 
 /** The number that some bits spell, lowest first. */
@@ -114,7 +78,7 @@ export function nativeMachine(backend: Backend, config: FriConfig, words: Words)
       }
       return opening.queries.map(({ rows }) => [...rows]);
     },
-    horner,
+    horner: hornerOver,
     elementsOf: pack,
   };
 }

@@ -4,10 +4,10 @@
  * @module
  */
 import type { Ext } from "../spec/primitives/extension.js";
-import { NUMBERS } from "./algebra.js";
 import { type Backend, permuteOn } from "./backend.js";
 import type { Sponge } from "./challenger.js";
 import type { HashName } from "./config.js";
+import { NUMBERS } from "./numbers.js";
 
 /** Four field elements to an extension element. */
 export function pack(words: ArrayLike<number>): Ext[] {

@@ -4,9 +4,10 @@
  *
  * @module
  */
-import { NUMBERS } from "../../fri/algebra.js";
+
 import { type Backend, type Column, type Job, upload } from "../../fri/backend.js";
 import { cosetShifts, omega, subgroup } from "../../fri/domain.js";
+import { NUMBERS } from "../../fri/numbers.js";
 import { type Committed, type Polynomials, planCommitment } from "../../fri/pcs/commit.js";
 import { proveOpening } from "../../fri/pcs/prover.js";
 import { pack, packDigest } from "../../fri/words.js";

@@ -8,10 +8,9 @@
  */
 
 import { embed } from "../../spec/primitives/extension.js";
-import { inverse, pow } from "../../spec/primitives/field.js";
 import { type Algebra, type Field, horner, power, type Ring } from "../algebra.js";
 import { type Dimensions, foldingSchedule, logHeightsOf } from "../config.js";
-import { omega } from "../domain.js";
+import { omega, subgroup } from "../domain.js";
 
 /** The value of each column of a matrix at the point z, and at z one row down. */
 export type Opened<X> = readonly [here: readonly X[], below: readonly X[]];
@@ -66,10 +65,10 @@ export function fold<B, X>(
   if (values.length === 1) return values[0];
   const { base, ext } = algebra;
   const half = values.length / 2;
-  const [weight, step] = [algebra.scale(betas[0], xInverse), inverse(omega(Math.log2(values.length)))];
+  const [weight, roots] = [algebra.scale(betas[0], xInverse), subgroup(Math.log2(values.length))];
   const halved = values.slice(0, half).map((low, t) => {
     const odd = ext.sub(low, values[t + half]);
-    const turned = t === 0 ? odd : algebra.scale(odd, base.constant(pow(step, t)));
+    const turned = t === 0 ? odd : algebra.scale(odd, base.constant(roots[values.length - t]));
     return ext.add(ext.add(low, values[t + half]), ext.mul(turned, weight));
   });
   return fold(algebra, halved, half > 1 ? base.mul(xInverse, xInverse) : xInverse, betas.slice(1));

@@ -5,11 +5,12 @@
  */
 import * as E from "../../spec/primitives/extension.js";
 import { GENERATOR, inverse, pow } from "../../spec/primitives/field.js";
-import { NUMBERS, powers } from "../algebra.js";
+import { powers } from "../algebra.js";
 import { type Column, type Job, slices, upload } from "../backend.js";
 import { FINAL_LOG_HEIGHT, logHeightsOf } from "../config.js";
 import { cosetShifts, omega, subgroup } from "../domain.js";
 import { type Cosets, MerkleTree } from "../merkle/prover.js";
+import { NUMBERS } from "../numbers.js";
 import { interpolate } from "../plain/ntt.js";
 import { pack } from "../words.js";
 import type { Writer } from "../writer.js";

@@ -59,14 +59,11 @@ export class Arena {
     return address;
   }
 
-  putDoubles(values: readonly number[]): number {
-    const address = this.reserve(8 * values.length);
-    new Float64Array(this.#buffer, address, values.length).set(values);
-    return address;
-  }
-
   /** The address of a table of the columns' addresses. */
   table(columns: readonly Column[]): number {
-    return this.put(columns.map((column) => column.byteOffset));
+    const address = this.reserve(4 * columns.length);
+    const table = this.words(address, columns.length);
+    for (let i = 0; i < columns.length; i++) table[i] = columns[i].byteOffset;
+    return address;
   }
 }

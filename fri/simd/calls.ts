@@ -61,14 +61,7 @@ export function plan(arena: Arena, job: Job): PlannedCall {
       const [words, tile] = [encode(job.code), Math.min(rows, TILE_ROWS)];
       const code = arena.put(words);
       const registers = [arena.table(columns), columns.length, slots];
-      const args = [
-        code,
-        code + 4 * words.length,
-        ...registers,
-        arena.put(scalars),
-        arena.putDoubles(scalars),
-        4 * tile,
-      ];
+      const args = [code, code + 4 * words.length, ...registers, arena.put(scalars), 4 * tile];
       return {
         module: "machine",
         kernel: "program",

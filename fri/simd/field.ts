@@ -47,9 +47,6 @@ export interface Factors<T> {
   weightAsDoubles(term: T, k: number): Doubles;
 }
 
-/** Up to this many products, a sum in doubles is off by less than 2^26, far less than p / 2. */
-export const MAX_TERMS = 256;
-
 /** Operands are held values. Unless a method says otherwise, they and its result are in [0, p). */
 export class VectorField {
   readonly #p = hold(splat(P));
@@ -103,7 +100,7 @@ export class VectorField {
     return this.#remainder(a.mul(b), this.#quotient([times(x[0], y[0]), times(x[1], y[1])]));
   };
 
-  /** Four sums Σ value · weight k, each reduced once. Two loops, since all twelve sums do not fit in registers. */
+  /** Four sums Σ value · weight k, of at most MAX_TERMS terms, each reduced once. Two loops, since all twelve sums do not fit in registers. */
   sumsOfProducts<T>(terms: Terms<T>, factors: Factors<T>): Vec[] {
     const estimates = [0, 1, 2, 3].map(() => [hold(splat(0)), hold(splat(0))] as const);
     terms((term) => {

@@ -5,6 +5,7 @@
  */
 import { P } from "../../spec/primitives/field.js";
 import { memoize } from "../memo.js";
+import { MAX_TERMS } from "../numbers.js";
 import { type Instruction, OPERATIONS } from "../program.js";
 import {
   call,
@@ -24,9 +25,11 @@ import {
   type Vec,
   when,
 } from "./emit.js";
-import { MAX_TERMS, toDoubles, VectorField } from "./field.js";
+import { toDoubles, VectorField } from "./field.js";
 
 export const TILE_ROWS = 128;
+
+const TERM_BYTES = 64;
 
 /**
  * Each instruction is its operation, its length in bytes, its outputs, then its inputs or its scalar.
@@ -43,13 +46,13 @@ export const encode: (code: readonly Instruction[]) => Uint32Array = memoize((co
   ),
 );
 
-/** What an operation is given: its instruction, the addresses of the registers, and the scalars in both forms. */
+/** What an operation is given: its instruction, the addresses of the registers, the scalars and some room. */
 interface Context {
   readonly f: VectorField;
   readonly at: Int;
   readonly bytes: Int;
   readonly scalars: Int;
-  readonly doubles: Int;
+  readonly staging: Int;
   register(operand: number): Int;
   resolve(offset: Int): Int;
 }
@@ -87,21 +90,24 @@ function invert({ f, bytes, register }: Context): void {
   });
 }
 
-function combine({ f, at, bytes, scalars, doubles, register, resolve }: Context): void {
-  const end = hold(at.add(loadInt(at, 4)));
+/** First gathers each term into a record of its own: its weights as doubles and as integers, and its address. */
+function combine({ f, at, bytes, scalars, staging, register, resolve }: Context): void {
+  const end = hold(staging);
+  forRange(at.add(24), at.add(loadInt(at, 4)), 8, (term) => {
+    const weights = load(scalars.add(loadInt(term, 4)));
+    for (const [i, vector] of [...toDoubles(weights), weights].entries()) store(end, 16 * i, vector);
+    storeInt(end, 48, resolve(loadInt(term)));
+    end.set(end.add(TERM_BYTES));
+  });
   forRange(0, bytes, 16, (j) => {
-    const sums = f.sumsOfProducts<{ input: Int; scalar: Int }>(
-      (body) =>
-        forRange(at.add(24), end, 8, (term) => body({ input: loadInt(term), scalar: loadInt(term, 4) })),
-      {
-        value: ({ input }) => load(resolve(input).add(j)),
-        weight: ({ scalar }, k) => loadSplat(scalars.add(scalar), 4 * k),
-        weightAsDoubles({ scalar }, k) {
-          const weight = loadSplat(doubles.add(scalar.mul(2)), 8 * k, 64);
-          return [weight, weight];
-        },
+    const sums = f.sumsOfProducts<Int>((body) => forRange(staging, end, TERM_BYTES, body), {
+      value: (term) => load(loadInt(term, 48).add(j)),
+      weight: (term, k) => loadSplat(term, 32 + 4 * k),
+      weightAsDoubles(term, k) {
+        const weight = loadSplat(term, 8 * k, 64);
+        return [weight, weight];
       },
-    );
+    });
     for (const [k, sum] of sums.entries()) store(register(k).add(j), 0, sum);
   });
 }
@@ -119,20 +125,20 @@ const MEANINGS: Record<Instruction["op"], (context: Context) => void> = {
   combine,
 };
 
-/** The scratch space holds the address of each register, then the temporaries themselves. */
+/** The scratch space holds the address of each register, then the temporaries themselves, then the terms of a combination. */
 export function scratchBytes(columns: number, slots: number): number {
-  return 4 * (columns + slots) + 64 + slots * 4 * TILE_ROWS;
+  return 4 * (columns + slots) + 64 + slots * 4 * TILE_ROWS + TERM_BYTES * MAX_TERMS;
 }
 
 function interpreter(): Routine {
   const operations = OPERATIONS.map((op) =>
-    routine((at, registers, bytes, scalars, doubles) => {
+    routine((at, registers, bytes, scalars, staging) => {
       const resolve = (offset: Int): Int => loadInt(registers.add(offset));
       const register = (operand: number): Int => resolve(loadInt(at, 8 + 4 * operand));
-      MEANINGS[op]({ f: new VectorField(), at, bytes, scalars, doubles, register, resolve });
+      MEANINGS[op]({ f: new VectorField(), at, bytes, scalars, staging, register, resolve });
     }),
   );
-  return routine((task, scratch, code, codeEnd, columns, columnCount, slots, scalars, doubles, bytes) => {
+  return routine((task, scratch, code, codeEnd, columns, columnCount, slots, scalars, bytes) => {
     const [firstSlot, end] = [
       hold(scratch.add(columnCount.mul(4))),
       hold(scratch.add(columnCount.add(slots).mul(4))),
@@ -149,7 +155,7 @@ function interpreter(): Routine {
     repeat(() => {
       const op = loadInt(at);
       const dispatch = (i: number): void => {
-        const run = (): void => call(operations[i], at, scratch, bytes, scalars, doubles);
+        const run = (): void => call(operations[i], at, scratch, bytes, scalars, temporary);
         if (i === operations.length - 1) run();
         else when(op.equals(i), run, () => dispatch(i + 1));
       };

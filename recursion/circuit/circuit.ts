@@ -6,9 +6,10 @@
  *
  * @module
  */
-import { type Field, horner, NUMBERS } from "../../fri/algebra.js";
+import { type Field, horner } from "../../fri/algebra.js";
 import type { Sponge } from "../../fri/challenger.js";
 import { localBackend } from "../../fri/local.js";
+import { NUMBERS } from "../../fri/numbers.js";
 import type { Check } from "../../fri/reader.js";
 import { spongeOn } from "../../fri/words.js";
 import * as E from "../../spec/primitives/extension.js";
