@@ -1,6 +1,6 @@
 /**
- * The file that holds a round's proof. Every field is either checked or bound by the STARKs, and no
- * length is stored, so a proof has exactly one encoding.
+ * The file that holds a round's proof. No length is stored and no field has two spellings, so a proof
+ * has exactly one encoding.
  *
  * ```text
  * header    "RSMT", kind 1, version 1
@@ -48,13 +48,13 @@ export function contextOf(chain: Transition, index: number, count: number): numb
 }
 
 export function encodeRoundProof({ profile, oldRoot, newRoot, segments }: RoundProof): Uint8Array {
-  const head = new Writer().byte(profile.id).root(oldRoot).bytes(newRoot).u32(segments.length);
-  const parts = segments.flatMap((segment, i) => [
-    Uint8Array.from(segment.shape),
-    ...(i < segments.length - 1 ? [segment.newRoot] : []),
-    bytesOfWords(segment.proof),
-  ]);
-  return frame("round-proof", VERSION, head.finish(), ...parts);
+  const writer = new Writer().byte(profile.id).root(oldRoot).bytes(newRoot).u32(segments.length);
+  for (const [i, segment] of segments.entries()) {
+    writer.bytes(Uint8Array.from(segment.shape));
+    if (i < segments.length - 1) writer.bytes(segment.newRoot);
+    writer.words(segment.proof);
+  }
+  return frame("round-proof", VERSION, writer.finish());
 }
 
 /** Throws a `Rejection` unless the file is well formed. It does not verify the proof. */
@@ -75,7 +75,7 @@ export function decodeRoundProof(bytes: Uint8Array): RoundProof {
     checkShape(shape);
     const after = segments.length < count - 1 ? readDigest(reader, `the root after ${name}`) : newRoot;
     const words = proofLayout(profile, ROUND_AIR, shape).reduce((total, part) => total + part.words, 0);
-    const proof = wordsOfBytes(reader.bytes(4 * words, `the STARK of ${name}`));
+    const proof = reader.words(words, `the STARK of ${name}`);
     segments.push({ oldRoot: before, newRoot: after, shape, proof });
   }
   reader.end();
@@ -90,17 +90,4 @@ function readDigest(reader: Reader, what: string): Digest {
   const digest = reader.bytes(DIGEST_BYTES, what).slice();
   checkDigest(digest, what);
   return digest;
-}
-
-function bytesOfWords(words: Uint32Array): Uint8Array {
-  const view = new DataView(new ArrayBuffer(4 * words.length));
-  for (let i = 0; i < words.length; i++) view.setUint32(4 * i, words[i], true);
-  return new Uint8Array(view.buffer);
-}
-
-function wordsOfBytes(bytes: Uint8Array): Uint32Array {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const words = new Uint32Array(bytes.length / 4);
-  for (let i = 0; i < words.length; i++) words[i] = view.getUint32(4 * i, true);
-  return words;
 }
