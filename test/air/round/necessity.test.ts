@@ -20,7 +20,7 @@ const IMPLIED: Record<string, string> = {
   "J/right.gap": "a region with bit d set is deeper than d; it shares a column, and keeps both sides alike",
 };
 
-/** One end of a bus whose other end cannot fall silent. Without it nothing is provable, true or false. */
+/** One end of a bus whose other end cannot fall silent. Removing it makes honest rounds fail, not false ones pass. */
 const SUPPLIERS = [
   "A/child",
   "A/parent",

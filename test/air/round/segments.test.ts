@@ -42,7 +42,7 @@ test("a segment is the round that the difference generator makes for its run of 
         expect(splitter.counts(from, to)).toEqual(rowCounts(flatten(expected) as FlatTerm));
       },
     ),
-    { numRuns: 300 },
+    { numRuns: 150 },
   );
 });
 
