@@ -24,7 +24,10 @@ const FIXED_HEIGHTS = [11, 5];
 
 export const SMALLEST_SHAPE: Shape = [...Array(6).fill(MIN_LOG_HEIGHT), ...FIXED_HEIGHTS];
 
-/** Every profile keeps 100 conjectured bits up to here. It holds 43,690 insertions into an empty tree. */
+/**
+ * It holds 43,691 insertions into an empty tree. Memory sets this limit before security does: every
+ * profile keeps 100 conjectured bits at eight times these heights.
+ */
 export const LARGEST_SHAPE: Shape = [17, 17, 17, 16, 16, 15, ...FIXED_HEIGHTS];
 
 /** A proof that is to be folded has one of these classes, since the recursion needs a program for each shape. */

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { PROFILES } from "../../air/profiles.js";
 import { ROUND_AIR } from "../../air/round/air.js";
@@ -47,6 +48,12 @@ describe.each(Object.values(PROFILES))("the profile $name", (profile) => {
     }
   });
 
+  test("would keep them at eight times the largest heights, so memory sets the limit", () => {
+    expect(bitsAt(LARGEST_SHAPE.map((most, t) => (t < 6 ? most + 3 : most)))).toBeGreaterThanOrEqual(
+      REQUIRED_BITS,
+    );
+  });
+
   test("keeps them at the heights that make FRI fold most often", () => {
     // Only the folding term can grow as a table shrinks. Its worst case has a table at each height near the top.
     for (let choice = 0; choice < 4 ** 5; choice++) {
@@ -61,4 +68,17 @@ describe.each(Object.values(PROFILES))("the profile $name", (profile) => {
     const idle = { ...profile, grinding: { ...profile.grinding, lookup: 0, batching: 0 } };
     expect(securityOf(idle, ROUND_AIR, LARGEST_SHAPE).total.conjectured).toBeLessThan(REQUIRED_BITS);
   });
+});
+
+test("docs/security.md has the calculator's figures", () => {
+  const page = readFileSync(new URL("../../docs/security.md", import.meta.url), "utf8").replace(/ +/g, " ");
+  const down = (bits: number) => (Math.floor(10 * bits) / 10).toFixed(1);
+  const columns = [PROFILES.default, PROFILES.small, PROFILES.grind].map((profile) => {
+    const { terms, total } = securityOf(profile, ROUND_AIR, LARGEST_SHAPE);
+    return [...Object.values(terms), total].map(({ conjectured, proven }) =>
+      proven === conjectured ? down(proven) : `${down(conjectured)} (${down(proven)})`,
+    );
+  });
+  for (const row of columns[0].keys())
+    expect(page).toContain(`| ${columns.map((cells) => cells[row]).join(" | ")} |`);
 });
