@@ -7,10 +7,11 @@ import { InputError } from "../input-error.js";
 import { looksLikeHex } from "./cells.js";
 import { isComment, type Layout, LONG_HEX, layoutOf } from "./layout.js";
 import { eachRecord, type TextRecord } from "./records.js";
-import { addRow, type BatchOptions, quoted, type TextRow } from "./rows.js";
+import { addRow, type BatchOptions, checkLineCount, quoted, type TextRow } from "./rows.js";
 
 export function delimitedRows(text: string, options: BatchOptions): TextRow[] {
   if (!/[^\s,;|"]/.test(text)) return [];
+  checkLineCount(text);
   const layout = layoutOf(text, options);
   const header = layout.header?.cells;
   // Files that were joined end to end bring their headers along.

@@ -7,7 +7,7 @@
 import { printParseErrorCode, visit } from "jsonc-parser";
 import { InputError } from "../input-error.js";
 import { columnOf } from "./names.js";
-import { addRow, type BatchOptions, type Field, isHashed, type TextRow } from "./rows.js";
+import { addRow, type BatchOptions, checkLineCount, type Field, isHashed, type TextRow } from "./rows.js";
 
 const MAX_NESTING = 32;
 
@@ -86,6 +86,7 @@ export function jsonRows(text: string, options: BatchOptions): TextRow[] {
   const document = parse(text, 1);
   if (document !== undefined) add(document);
   else {
+    checkLineCount(text);
     text.split("\n").forEach((source, i) => {
       if (source.trim() === "") return;
       const json = parse(source, i + 1);

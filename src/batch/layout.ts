@@ -63,7 +63,8 @@ function bestSample(text: string, options: BatchOptions): Sample {
   const ranked = DELIMITERS.map((delimiter) => {
     const records: TextRecord[] = [];
     eachRecord(start, delimiter, (record) => records.push(record));
-    const split = records.filter(({ cells }) => cells.length > 1);
+    // A delimiter that cuts through a pair of quotes is the wrong one.
+    const split = records.filter(({ cells }) => cells.length > 1 && cells[0].split('"').length % 2 === 1);
     const hexCells = records.flatMap(({ cells }) => cells).filter((cell) => looksLikeHex(cell, LONG_HEX));
     const named = findHeader(records, delimiter, options) === undefined ? 0 : 1;
     // Prose is full of spaces, so they count for less than any other delimiter.
@@ -83,7 +84,8 @@ function bestSample(text: string, options: BatchOptions): Sample {
 
 /** Whether a record has anything of a key or a value about it, however damaged. */
 function couldBeData({ cells }: TextRecord, options: BatchOptions): boolean {
-  if (cells.some((cell) => /[0-9a-f]{16}|^[0-9a-z+/=]{32,}$|^0x|^#[A-Z#]{2}/i.test(cell))) return true;
+  if (cells.some((cell) => /[0-9a-f]{16}|^[0-9a-z+/=]{32,}$|^0x|^#(N\/A|##|\S+[!?]$)/i.test(cell)))
+    return true;
   if (cells.some((cell) => looksLikeHex(cell, LONG_HEX))) return true;
   return cells.length > 1 && looksLikeHex(cells[options.hashKeys ? 1 : 0], 1);
 }

@@ -46,10 +46,20 @@ export function isHashed(field: Field, options: BatchOptions): boolean {
 }
 
 export function addRow(rows: TextRow[], row: TextRow): void {
-  if (rows.length === MAX_BATCH_ROWS) {
-    throw new InputError(`a batch has at most ${MAX_BATCH_ROWS.toLocaleString("en-US")} rows`, row.line);
-  }
+  if (rows.length === MAX_BATCH_ROWS) throw tooManyRows();
   rows.push(row);
+}
+
+/** Refuses a text of one row a line that is clearly over the limit, without parsing it. */
+export function checkLineCount(text: string): void {
+  let allowance = MAX_BATCH_ROWS + 100;
+  for (let at = text.indexOf("\n"); at !== -1; at = text.indexOf("\n", at + 1)) {
+    if (text[at + 1] !== "\n" && --allowance < 0) throw tooManyRows();
+  }
+}
+
+function tooManyRows(): InputError {
+  return new InputError(`a batch has at most ${MAX_BATCH_ROWS.toLocaleString("en-US")} rows`);
 }
 
 /** A user's text, short enough for a message. */
