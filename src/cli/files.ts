@@ -45,12 +45,17 @@ export async function readInput(path: string, limit: number): Promise<Uint8Array
   return new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.length);
 }
 
-/** Fails now, before long work, if `writeOutput` is bound to fail later. */
-export async function checkOutput(path: string): Promise<void> {
+/** Fails now, before long work, if `writeOutput` is bound to fail later, or would replace one of the inputs. */
+export async function checkOutput(path: string, inputs: readonly string[] = []): Promise<void> {
   if (path === "" || path === "-") throw new InputError("the output needs the name of a file");
   const stats = await stat(path).catch(() => undefined);
   if (stats?.isDirectory() || /[\\/]$/.test(path))
     throw new InputError(`cannot write ${path}: it is a folder`);
+  for (const input of await Promise.all(inputs.map((name) => stat(name).catch(() => undefined)))) {
+    if (stats?.isFile() && input?.ino === stats.ino && input.dev === stats.dev) {
+      throw new InputError(`cannot write ${path}: it is an input of this command`);
+    }
+  }
   await access(stats === undefined ? dirname(path) : path, constants.W_OK).catch((error) => {
     throw explain(error, `cannot write ${path}`);
   });

@@ -3,9 +3,12 @@
  *
  * @module
  */
+
+import type { ProfileName } from "../../air/profiles.js";
 import { type FileKind, kindOf } from "../../spec/frame.js";
 import { Rejection } from "../../spec/rejection.js";
 import { InputError } from "../input-error.js";
+import type { SoundSuite } from "../tree/state.js";
 import { readInput } from "./files.js";
 import type { Report } from "./report.js";
 
@@ -15,6 +18,10 @@ export interface Expectations {
   new?: Uint8Array | null;
   root?: Uint8Array | null;
   key?: Uint8Array;
+  /** `null` expects the key to be absent. */
+  value?: Uint8Array | null;
+  suite?: SoundSuite;
+  profile?: ProfileName;
   /** The path of a genesis file. */
   genesis?: string;
 }
@@ -34,6 +41,9 @@ export interface KindHandler {
 }
 
 const HANDLERS: { [Kind in FileKind]?: () => Promise<{ handler: KindHandler }> } = {
+  "round-proof": () => import("./kinds/round.js"),
+  transcript: () => import("./kinds/round.js"),
+  certificate: () => import("./kinds/certificate.js"),
   "key-proof": () => import("./kinds/key-proof.js"),
   evidence: () => import("./kinds/evidence.js"),
 };

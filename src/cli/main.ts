@@ -7,10 +7,15 @@
  */
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
+import { registerBench } from "./commands/bench.js";
+import { registerCertify } from "./commands/certify.js";
+import { registerDemo } from "./commands/demo.js";
 import { registerInspect } from "./commands/inspect.js";
 import { registerNet } from "./commands/net.js";
+import { registerProve } from "./commands/prove.js";
 import { registerServe } from "./commands/serve.js";
 import { registerSpec } from "./commands/spec.js";
+import { registerState } from "./commands/state.js";
 import { registerVectors } from "./commands/vectors.js";
 import { registerVerify } from "./commands/verify.js";
 import { EXIT, reportFailure } from "./report.js";
@@ -34,8 +39,13 @@ const program = new Command("rsmt")
 Exit status: 0 done or accepted, 1 rejected, 2 wrong usage or unreadable input.`,
   );
 
+registerDemo(program);
+registerProve(program);
+registerCertify(program);
 registerVerify(program);
 registerInspect(program);
+registerState(program);
+registerBench(program);
 registerVectors(program);
 registerNet(program);
 registerServe(program);

@@ -4,8 +4,14 @@
  * @module
  */
 import { availableParallelism } from "node:os";
-import { hexToBytes } from "@noble/hashes/utils.js";
+import { sha256 } from "@noble/hashes/sha2.js";
+import { hexToBytes, utf8ToBytes } from "@noble/hashes/utils.js";
 import { InvalidArgumentError, Option } from "commander";
+import { PROFILES } from "../../air/profiles.js";
+import { InputError } from "../input-error.js";
+
+/** The limit of fri/node.ts, which is too heavy to load for every command. */
+const MAX_THREADS = 64;
 
 /** A parser for a whole number within bounds. */
 export function integer(min: number, max: number): (text: string) => number {
@@ -35,19 +41,35 @@ export function rootOf(argument: RootArgument | undefined): Uint8Array | null | 
   return argument === "none" ? null : argument;
 }
 
+/** A value of any length in hex, or `none`. */
+export function valueArgument(text: string): Uint8Array | "none" {
+  if (text.toLowerCase() === "none") return "none";
+  if (/^(0x)?([0-9a-f]{2})*$/i.test(text) && text !== "") return hexToBytes(text.replace(/^0x/i, ""));
+  throw new InvalidArgumentError("Expected whole bytes in hex, or none.");
+}
+
+/** The key that an argument names: in hex, or as text under `--hash-keys`. */
+export function keyOf(text: string, { hashKeys }: { hashKeys?: boolean }): Uint8Array {
+  if (hashKeys) return sha256(utf8ToBytes(text));
+  try {
+    return bytes32(text);
+  } catch {
+    throw new InputError("a key is 64 hex digits; if it is text, use --hash-keys");
+  }
+}
+
 export function suiteOption(): Option {
   return new Option("--suite <name>", "the tree's hash suite").choices(["poseidon2", "sha256"]);
 }
 
 export function profileOption(): Option {
-  const names = ["default", "small", "grind", "sha256", "blake3"];
-  return new Option("--profile <name>", "the STARK's parameters").choices(names);
+  return new Option("--profile <name>", "the STARK's parameters").choices(Object.keys(PROFILES));
 }
 
 export function threadsOption(): Option {
   return new Option("--threads <n>", "threads to prove on")
-    .argParser(integer(1, 256))
-    .default(availableParallelism(), "one for each core");
+    .argParser(integer(1, MAX_THREADS))
+    .default(Math.min(availableParallelism(), MAX_THREADS), "one for each core");
 }
 
 export function backendOption(): Option {

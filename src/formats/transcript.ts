@@ -52,6 +52,10 @@ export function encodeTranscript({ oldRoot, newRoot, batch, transcript }: Round)
   return frame("transcript", VERSION, out.finish());
 }
 
+export function opcodeBytes(opcode: Opcode): number {
+  return opcode.op === "OL" ? 37 + opcode.value.length : { S: 33, O: 98, L: 1, N: 2 }[opcode.op];
+}
+
 /** The round that a file claims, unverified. */
 export function decodeTranscript(bytes: Uint8Array): Round {
   const reader = new Reader(unframe("transcript", VERSION, bytes));

@@ -1,14 +1,18 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
+import { PROFILES } from "../../../air/profiles.js";
 import { Rejection } from "../../../spec/rejection.js";
 import { type Expectations, openFile } from "../kinds.js";
-import { bytes32, type RootArgument, rootArgument, rootOf } from "../options.js";
+import { keyOf, type RootArgument, rootArgument, rootOf, suiteOption, valueArgument } from "../options.js";
 import { type Report, reporting } from "../report.js";
 import { examples } from "../text.js";
 
-interface Options extends Omit<Expectations, "old" | "new" | "root"> {
+interface Options extends Pick<Expectations, "suite" | "profile" | "genesis"> {
   old?: RootArgument;
   new?: RootArgument;
   root?: RootArgument;
+  value?: Uint8Array | "none";
+  key?: string;
+  hashKeys?: boolean;
 }
 
 export function registerVerify(program: Command): void {
@@ -19,7 +23,17 @@ export function registerVerify(program: Command): void {
     .option("--old <root>", "the root that a round must start from; none for the empty tree", rootArgument)
     .option("--new <root>", "the root that a round must end at", rootArgument)
     .option("--root <root>", "the root that a certificate must be for", rootArgument)
-    .option("--key <key>", "the key that a certificate must be for", bytes32)
+    .option("--key <key>", "the key that a certificate must be for")
+    .option("--hash-keys", "that key is text: take its SHA-256")
+    .option("--value <hex>", "the value that the key must have; none if it must be absent", valueArgument)
+    .addOption(
+      new Option("--suite <name>", "the suite that the file must use").choices(
+        suiteOption().argChoices ?? [],
+      ),
+    )
+    .addOption(
+      new Option("--profile <name>", "the profile that a STARK must use").choices(Object.keys(PROFILES)),
+    )
     .option("--genesis <file>", "the genesis of the network that a file must belong to")
     .addHelpText(
       "after",
@@ -31,17 +45,19 @@ export function registerVerify(program: Command): void {
     .action(reporting(verify));
 }
 
-async function verify(path: string, options: Options): Promise<Report> {
-  const { bytes, kind, handler } = await openFile(path);
+async function verify(path: string, { hashKeys, ...options }: Options): Promise<Report> {
   const expected = {
     ...options,
     old: rootOf(options.old),
     new: rootOf(options.new),
     root: rootOf(options.root),
+    value: rootOf(options.value),
+    key: options.key === undefined ? undefined : keyOf(options.key, { hashKeys }),
   };
+  const { bytes, kind, handler } = await openFile(path);
 
   // The file chooses its own kind. Were a flag skipped, a forger could pick the kind that skips it.
-  const unchecked = (Object.keys(options) as (keyof Options)[]).find(
+  const unchecked = (Object.keys(options) as (keyof Expectations)[]).find(
     (flag) => !handler.checks.includes(flag),
   );
   if (unchecked !== undefined) {

@@ -1,0 +1,44 @@
+/**
+ * The demo is a list of chapters. A chapter does real work, and yields a step each time it has something to tell.
+ *
+ * @module
+ */
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import { Rejection } from "../../../spec/rejection.js";
+import { type BatchRow, readBatch } from "../../batch/read.js";
+
+export interface Step {
+  title: string;
+  /** Labels and what to show beside them. */
+  rows: string[][];
+  /** The step's facts under `--json`. */
+  json: object;
+}
+
+export type Chapter = () => AsyncGenerator<Step>;
+
+/** The path of a file in the package's examples/. */
+export function examplePath(name: string): string {
+  return join(
+    dirname(createRequire(import.meta.url).resolve("unicity-aggregation/package.json")),
+    "examples",
+    name,
+  );
+}
+
+export function exampleBatch(name: string): BatchRow[] {
+  return readBatch(readFileSync(examplePath(name)));
+}
+
+/** The rejection of a forgery. Should it be accepted, the demo fails. */
+export function rejectionOf(check: () => unknown): Rejection {
+  try {
+    check();
+  } catch (error) {
+    if (error instanceof Rejection) return error;
+    throw error;
+  }
+  throw new Error("a forgery was accepted");
+}

@@ -1,0 +1,51 @@
+/**
+ * Verifying a round's file, of either kind: a STARK under `poseidon2`, or the direct transcript under `sha256`.
+ *
+ * @module
+ */
+import type { ProfileName } from "../../air/profiles.js";
+import { verifyRound } from "../../air/round/verifier.js";
+import type { Root } from "../../spec/2-hashing/suite.js";
+import { kindOf } from "../../spec/frame.js";
+import { verifyTranscriptFile } from "../formats/transcript.js";
+import type { SoundSuite } from "../tree/state.js";
+import { demand } from "./expectations.js";
+
+/**
+ * What a round's proof shows: if `oldRoot` is the root of a valid tree, then `newRoot` is the root of one that
+ * holds all its bindings unchanged.
+ *
+ * @example
+ * ```ts
+ * const { proof } = await prove([{ key: new Uint8Array(32), value: new Uint8Array(32) }]);
+ * const round: RoundStatement = verify(proof, { oldRoot: null });
+ * ```
+ */
+export interface RoundStatement {
+  kind: "round-proof" | "transcript";
+  suite: SoundSuite;
+  /** `null` for a transcript. */
+  profile: ProfileName | null;
+  oldRoot: Root;
+  newRoot: Root;
+}
+
+export type RoundExpectations = Partial<Omit<RoundStatement, "kind">>;
+
+export function verifyRoundFile(bytes: Uint8Array, expected: RoundExpectations): RoundStatement {
+  const statement = provedBy(bytes);
+  demand("suite", statement.suite, expected.suite);
+  demand("profile", statement.profile, expected.profile);
+  demand("old root", statement.oldRoot, expected.oldRoot);
+  demand("new root", statement.newRoot, expected.newRoot);
+  return statement;
+}
+
+function provedBy(bytes: Uint8Array): RoundStatement {
+  if (kindOf(bytes) === "transcript") {
+    const { oldRoot, newRoot } = verifyTranscriptFile(bytes);
+    return { kind: "transcript", suite: "sha256", profile: null, oldRoot, newRoot };
+  }
+  const { profile, oldRoot, newRoot } = verifyRound(bytes);
+  return { kind: "round-proof", suite: "poseidon2", profile, oldRoot, newRoot };
+}
