@@ -66,6 +66,7 @@ export class NetworkNode {
   #watching: Promise<void> | undefined;
   #closed: Promise<void> | undefined;
   #trouble: string | undefined;
+  #isRecording = false;
 
   /** @internal Use `openNode`. */
   constructor(folder: string, options: NodeOptions) {
@@ -133,6 +134,7 @@ export class NetworkNode {
     }
     const { fault, queue } = this.#shardOf(binding.key);
     if (fault !== undefined) throw new Unavailable(fault);
+    if (this.#isRecording) throw new Unavailable("the node is recording a batch of its own");
     return queue.admit(binding);
   }
 
@@ -151,7 +153,10 @@ export class NetworkNode {
     return this.#inTurn(() => {
       if (this.#watching !== undefined) throw new InputError("a started node takes requests through submit");
       for (const binding of batch) this.#check(binding);
-      return recordRound(this.#shards(), batch, (key) => this.#shardOf(key), options);
+      this.#isRecording = true;
+      return recordRound(this.#shards(), batch, (key) => this.#shardOf(key), options).finally(() => {
+        this.#isRecording = false;
+      });
     });
   }
 

@@ -246,6 +246,11 @@ describe("a failed write", () => {
       const [first, second] = [keysIn("0"), keysIn("1")];
       await expect(node.record(first)).rejects.toThrow("could not finish a round");
       expect(relationOf(node, first[0])).toBe("non-inclusion");
+      expect(node.core.trouble).toMatch("could not finish a round");
+      // The round may yet be certified, so its keys are taken.
+      await expect(node.submit({ ...first[0], value: first[0].key })).rejects.toMatchObject({
+        rule: "conflict",
+      });
       rmSync(obstacle, { recursive: true });
       if (restarts) node = closing(await node.close().then(() => openNode(folder)));
 

@@ -16,6 +16,7 @@ import { InputError } from "../../input-error.js";
 import { Archive } from "../archive/archive.js";
 import { MAX_OBJECT_BYTES, transactionNames } from "../archive/layout.js";
 import { lockFolder, readIfPresent, writeDurably } from "../disk.js";
+import { messageOf } from "../errors.js";
 import { archiveFolder, coreFolder, localCommittee, readSecrets, writeSecrets } from "../folder.js";
 import { format, struct } from "../formats/codec.js";
 import { counter } from "../formats/parts.js";
@@ -34,6 +35,8 @@ interface Waiting {
 
 export class EmbeddedCore implements CoreLink {
   readonly archive: Archive;
+  /** Why the last block could not be finished, if it could not. */
+  trouble: string | undefined;
   readonly #genesis: Genesis;
   readonly #folder: string;
   readonly #verify: ProofVerifier;
@@ -118,6 +121,7 @@ export class EmbeddedCore implements CoreLink {
         );
         this.#seal(decision);
       }
+      this.trouble = undefined;
       for (const [i, waiting] of block.entries()) {
         if (refusals[i] === null) waiting.resolve(this.#certified);
         else if (refusals[i].rule === DEFERRED) this.#enqueue(waiting);
@@ -125,8 +129,8 @@ export class EmbeddedCore implements CoreLink {
       }
     } catch (cause) {
       // Never a `Rejection`, which would say that the transaction is refused: it may yet be certified.
-      const error = new Error(`the core could not finish a round: ${(cause as Error).message}`, { cause });
-      for (const { reject } of block) reject(error);
+      this.trouble = `the core could not finish a round: ${messageOf(cause)}`;
+      for (const { reject } of block) reject(new Error(this.trouble, { cause }));
     }
   }
 

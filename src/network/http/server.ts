@@ -113,7 +113,8 @@ export async function listen(
   app.get("/v1/genesis", (_, reply) => reply.type("application/json").send(encodeGenesis(genesis)));
   app.get("/v1/status", status);
   app.get("/health", (_, reply) => {
-    const troubles = [...new Set(node?.shardStatus().flatMap(({ trouble }) => trouble ?? []))];
+    const parts = [node?.core, ...(node?.shardStatus() ?? [])];
+    const troubles = [...new Set(parts.flatMap((part) => part?.trouble ?? []))];
     reply.code(troubles.length === 0 ? 200 : 503).send({ healthy: troubles.length === 0, troubles });
   });
   if (core !== undefined) addCoreRoutes(app, core, closing.signal);

@@ -22,6 +22,7 @@ export interface RoundReport {
 /** Requests that a server acknowledged come first, or the batch could take their keys. */
 async function drain(shard: Shard, signal?: AbortSignal): Promise<void> {
   if (shard.fault !== undefined) throw new Unavailable(shard.fault);
+  shard.queue.flush();
   await shard.certify(signal);
   while (shard.queue.size > 0) {
     shard.propose(await shard.draft(shard.merge(shard.queue.oldest(4096)), { signal }));

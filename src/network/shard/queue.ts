@@ -45,7 +45,7 @@ export class RequestQueue {
     this.#state = state;
     this.#prefix = prefix;
     this.#limits = limits;
-    for (const binding of records.readQueue(state, prefix)) this.#add(binding);
+    this.hold(records.readQueue(state, prefix));
   }
 
   get size(): number {
@@ -122,6 +122,11 @@ export class RequestQueue {
     } finally {
       clearTimeout(timer);
     }
+  }
+
+  /** Counts bindings that are on the disk already, such as a proposal's, among those that await certification. */
+  hold(batch: readonly Binding[]): void {
+    for (const binding of batch) if (!this.#entries.has(bytesToHex(binding.key))) this.#add(binding);
   }
 
   /** Drops requests from memory, once the disk no longer has them. */

@@ -64,6 +64,7 @@ export class Shard {
     core.remember(this.#certified);
     const batch = records.readProposal(state, prefix);
     this.#proposal = batch && { merge: this.#tree.merge(batch) };
+    this.queue.hold(this.proposed);
   }
 
   /** The certified tree. */
@@ -119,6 +120,8 @@ export class Shard {
     }
     this.#context.state.commit(records.proposed(this.prefix, draft.merge.round.batch));
     this.#proposal = draft;
+    // A batch that did not come through the queue must still keep other values from its keys.
+    this.queue.hold(this.proposed);
   }
 
   /**

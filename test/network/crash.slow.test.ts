@@ -1,0 +1,126 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { expect, test, vi } from "vitest";
+import { verifyKeyProof } from "../../spec/network/key-proof.js";
+import { Random } from "../../src/conformance/random.js";
+import { replay } from "../../src/network/archive/replay.js";
+import { Unavailable } from "../../src/network/errors.js";
+import { adminToken, openArchive } from "../../src/network/folder.js";
+import { KEY_PROOF } from "../../src/network/formats/proofs.js";
+import { NetworkClient } from "../../src/network/http/client.js";
+import { Endpoint } from "../../src/network/http/endpoint.js";
+import { openNode } from "../../src/network/node.js";
+import { proofVerifier } from "../../src/network/proofs.js";
+import { closing, newNetwork, sealsIn, serve } from "./fixtures.js";
+
+const random = new Random(`crashes ${process.env.SEED ?? 1}`);
+
+// Many small rounds, so that a kill often falls between two writes of one.
+const BRISK = ["--batch-ms", "0", "--batch-size", "8", "--queue-limit", "40"];
+
+/** A user who submits and fetches proofs, and remembers what the service promised. */
+function user(genesis) {
+  const acknowledged = [];
+  const seals = [];
+  /** Goes on until the service is gone, or has not acknowledged anything for so many tries. */
+  async function work(url, patience = 1000) {
+    const client = new NetworkClient(genesis, url);
+    try {
+      for (let tries = 0, failures = 0; tries < 2000 && failures < patience; tries++) {
+        const batch = random.bindings(6);
+        const outcomes = await client.submitAll(batch);
+        const taken = batch.filter((_, i) => outcomes[i].result === "queued");
+        acknowledged.push(...taken);
+        failures = taken.length === 0 ? failures + 1 : 0;
+        const { seal } = KEY_PROOF.decode((await client.prove(batch[0].key)).proof).certificate;
+        if (seal !== null) seals.push(seal);
+      }
+    } catch (error) {
+      if (!(error instanceof Unavailable)) throw error;
+    }
+  }
+  return { acknowledged, seals, work };
+}
+
+async function expectWhole({ folder, genesis }, { acknowledged, seals }) {
+  const node = closing(await openNode(folder, { batchMs: 0 }));
+  node.start();
+  await vi.waitFor(() => expect(node.shardStatus().filter(({ queued }) => queued > 0)).toEqual([]), 120_000);
+  await node.close();
+  const reopened = closing(await openNode(folder));
+  expect(acknowledged.filter((binding) => !isRecorded(reopened.proof(binding.key), binding))).toEqual([]);
+  for (const { key, value } of acknowledged.slice(-10)) {
+    expect(verifyKeyProof(genesis, reopened.proof(key))).toMatchObject({ relation: "inclusion", value });
+  }
+
+  // The replay shows one chain of roots. No seal on the disk, or in a user's hands, may be off it.
+  const archive = openArchive(folder);
+  const { state } = await replay(archive, proofVerifier(genesis));
+  for (const seal of [...seals, ...sealsIn(folder)]) expect(seal).toEqual(archive.certified(seal.round).seal);
+  return state;
+}
+
+function isRecorded({ path }, { key, value }) {
+  return (
+    path !== null &&
+    Buffer.compare(path.terminal.key, key) === 0 &&
+    Buffer.compare(path.terminal.value, value) === 0
+  );
+}
+
+test("SIGKILL at 50 random moments loses no acknowledged request, and gives no root two successors", async () => {
+  const network = newNetwork({ shards: 2, validators: 1 });
+  const { folder, genesis } = network;
+  const witness = user(genesis);
+
+  /** A split or an epoch change, which the kill may cut short. */
+  async function reconfigure(shardUrl, coreUrl) {
+    const token = adminToken(folder);
+    const { scheme } = await new Endpoint(coreUrl).json("/v1/status");
+    const prefix = scheme[random.below(scheme.length)];
+    if (random.below(2) === 0)
+      await new Endpoint(shardUrl).json("/v1/admin/split", { body: { prefix }, token });
+    else await new Endpoint(coreUrl).json("/v1/admin/epoch", { body: {}, token });
+  }
+
+  for (let kills = 0; kills < 50; ) {
+    // The first 26 strike a process with every role; the rest strike the core and the shards in either order.
+    const first = serve(folder, kills < 26 ? BRISK : ["--role", "core"]);
+    const coreUrl = await first.url;
+    const processes = [first];
+    if (kills >= 26) processes.push(serve(folder, [...BRISK, "--role", "shard", "--core", coreUrl]));
+    const url = await processes.at(-1).url;
+    expect(url).toBeDefined();
+
+    const promised = witness.acknowledged.length + random.below(40);
+    const working = witness.work(url);
+    // Counted in requests as well as in time, so that a slow machine also gets well into its work.
+    await vi.waitFor(() => expect(witness.acknowledged.length).toBeGreaterThan(promised), 60_000);
+    if (random.below(2) === 0) processes.reverse();
+    await sleep(random.below(300));
+    const change = kills % 4 === 0 ? reconfigure(url, coreUrl).catch(() => {}) : undefined;
+    for (const victim of processes) {
+      await sleep(random.below(200));
+      expect((await victim.stop("SIGKILL")).status).toBeNull();
+      kills++;
+    }
+    await Promise.all([working, change]);
+  }
+
+  const { round } = await expectWhole(network, witness);
+  console.log(`${witness.acknowledged.length} acknowledged requests, over ${round} rounds`);
+  expect(round).toBeGreaterThan(0);
+});
+
+test.skipIf(process.platform === "win32")(
+  "a disk that takes no more loses no acknowledged request",
+  async () => {
+    const network = newNetwork({ validators: 1 });
+    const witness = user(network.genesis);
+    // The system refuses to let any file of the process grow beyond this many blocks.
+    const limited = serve(network.folder, BRISK, ["sh", "-c", 'ulimit -f 400 && exec "$@"', "sh"]);
+    await witness.work(await limited.url, 30);
+    expect((await limited.stop()).stderr).toMatch(/trying again/);
+    expect(witness.acknowledged.length).toBeGreaterThan(0);
+    await expectWhole(network, witness);
+  },
+);
