@@ -1,0 +1,127 @@
+/**
+ * The network's speed: how a large shard reopens and serves proofs, and what `rsmt serve` sustains from a request
+ * to its verified proof. Run with `npm run build && npx tsx bench/network.ts [stored keys] [seconds of load]`;
+ * the defaults are a million and 20. It measures the built package, under `poseidon2` and the profile `small`.
+ */
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { fileURLToPath } from "node:url";
+import type { Round } from "../spec/3-transcripts/round.js";
+import { count, duration, size, table } from "../src/cli/text.js";
+import { decodeTranscript, encodeTranscript } from "../src/formats/transcript.js";
+import { median, randomBatch } from "../src/measure.js";
+import { EmbeddedCore } from "../src/network/core/embedded.js";
+import { initNetwork, readGenesis, shardFolder } from "../src/network/folder.js";
+import { NetworkClient } from "../src/network/http/client.js";
+import { batchingOf } from "../src/network/options.js";
+import { CoreView } from "../src/network/shard/core-view.js";
+import { ShardHost } from "../src/network/shard/host.js";
+import { recordRound } from "../src/network/shard/one-round.js";
+
+const storedKeys = Number(process.argv[2] ?? 1_000_000);
+const loadMs = 1000 * Number(process.argv[3] ?? 20);
+const { batchSize } = batchingOf({});
+const FILL = 100_000;
+const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
+const rate = (items: number, ms: number): string =>
+  `${Math.round((1000 * items) / ms).toLocaleString("en-US")}/s`;
+
+/** Setup only: proving a million keys takes many minutes, so these rounds go to a core that takes their word. */
+async function fill(folder: string, keys: number): Promise<void> {
+  const genesis = readGenesis(folder);
+  const link = new EmbeddedCore(folder, genesis, decodeTranscript);
+  const prove = async (round: Round): Promise<Uint8Array> =>
+    encodeTranscript({ ...round, batch: [], transcript: [] });
+  const host = new ShardHost(shardFolder(folder, ""), "", {
+    genesis,
+    core: new CoreView(genesis, link, () => {}),
+    prover: { prove, close: async () => {} },
+    batching: batchingOf({}),
+    log: console.error,
+  });
+  const [shard] = host.shards;
+  while (shard.tree.size < keys) {
+    await recordRound([shard], randomBatch(Math.min(FILL, keys - shard.tree.size)), () => shard);
+  }
+  await host.close();
+  link.close();
+}
+
+function serving(folder: string, keys: number): string[] {
+  const output = execFileSync(process.execPath, ["--expose-gc", path("network-reopen.mjs"), folder], {
+    encoding: "utf8",
+  });
+  const { loadMs, openMs, proofs, proofsMs, heap, anonymous } = JSON.parse(output);
+  const memory = [heap, anonymous].map((bytes) => (bytes === null ? "" : size(bytes)));
+  return [count(keys, "key"), duration(loadMs), duration(openMs), rate(proofs, proofsMs), ...memory];
+}
+
+/** Each user submits a batch over HTTP, awaits the verified proof of its last key, and begins again. */
+async function load(client: NetworkClient, users: number, batch: number, ms: number): Promise<string[]> {
+  const latencies: number[] = [];
+  const start = performance.now();
+  async function user(): Promise<void> {
+    do {
+      const [requests, sent] = [randomBatch(batch), performance.now()];
+      const outcomes = await client.submitAll(requests);
+      const { relation } = await client.prove(requests[batch - 1].key, { waitMs: 60_000 });
+      if (relation !== "inclusion" || outcomes.some(({ result }) => result !== "queued")) {
+        throw new Error("a request was not recorded within a minute");
+      }
+      latencies.push(performance.now() - sent);
+    } while (performance.now() - start < ms);
+  }
+  await Promise.all(Array.from({ length: users }, user));
+  const [keys, elapsed] = [latencies.length * batch, performance.now() - start];
+  const latency = [median(latencies), Math.max(...latencies)].map(duration);
+  return [count(keys, "key"), duration(elapsed), batch === 1 ? "" : rate(keys, elapsed), ...latency];
+}
+
+async function endToEnd(folder: string, label: string, users: number, ms: number): Promise<string[][]> {
+  const args = [path("../dist/src/cli/main.js"), "serve", folder, "--port", "0", "--json"];
+  const service = spawn(process.execPath, args, { stdio: ["ignore", "pipe", "ignore"] });
+  const ended = once(service, "close");
+  try {
+    const [line] = await once(createInterface(service.stdout), "line");
+    const client = new NetworkClient(readGenesis(folder), JSON.parse(line).url);
+    // The first proof compiles the kernels.
+    await load(client, 1, 1, 0);
+    return [
+      [`${label}, one request at a time`, ...(await load(client, 1, 1, loadMs / 8))],
+      [
+        `${label}, ${count(users * batchSize, "request")} at a time`,
+        ...(await load(client, users, batchSize, ms)),
+      ],
+    ];
+  } finally {
+    service.kill();
+    await ended;
+  }
+}
+
+const scratch = mkdtempSync(join(tmpdir(), "rsmt-bench-"));
+try {
+  const [fresh, large] = [join(scratch, "fresh"), join(scratch, "large")];
+  for (const folder of [fresh, large]) initNetwork(folder);
+  const reopened = [
+    ["a shard of", "load modules", "reopen", "proofs in process", "heap", "anonymous memory"],
+  ];
+  for (const keys of [Math.ceil(storedKeys / 10), storedKeys]) {
+    await fill(large, keys);
+    reopened.push(serving(large, keys));
+  }
+  console.log(`${table(reopened).join("\n")}\n`);
+
+  const sustained = [
+    ["one shard and the core, over HTTP", "recorded", "in", "throughput", "median latency", "longest"],
+    ...(await endToEnd(fresh, "from empty", 2, loadMs)),
+    ...(await endToEnd(large, `from ${count(storedKeys, "key")}`, 1, loadMs / 2)),
+  ];
+  console.log(table(sustained).join("\n"));
+} finally {
+  rmSync(scratch, { recursive: true });
+}
