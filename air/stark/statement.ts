@@ -29,7 +29,7 @@ export interface Statement<X> {
 }
 
 /** A table's constraints as lines of text, without the names, which do not matter to the protocol. */
-function describe(table: Table, buses: readonly string[]): string {
+export function describe(table: Table, buses: readonly string[]): string {
   const lines = [`table ${table.fixed.length} ${mainWidth(table)}`];
   const node = (text: string): number => lines.push(text) - 1;
   const lineOf = interpreter<number>({

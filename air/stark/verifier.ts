@@ -70,10 +70,13 @@ const BALANCE: Check = { rule: "bus-balance", detail: "the buses do not deliver 
 const ON_A_ROW: Check = { rule: "out-of-domain", detail: "the opening point is a row of a table" };
 
 /** The protocol itself, on any machine, for a shape that has been checked. */
-export function verifyOn<X, Row>(machine: Machine<X, Row>, statement: Statement<X>): void {
+export function verifyOn<X, Row>(
+  machine: Machine<X, Row>,
+  statement: Statement<X>,
+  reader = new Reader(machine),
+): void {
   const { profile, air, logHeights, key, publicValues } = statement;
   const shape = shapeOf(air, logHeights);
-  const reader = new Reader(machine);
   const sample = (): X => reader.challenger.sample();
   const scalar = (value: number): X => machine.constant(embed(value));
   const [zero, one] = [machine.constant(ZERO), machine.constant(ONE)];

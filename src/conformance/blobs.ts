@@ -27,33 +27,43 @@ export function applyPatches(base: Uint8Array, patches: readonly Patch[]): Uint8
   }, base);
 }
 
-/** The shortest way to write the bytes as patches on one of the files, if that beats spelling them out. */
+/** The shortest way to write the bytes as patches on one of the files, if that is far shorter than they are. */
 export function nearest(files: ReadonlyMap<string, Uint8Array>, target: Uint8Array): Reference | undefined {
-  const cost = ({ patches }: Reference): number =>
-    patches.reduce((total, { insert }) => total + 32 + insert.length, 64);
   return [...files]
     .map(([file, base]) => ({ file, patches: patchesBetween(base, target) }))
-    .filter((candidate) => cost(candidate) < target.length)
-    .sort((a, b) => cost(a) - cost(b))[0];
+    .filter(({ patches }) => costOf(patches) < target.length / 2)
+    .sort((a, b) => costOf(a.patches) - costOf(b.patches))[0];
 }
 
-/** One patch for each run of changed bytes; if the length changes, one for all between the common ends. */
+/**
+ * One patch for each run of changed bytes. If the lengths differ, bytes were inserted or removed: at one of
+ * the first few places where the two part, or at the end, whichever leaves the least to patch.
+ */
 function patchesBetween(base: Uint8Array, target: Uint8Array): Patch[] {
-  if (base.length !== target.length) {
-    const shared = Math.min(base.length, target.length);
-    let [head, tail] = [0, 0];
-    while (head < shared && base[head] === target[head]) head++;
-    while (head + tail < shared && base.at(-1 - tail) === target.at(-1 - tail)) tail++;
-    const insert = target.subarray(head, target.length - tail);
-    return [{ offset: head, remove: base.length - head - tail, insert }];
-  }
+  if (base.length === target.length) return runsBetween(base, target);
+  const shared = Math.min(base.length, target.length);
+  const partings = runsBetween(base.subarray(0, shared), target.subarray(0, shared), 4);
+  const options = [...partings.map(({ offset }) => offset), shared].map((offset) => {
+    const insert = target.subarray(offset, offset + target.length - shared);
+    const splice = { offset, remove: base.length - shared, insert };
+    return [splice, ...runsBetween(applyPatches(base, [splice]), target)];
+  });
+  return options.sort((a, b) => costOf(a) - costOf(b))[0];
+}
+
+function runsBetween(base: Uint8Array, target: Uint8Array, most = Number.POSITIVE_INFINITY): Patch[] {
   const patches: Patch[] = [];
-  for (let end = 0; end < base.length; end++) {
+  for (let end = 0; end < base.length && patches.length < most; end++) {
     const offset = end;
     while (base[end] !== target[end]) end++;
     if (end > offset) patches.push({ offset, remove: end - offset, insert: target.subarray(offset, end) });
   }
   return patches;
+}
+
+/** About as many bytes as the JSON could have spelled out in their place. */
+function costOf(patches: readonly Patch[]): number {
+  return patches.reduce((total, { insert }) => total + 32 + insert.length, 64);
 }
 
 /** The input with each reference replaced by the hex that it stands for. */

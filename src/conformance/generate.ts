@@ -8,7 +8,7 @@ import { z } from "zod";
 import { SUITES } from "../../spec/2-hashing/suites.js";
 import { nearest, reference } from "./blobs.js";
 import { type Case, type CaseFile, caseFile, formatJson, titleOf, VERSION } from "./case-file.js";
-import type { Group } from "./group.js";
+import { ANY_RULE, type Group } from "./group.js";
 import { GROUPS } from "./groups.js";
 import { ourReply } from "./judge.js";
 import { formatScenarios } from "./lines.js";
@@ -57,13 +57,14 @@ export async function generateFile(
   });
 
   const cases: Case[] = [];
-  for (const { id, statement = group.statement, reason, rule, input: value } of drafts) {
+  for (const { id, statement = group.statement, reason, rule: meant, input: value } of drafts) {
     if (cases.some((other) => other.id === id)) throw new Error(`${title} has two cases named ${id}`);
     const input = z.encode(group.input, value) as Record<string, unknown>;
     const reply = await ourReply(group, { id, group: group.name, suite, input });
-    if (reply.rule !== rule) {
-      const meant = rule === undefined ? "pass" : `fail by ${rule}`;
-      throw new Error(`${title}/${id} is meant to ${meant}, but ${reply.message ?? "it passes"}`);
+    const { rule } = reply;
+    if (meant === ANY_RULE ? rule === undefined : rule !== meant) {
+      const fate = meant === undefined ? "pass" : `fail by ${meant}`;
+      throw new Error(`${title}/${id} is meant to ${fate}, but ${reply.message ?? "it passes"}`);
     }
     for (const [field, content] of Object.entries(value as object)) {
       const patched = content instanceof Uint8Array ? nearest(attached, content) : undefined;

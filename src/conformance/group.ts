@@ -8,6 +8,9 @@ import type { z } from "zod";
 import type { Suite } from "../../spec/2-hashing/suite.js";
 import type { Random } from "./random.js";
 
+/** For a case that must be rejected, where chance decides which check is the first to notice. */
+export const ANY_RULE = "*";
+
 /** A case before it has been answered. */
 export interface Draft<Input> {
   /** In kebab case, and unique in its file. */
@@ -16,7 +19,7 @@ export interface Draft<Input> {
   readonly statement?: string;
   /** Why the answer is what it is, or which slip the case looks for. */
   readonly reason: string;
-  /** Makes the case invalid. Generation fails unless our `Rejection` names this rule. */
+  /** Makes the case invalid. Generation fails unless our `Rejection` names this rule, or it is `ANY_RULE`. */
   readonly rule?: string;
   readonly input: Input;
 }

@@ -7,11 +7,14 @@ import type { Group } from "./group.js";
 import { extension, field, limbs, permutation, subgroup } from "./groups/arithmetic.js";
 import { certificates, certifying, update } from "./groups/certificates.js";
 import { evidence, keyProof } from "./groups/client.js";
+import { challenger, commitmentHash, merkleOpening, merkleRoot } from "./groups/commitments.js";
 import { archive, block } from "./groups/core.js";
 import { certificateFile, transcriptFile } from "./groups/files.js";
 import { leafHash, nodeHash, tree } from "./groups/hashes.js";
 import { inclusion, path } from "./groups/paths.js";
+import { roundProof } from "./groups/round-proofs.js";
 import { genesis, history, historyMembership, shardRoots, split } from "./groups/sharding.js";
+import { stark, starkChallenges } from "./groups/starks.js";
 import { round, transcript } from "./groups/transcripts.js";
 
 export const GROUPS: readonly Group[] = [
@@ -32,6 +35,13 @@ export const GROUPS: readonly Group[] = [
   transcript,
   certificateFile,
   transcriptFile,
+  challenger,
+  commitmentHash,
+  merkleRoot,
+  merkleOpening,
+  starkChallenges,
+  stark,
+  roundProof,
   shardRoots,
   split,
   history,

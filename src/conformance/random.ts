@@ -8,6 +8,7 @@ import { concatBytes, utf8ToBytes } from "@noble/hashes/utils.js";
 import type { Binding } from "../../spec/1-accumulator/maps.js";
 import type { Digest, Suite } from "../../spec/2-hashing/suite.js";
 import { bitAt, withBit } from "../../spec/primitives/bits.js";
+import type { Ext } from "../../spec/primitives/extension.js";
 import { P } from "../../spec/primitives/field.js";
 
 export class Random {
@@ -30,6 +31,10 @@ export class Random {
 
   elements(count: number): number[] {
     return Array.from({ length: count }, () => this.below(P));
+  }
+
+  ext(): Ext {
+    return [this.below(P), this.below(P), this.below(P), this.below(P)];
   }
 
   digest(suite: Suite): Digest {

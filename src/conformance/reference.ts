@@ -1,16 +1,26 @@
 /**
  * What the suite holds besides cases: the data that a second implementation would otherwise have to copy out
- * of our source.
+ * of our source. docs/stark.md says how to read an AIR's file.
  *
  * @module
  */
+import { bytesToHex } from "@noble/hashes/utils.js";
+import type { Air } from "../../air/engine/table.js";
+import { PROFILES } from "../../air/profiles.js";
+import { ROUND_AIR } from "../../air/round/air.js";
+import { LARGEST_SHAPE, SMALLEST_SHAPE } from "../../air/round/shape.js";
+import { roundKey } from "../../air/round/verifier.js";
+import { busNames } from "../../air/stark/constraints.js";
+import { describe } from "../../air/stark/statement.js";
 import {
   CLOSING_ROUNDS,
   DIAGONAL,
   OPENING_ROUNDS,
   PARTIAL_ROUNDS,
 } from "../../spec/primitives/poseidon2-constants.js";
+import { wordsToDigest } from "../../spec/primitives/sponge.js";
 import { VERSION } from "./case-file.js";
+import { EXAMPLE } from "./example-air.js";
 import { GROUPS } from "./groups.js";
 import { schemaOf } from "./schema.js";
 
@@ -24,5 +34,41 @@ export function referenceFiles(): Record<string, object> {
       closingRounds: CLOSING_ROUNDS,
       diagonal: DIAGONAL,
     },
+    "example-air.json": { version: VERSION, ...graphOf(EXAMPLE.air) },
+    "round-air.json": {
+      version: VERSION,
+      profiles: Object.values(PROFILES).map((profile) => {
+        const { name, id, hash, logBlowup, queries, grinding } = profile;
+        const key = bytesToHex(wordsToDigest(roundKey(profile).root));
+        return { name, id, hash, logBlowup, queries, grinding, key };
+      }),
+      smallestShape: SMALLEST_SHAPE,
+      largestShape: LARGEST_SHAPE,
+      ...graphOf(ROUND_AIR),
+    },
+  };
+}
+
+/** `lines` is the very text that a proof's transcript binds. The names beside it are for people. */
+function graphOf(air: Air): object {
+  const definitions = [...new Set(air.tables)].map((table) => [
+    table.name,
+    {
+      fixedColumns: table.fixed.map(({ name }) => name),
+      mainColumns: [...table.witness, ...table.derived.map(({ column }) => column)].map(({ name }) => name),
+      rules: table.rules.map(({ name, source, constraints }) => ({
+        name,
+        source,
+        constraints: constraints.length,
+      })),
+      interactions: table.interactions.map(({ name }) => name),
+      lines: describe(table, busNames(air)).split("\n"),
+    },
+  ]);
+  return {
+    publicValues: air.publicValues,
+    buses: busNames(air),
+    tables: air.tables.map(({ name }) => name),
+    definitions: Object.fromEntries(definitions),
   };
 }

@@ -4,7 +4,8 @@
  *
  * @module
  */
-import type { Suite } from "../../spec/2-hashing/suite.js";
+import { verifyRound } from "../../air/round/verifier.js";
+import { equalRoots, type Suite } from "../../spec/2-hashing/suite.js";
 import { poseidon2 } from "../../spec/2-hashing/suites.js";
 import type { Round } from "../../spec/3-transcripts/round.js";
 import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
@@ -14,8 +15,8 @@ import { type Merge, Tree } from "../tree/tree.js";
 import { formatBinding, formatOpcode, formatRoot, type Scenario, type ScenarioRound } from "./lines.js";
 import type { Outcome } from "./outcome.js";
 
-/** Proves a round under poseidon2 and verifies the proof, or throws. */
-export type Prove = (round: Round) => Promise<void>;
+/** Makes the proof file of a round under poseidon2. */
+export type Prove = (round: Round) => Promise<Uint8Array>;
 
 /** Yields one outcome a round. With `prove`, a second tree records the same batches under poseidon2. */
 export async function* replay(
@@ -35,7 +36,7 @@ export async function* replay(
     if (prove !== undefined) {
       const { tree: grown, round } = mergeInto(twin, expected, id);
       twin = grown;
-      faults.push(await rejection("its proof is rejected", () => prove(round)));
+      faults.push(await rejection("its proof is rejected", () => proveAndVerify(round, prove)));
     }
     const message = faults.filter((fault) => fault !== undefined).join("\n") || undefined;
     yield { group: suite.name, id, statement: "Theorem 5", status: message ? "failed" : "passed", message };
@@ -52,6 +53,15 @@ function mergeInto(tree: Tree, { submitted }: ScenarioRound, id: string): Merge 
   const unfit = submitted.find(({ value }) => !tree.suite.isValue(value));
   if (unfit === undefined) return tree.merge(submitted);
   throw new InputError(`${id}: ${tree.suite.name} takes values of 32 bytes, not ${unfit.value.length}`);
+}
+
+async function proveAndVerify(round: Round, prove: Prove): Promise<void> {
+  // The proof protocol has no statement about an empty tree that stays empty.
+  if (round.newRoot === null) return;
+  const { oldRoot, newRoot } = verifyRound(await prove(round));
+  if (!equalRoots(oldRoot, round.oldRoot) || !equalRoots(newRoot, round.newRoot)) {
+    throw new Rejection("roots", "the proof is of other roots than the tree's");
+  }
 }
 
 function differences(file: Round, ours: Round): (string | undefined)[] {

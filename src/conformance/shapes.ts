@@ -7,6 +7,7 @@
 import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
 import { z } from "zod";
 import type { Opcode } from "../../spec/3-transcripts/round.js";
+import type { Ext } from "../../spec/primitives/extension.js";
 
 /** Names a shape in the published schema. */
 export const NAMES = z.registry<{ id?: string; description: string }>();
@@ -40,6 +41,14 @@ export function list<Item>(item: z.ZodType<Item>): z.ZodType<readonly Item[]> {
 }
 
 export const words = named("words", "Field elements, as integers and not in Montgomery form.", list(integer));
+
+export const ext = named(
+  "extension",
+  "An element of the extension field: the coefficients of 1, x, x² and x³.",
+  z.array(integer).length(4) as z.ZodType as z.ZodType<Ext>,
+);
+
+export const hashName = z.enum(["poseidon2", "sha256", "blake3"]);
 
 export const root = named("root", "A digest, or null for the empty tree.", bytes.nullable());
 

@@ -5,9 +5,12 @@ import { TRANSCRIPT_RULES, type TranscriptRule } from "../../spec/3-transcripts/
 import { CERTIFICATE_RULES, type CertificateRule } from "../../spec/5-certificates/verifier.js";
 import { rejectionOf } from "../../spec/checks.js";
 import { verifyCertificateWithout, verifyTranscriptWithout } from "../../spec/counterexamples/waivers.js";
+import { verifyTampered } from "../../src/conformance/example-proof.js";
 import { certificates, certifying } from "../../src/conformance/groups/certificates.js";
 import { tree } from "../../src/conformance/groups/hashes.js";
+import { stark } from "../../src/conformance/groups/starks.js";
 import { round, transcript } from "../../src/conformance/groups/transcripts.js";
+import { Random } from "../../src/conformance/random.js";
 import { Tree } from "../../src/tree/tree.js";
 import { casesOf } from "./bundled.js";
 
@@ -68,4 +71,20 @@ describe.each([sha256, poseidon2])("under $name", (suite) => {
       expect({ oldRoot, newRoot, transcript }).toEqual(output);
     }
   });
+});
+
+test("each cheating STARK is stopped by its own check, and by no other", async () => {
+  const drafts = await stark.cases({ random: new Random("cheats"), suite: poseidon2, attach() {} });
+  const cheats = drafts.filter(({ reason }) => reason.startsWith("Only this check fails"));
+  const rules = ["constraints", "bus-balance", "fri-folding", "fri-final", "proof-of-work"];
+  expect([...new Set(cheats.map(({ rule }) => rule))]).toEqual(rules);
+  for (const { id, rule, input } of cheats) {
+    const failed = new Set();
+    verifyTampered(input, ({ machine }) => {
+      machine.assertEqual = (a, b, check) => {
+        if (a.join() !== b.join()) failed.add(check.rule);
+      };
+    });
+    expect([...failed], id).toEqual([rule]);
+  }
 });

@@ -1,6 +1,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { PROFILES } from "../../air/profiles.js";
+import { encodeRoundProof } from "../../air/round/envelope.js";
 import { sha256 } from "../../spec/2-hashing/suites.js";
 import { formatScenarios, parseScenarios } from "../../src/conformance/lines.js";
 import { replay } from "../../src/conformance/replay.js";
@@ -88,4 +90,28 @@ test("a file under another suite fails, with a hint; one without rounds is no pa
   expect(other).toMatchObject({ status: 1, stderr: expect.stringContaining("try --suite sha256") });
   const empty = rsmt(["vectors", "check", "-"], { input: "SCENARIO a\nENDSCENARIO\n" });
   expect(empty).toMatchObject({ status: 2, stderr: expect.stringContaining("holds no round") });
+});
+
+test("--prove proves and verifies each round", () => {
+  const input = formatScenarios(parseScenarios(ours).filter(({ name }) => name === "repeated_keys"));
+  const { status, json } = rsmt(["vectors", "check", "-", "--prove", "--threads", "1", "--json"], { input });
+  expect({ status, ...json }).toMatchObject({ status: 0, passed: 2, proved: 2, failed: 0 });
+});
+
+test("a proof that is damaged, or true of other roots, fails its round", async () => {
+  const [{ name, rounds }] = parseScenarios(ours);
+  const root = new Uint8Array(32);
+  const identity = encodeRoundProof({
+    profile: PROFILES.default,
+    oldRoot: root,
+    newRoot: root,
+    segments: [],
+  });
+  for (const [proof, rule] of [
+    [identity, "roots"],
+    [identity.slice(0, -1), "truncated"],
+  ] as const) {
+    const { value } = await replay({ name, rounds }, sha256, async () => proof).next();
+    expect(value).toMatchObject({ status: "failed", message: expect.stringContaining(`rejected: ${rule}`) });
+  }
 });

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { expect, test } from "vitest";
 import { rsmt, scratch } from "../rsmt.js";
+import { sharedIsAbsent, sharedPath } from "../shared.js";
 import { VECTORS } from "./bundled.js";
 
 function contents(folder: string) {
@@ -28,4 +29,22 @@ test("another seed gives a suite that passes too", () => {
   expect({ status, failed: json.failed }).toEqual({ status: 0, failed: 0 });
   expect(json.passed).toBeGreaterThan(cases);
   expect(contents(out).get("tree.sha256.json")).not.toEqual(contents(VECTORS).get("tree.sha256.json"));
+});
+
+// @tests Theorem 4
+// @tests Theorem 5
+test.skipIf(sharedIsAbsent).each([
+  ["rsmt-air-sha256.txt", "sha256", 92],
+  ["poseidon2.txt", "poseidon2", 30],
+])("every round of %s matches, proves and verifies", (name, suite, rounds) => {
+  const { status, json } = rsmt([
+    "vectors",
+    "check",
+    sharedPath(`vectors/${name}`),
+    "--suite",
+    suite,
+    "--prove",
+    "--json",
+  ]);
+  expect({ status, ...json }).toMatchObject({ status: 0, passed: rounds, proved: rounds, failed: 0 });
 });

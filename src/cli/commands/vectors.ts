@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { integer } from "../options.js";
+import { backendOption, integer, profileOption, threadsOption } from "../options.js";
 import { reporting } from "../report.js";
 import { examples } from "../text.js";
 import type { CheckOptions } from "../vectors/check.js";
@@ -20,7 +20,14 @@ export function registerVectors(program: Command): void {
         .choices(["sha256", "poseidon2", "poseidon2-rsmt-air"])
         .default("sha256"),
     )
-    .addHelpText("after", examples("rsmt vectors check vectors"))
+    .option("--prove", "also prove and verify each round of the line format, under poseidon2")
+    .addOption(profileOption().default("default"))
+    .addOption(threadsOption())
+    .addOption(backendOption())
+    .addHelpText(
+      "after",
+      examples("rsmt vectors check vectors", "rsmt vectors check vectors/scenarios.txt --prove"),
+    )
     .action(
       reporting(async (paths: string[], options: CheckOptions) =>
         (await import("../vectors/check.js")).check(paths, options),

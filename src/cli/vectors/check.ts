@@ -1,3 +1,4 @@
+import type { ProfileName } from "../../../air/profiles.js";
 import { SUITES, type SuiteName } from "../../../spec/2-hashing/suites.js";
 import { parseScenarios } from "../../conformance/lines.js";
 import { type Outcome, tally } from "../../conformance/outcome.js";
@@ -7,23 +8,47 @@ import { InputError } from "../../input-error.js";
 import { showProgress } from "../progress.js";
 import type { Report } from "../report.js";
 import { warn } from "../terminal.js";
-import { table } from "../text.js";
+import { count, table } from "../text.js";
 import { about, filesAt, openCases, readText } from "./files.js";
 import { failureLines, failuresOf, totalLine } from "./summary.js";
 
 export interface CheckOptions {
   suite: SuiteName;
+  prove?: boolean;
+  profile: ProfileName;
+  threads: number;
+  backend: "simd" | "plain";
 }
 
 export async function check(paths: readonly string[], options: CheckOptions): Promise<Report> {
-  const prove = undefined;
+  if (!options.prove) return checkAll(paths, options.suite);
+  const [{ proveRound }, { openBackend }] = await Promise.all([
+    import("../../../air/round/prover.js"),
+    import("../../../fri/node.js"),
+  ]);
+  const backend = openBackend({ kind: options.backend, threads: options.threads });
+  let proved = 0;
+  try {
+    const report = await checkAll(paths, options.suite, (round) => {
+      proved++;
+      return proveRound(round, { profile: options.profile, backend });
+    });
+    if (proved === 0) throw new InputError("--prove needs a round in the line format, and there was none");
+    const text = report.text.toSpliced(-1, 0, `Proved ${count(proved, "round")} under poseidon2.`);
+    return { ...report, json: { ...(report.json as object), proved }, text };
+  } finally {
+    await backend.close();
+  }
+}
+
+async function checkAll(paths: readonly string[], suite: SuiteName, prove?: Prove): Promise<Report> {
   const files: { file: string; outcomes: Outcome[] }[] = [];
   for (const path of paths) {
     for (const file of await filesAt(path, [".json", ".txt"])) {
       const text = await readText(file);
       const isJson = /^\s*[{[]/.test(text);
       const outcomes = await about(file, () =>
-        isJson ? checkCases(file, text) : checkLines(file, text, options.suite, prove),
+        isJson ? checkCases(file, text) : checkLines(file, text, suite, prove),
       );
       files.push({ file, outcomes });
     }

@@ -10,7 +10,7 @@ import * as F from "../../../spec/primitives/field.js";
 import { limbs as limbsOf } from "../../../spec/primitives/limbs.js";
 import { permute, WIDTH } from "../../../spec/primitives/poseidon2.js";
 import { defineGroup } from "../group.js";
-import { bytes, integer, words } from "../shapes.js";
+import { bytes, ext, integer, words } from "../shapes.js";
 import { ONES, ZEROS } from "../slips.js";
 
 const statement = "Section 7.5";
@@ -57,8 +57,6 @@ export const subgroup = defineGroup({
   answer: ({ logOrder }) => ({ generator: F.rootOfUnity(logOrder) }),
 });
 
-const ext = z.array(integer).length(4) as z.ZodType as z.ZodType<E.Ext>;
-
 export const extension = defineGroup({
   name: "extension",
   statement,
@@ -66,16 +64,15 @@ export const extension = defineGroup({
   input: z.object({ a: ext, b: ext }),
   output: z.object({ sum: ext, difference: ext, product: ext, inverse: ext.nullable() }),
   cases({ random }) {
-    const draw = (): E.Ext => random.elements(4) as unknown as E.Ext;
     const top: E.Ext = [TOP, TOP, TOP, TOP];
     const pairs: [string, string, E.Ext, E.Ext][] = [
-      ["zero", "Zero has no inverse.", E.ZERO, draw()],
-      ["one", "The constant coefficient comes first.", E.ONE, draw()],
+      ["zero", "Zero has no inverse.", E.ZERO, random.ext()],
+      ["one", "The constant coefficient comes first.", E.ONE, random.ext()],
       ["wrap", "x · x³ is 11, not −11.", [0, 1, 0, 0], [0, 0, 0, 1]],
-      ["subfield", "An element with only even powers still has an inverse.", [5, 0, 7, 0], draw()],
+      ["subfield", "An element with only even powers still has an inverse.", [5, 0, 7, 0], random.ext()],
       ["largest", "Four products and a factor of 11 overflow 64 bits unless reduced.", top, top],
     ];
-    for (let i = 0; i < 6; i++) pairs.push([`random-${i}`, "Random operands.", draw(), draw()]);
+    for (let i = 0; i < 6; i++) pairs.push([`random-${i}`, "Random operands.", random.ext(), random.ext()]);
     return pairs.map(([id, reason, a, b]) => ({ id, reason, input: { a, b } }));
   },
   answer: ({ a, b }) => ({

@@ -1,0 +1,68 @@
+/**
+ * A proof of the example AIR with all that its verifier holds, and that verifier.
+ *
+ * @module
+ */
+import { z } from "zod";
+import type { Profile } from "../../air/profiles.js";
+import { verify, verifyOn } from "../../air/stark/verifier.js";
+import { localBackend } from "../../fri/local.js";
+import { nativeMachine, Words } from "../../fri/native.js";
+import { Reader } from "../../fri/reader.js";
+import { packDigest, wordsOfBytes } from "../../fri/words.js";
+import { type Ext, embed } from "../../spec/primitives/extension.js";
+import { rawWords } from "../../spec/primitives/sponge.js";
+import { EXAMPLE } from "./example-air.js";
+import { blob, bytes, hashName, integer, list, words } from "./shapes.js";
+
+const bits = z.int().min(0).max(30);
+
+export const exampleProof = z.object({
+  profile: z.object({
+    id: integer,
+    hash: hashName,
+    logBlowup: z.int().min(1).max(2),
+    queries: z.int().min(1).max(1000),
+    grinding: z.object({ lookup: bits, outOfDomain: bits, batching: bits, folding: bits, queries: bits }),
+  }),
+  key: bytes,
+  shape: list(integer),
+  publicValues: words,
+  context: words,
+  proof: blob,
+});
+
+export type ExampleProof = z.output<typeof exampleProof>;
+
+/** The engine reads no profile's name. */
+export const asProfile = (profile: ExampleProof["profile"]): Profile => ({ ...profile, name: "default" });
+
+export function verifyExample({ profile, key, shape, publicValues, context, proof }: ExampleProof): void {
+  verify({
+    profile: asProfile(profile),
+    air: EXAMPLE.air,
+    key: { root: rawWords(key), logHeights: [null, null, 5] },
+    logHeights: shape,
+    publicValues,
+    context,
+    proof: wordsOfBytes(proof),
+  });
+}
+
+/** The verifier's protocol, once `tamper` has had the chance to watch its challenger or blunt its machine. */
+export function verifyTampered(
+  { profile, key, shape, publicValues, context, proof }: ExampleProof,
+  tamper: (reader: Reader<Ext, Uint32Array>) => void,
+): void {
+  const reader = new Reader(nativeMachine(localBackend(), profile, new Words(profile, wordsOfBytes(proof))));
+  tamper(reader);
+  const statement = {
+    profile: asProfile(profile),
+    air: EXAMPLE.air,
+    logHeights: shape,
+    key: packDigest(profile.hash, rawWords(key)),
+    publicValues: publicValues.map(embed),
+    context: context.map(embed),
+  };
+  verifyOn(reader.machine, statement, reader);
+}

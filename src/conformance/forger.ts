@@ -1,0 +1,58 @@
+/**
+ * A prover of the example AIR that can be told to cheat in one way. All else in its proof is honest, so only
+ * the check meant for that cheat can notice.
+ *
+ * @module
+ */
+import type { Witness } from "../../air/engine/instance.js";
+import type { Profile } from "../../air/profiles.js";
+import { proveOn } from "../../air/stark/prover.js";
+import { localBackend } from "../../fri/local.js";
+import { spongeOn } from "../../fri/words.js";
+import { Writer } from "../../fri/writer.js";
+import * as E from "../../spec/primitives/extension.js";
+import { EXAMPLE } from "./example-air.js";
+
+export interface Cheat {
+  /** Does one bit less work than is due for this nonce, counted from 0. */
+  readonly shirks?: number;
+  /** Adds 1 to this opened value, counted back from the last, which is −1. */
+  readonly misstates?: number;
+}
+
+class Forger extends Writer {
+  cheat: Cheat = {};
+  #nonces = 0;
+  #hasOpened = false;
+
+  override async grind(bits: number): Promise<void> {
+    if (this.#nonces++ !== this.cheat.shirks) return super.grind(bits);
+    const sampleAfter = (nonce: number): number =>
+      spongeOn(this.backend).permute(this.challenger.opening([E.embed(nonce)]))[0][0];
+    let nonce = 0;
+    while (sampleAfter(nonce) % 2 ** bits !== 2 ** (bits - 1)) nonce++;
+    this.send([E.embed(nonce)]);
+    this.challenger.sample();
+  }
+
+  /** The opened values are the first message of more than one element. */
+  override send(message: readonly E.Ext[]): void {
+    const at = this.#hasOpened || message.length === 1 ? undefined : this.cheat.misstates;
+    this.#hasOpened ||= message.length > 1;
+    super.send(at === undefined ? message : message.with(at, E.add(message.at(at) as E.Ext, E.ONE)));
+  }
+}
+
+export function proveExample(
+  profile: Profile,
+  witness: Witness,
+  context: readonly number[],
+  cheat: Cheat = {},
+): Promise<Uint32Array> {
+  const backend = localBackend();
+  return backend.exclusive(async () => {
+    const writer = Object.assign(new Forger(backend, profile), { cheat });
+    await proveOn(writer, { profile, instance: EXAMPLE, witness, context, backend });
+    return writer.finish();
+  });
+}

@@ -1,0 +1,210 @@
+/**
+ * Vectors for the STARK, on the example AIR and with few queries. Damage to a proof soon upsets its
+ * challenges, and then many checks fail at once; so most invalid cases here are whole proofs by a cheat.
+ *
+ * @module
+ */
+import { concatBytes } from "@noble/hashes/utils.js";
+import { z } from "zod";
+import type { Witness } from "../../../air/engine/instance.js";
+import { keyOf } from "../../../air/stark/key.js";
+import { shapeOf } from "../../../air/stark/shape.js";
+import type { HashName } from "../../../fri/config.js";
+import { DIGEST_WORDS } from "../../../fri/merkle/shape.js";
+import { openingWords } from "../../../fri/merkle/verifier.js";
+import { layersOf } from "../../../fri/pcs/formulas.js";
+import { bytesOfWords, wordsOfBytes } from "../../../fri/words.js";
+import { rejectionOf } from "../../../spec/checks.js";
+import type { Ext } from "../../../spec/primitives/extension.js";
+import { add, P } from "../../../spec/primitives/field.js";
+import { wordsToDigest } from "../../../spec/primitives/sponge.js";
+import { EXAMPLE, exampleWitness } from "../example-air.js";
+import {
+  asProfile,
+  type ExampleProof as Input,
+  exampleProof as input,
+  verifyExample,
+  verifyTampered,
+} from "../example-proof.js";
+import { type Cheat, proveExample } from "../forger.js";
+import { ANY_RULE, type Context, type Draft, defineGroup } from "../group.js";
+import { ext, list, nothing } from "../shapes.js";
+
+/** Folds by 8 with no matrix joining, then by 4, then by 2. */
+const TALL = [11, 6, 5];
+const LOW = [6, 5, 5];
+
+interface Variation extends Cheat {
+  readonly hash?: HashName;
+  readonly logBlowup?: number;
+  readonly shape?: readonly number[];
+  readonly spoil?: (witness: Witness) => void;
+}
+
+async function proved({ random, attach }: Context, name: string, variation: Variation = {}): Promise<Input> {
+  const { hash = "poseidon2", logBlowup = 1, shape = LOW, spoil } = variation;
+  const grinding = { lookup: 3, outOfDomain: 2, batching: 4, folding: 1, queries: 5 };
+  const profile = { id: 0, hash, logBlowup, queries: shape === TALL ? 5 : 2, grinding };
+  const [witness, context] = [exampleWitness(shape, random.below(P)), random.elements(3)];
+  spoil?.(witness);
+  const proof = bytesOfWords(await proveExample(asProfile(profile), witness, context, variation));
+  attach(`${name}.bin`, proof);
+  const key = wordsToDigest(keyOf(asProfile(profile), EXAMPLE).root);
+  return { profile, key, shape, publicValues: witness.publicValues, context, proof };
+}
+
+export const starkChallenges = defineGroup({
+  name: "stark-challenges",
+  statement: "Section 7.5",
+  description:
+    "Give every sample that the verifier draws for this proof of reference/example-air.json, in order.",
+  input,
+  output: z.object({ samples: list(ext) }),
+  cases: async (context) => [
+    {
+      id: "poseidon2",
+      reason: "If the first sample differs, look at the statement, the main root and the first nonce.",
+      input: await proved(context, "stark-challenges"),
+    },
+  ],
+  answer(one) {
+    const samples: Ext[] = [];
+    verifyTampered(one, ({ challenger }) => {
+      const draw = challenger.sample.bind(challenger);
+      challenger.sample = () => samples[samples.push(draw()) - 1];
+    });
+    return { samples };
+  },
+});
+
+/** Changes one cell of a witness. */
+const spoiling = (table: number, column: number, row: number): Variation => ({
+  spoil({ traces }) {
+    const { cells, height } = traces[table];
+    cells[column * height + row] = add(cells[column * height + row], 1);
+  },
+});
+
+const NONCES = ["lookup", "out-of-domain", "batching", "folding", "queries"];
+
+/** The last opened values are those of the quotient: 4 columns at 2 points, for each of 2 chunks of 3 tables. */
+const WHOLE_PROOFS: [id: string, reason: string, variation: Variation, rule?: string][] = [
+  ["blowup-4", "A larger domain.", { logBlowup: 2 }],
+  ["sha256", "A digest's words need not be below p, and are absorbed as halves.", { hash: "sha256" }],
+  ["blake3", "As under SHA-256.", { hash: "blake3" }],
+  ["false-rule", "One term of the sequence is wrong.", spoiling(0, 1, 40), "constraints"],
+  [
+    "false-copy",
+    "Every rule holds, but a copy differs from what was sent.",
+    spoiling(1, 1, 7),
+    "bus-balance",
+  ],
+  ["false-tall-opening", "A value that no rule reads is misstated.", { misstates: -44 }, "fri-folding"],
+  ["false-low-opening", "The same, in a matrix that joins at the last fold.", { misstates: -1 }, "fri-final"],
+  ...NONCES.map((step, shirks): [string, string, Variation, string] => [
+    `idle-${step}`,
+    `The ${step} nonce is one bit of work short.`,
+    { shirks },
+    "proof-of-work",
+  ]),
+];
+
+export const stark = defineGroup({
+  name: "stark",
+  statement: "Section 7.5",
+  description:
+    "Verify a STARK of reference/example-air.json. The profile and the key are the verifier's own.",
+  input,
+  output: nothing,
+  async cases(context) {
+    const tall = await proved(context, "stark.tall", { shape: TALL });
+    const drafts: Draft<Input>[] = [
+      { id: "tall", reason: "Three heights, and folds by 8, 4 and 2.", input: tall },
+    ];
+    for (const [id, reason, variation, rule] of WHOLE_PROOFS) {
+      const told = rule === undefined ? reason : `Only this check fails. ${reason}`;
+      drafts.push({ id, reason: told, rule, input: await proved(context, `stark.${id}`, variation) });
+    }
+    return [...drafts, ...damagedOpenings(tall), ...otherDamage(tall)];
+  },
+  answer(one) {
+    verifyExample(one);
+    return {};
+  },
+});
+
+function withWord(honest: Input, at: number, by: (word: number) => number): Input {
+  const proof = wordsOfBytes(honest.proof);
+  return { ...honest, proof: bytesOfWords(proof.with(at, by(proof.at(at) as number))) };
+}
+
+/** Openings follow the last challenge, so a sibling or a spare node of the cap concerns one check alone. */
+function damagedOpenings(honest: Input): Draft<Input>[] {
+  const commitments = Object.entries({ ...shapeOf(EXAMPLE.air, honest.shape) });
+  const layers = layersOf(commitments.flatMap(([, matrices]) => matrices));
+  const openings = [...commitments, ...layers.map((layer, i) => [`layer-${i}`, [layer]] as const)];
+  const next = (word: number): number => add(word, 1);
+  const drafts: Draft<Input>[] = [];
+  let end = honest.proof.length / 4;
+  for (const [name, matrices] of openings.toReversed()) {
+    const start = end - openingWords(honest.profile, matrices);
+    // Fewer queries than this many nodes leave one of them spare.
+    const caps = Array.from({ length: honest.profile.queries + 1 }, (_, node) =>
+      withWord(honest, start + DIGEST_WORDS * node, next),
+    );
+    const spare = caps.find((one) => rejectionOf(() => verifyExample(one))?.rule === "merkle-root");
+    drafts.unshift(
+      {
+        id: `${name}-path`,
+        rule: "merkle-path",
+        reason: `The last word of the ${name} opening differs.`,
+        input: withWord(honest, end - 1, next),
+      },
+      {
+        id: `${name}-cap`,
+        rule: "merkle-root",
+        reason: `In the ${name} opening, a node of the cap that no query meets differs.`,
+        input: spare ?? honest,
+      },
+    );
+    end = start;
+  }
+  return drafts;
+}
+
+function otherDamage(honest: Input): Draft<Input>[] {
+  const unreduced = (at: number): Input => withWord(honest, at, (word) => word + P);
+  const other = (list: readonly number[]): number[] => list.with(1, add(list[1], 1));
+  const cases: [id: string, rule: string, reason: string, change: Partial<Input>][] = [
+    ["unreduced-root", "canonical-word", "A word of the main root has p added.", unreduced(0)],
+    ["unreduced-nonce", "canonical-word", "The first nonce has p added.", unreduced(DIGEST_WORDS)],
+    ["unreduced-row", "canonical-word", "The last opened cell has p added.", unreduced(-1)],
+    ["cut-short", "truncated", "The last word is missing.", { proof: honest.proof.slice(0, -4) }],
+    [
+      "trailing-word",
+      "trailing-bytes",
+      "A word follows.",
+      { proof: concatBytes(honest.proof, new Uint8Array(4)) },
+    ],
+    [
+      "other-public-value",
+      ANY_RULE,
+      "The proof is of another statement.",
+      { publicValues: other(honest.publicValues) },
+    ],
+    [
+      "other-context",
+      ANY_RULE,
+      "The context is bound, though no rule reads it.",
+      { context: other(honest.context) },
+    ],
+    [
+      "other-profile",
+      ANY_RULE,
+      "The profile's identifier is bound.",
+      { profile: { ...honest.profile, id: 9 } },
+    ],
+    ["other-shape", ANY_RULE, "The heights are bound.", { shape: other(honest.shape) }],
+  ];
+  return cases.map(([id, rule, reason, change]) => ({ id, rule, reason, input: { ...honest, ...change } }));
+}
