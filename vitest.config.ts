@@ -6,8 +6,16 @@ export default defineConfig({
   test: {
     maxWorkers: 2,
     projects: [
-      { test: { ...shared, name: "fast", include: ["test/**/*.test.ts"], exclude: ["**/*.slow.test.ts"] } },
+      {
+        test: {
+          ...shared,
+          name: "fast",
+          include: ["test/**/*.test.ts"],
+          exclude: ["**/*.{slow,browser}.test.ts"],
+        },
+      },
       { test: { ...shared, name: "slow", include: ["test/**/*.slow.test.ts"] } },
+      { test: { ...shared, name: "browser", include: ["test/**/*.browser.test.ts"] } },
     ],
   },
 });

@@ -21,19 +21,21 @@ export interface Attack {
   readonly certificate: PathCertificate;
 }
 
+/** The checks of Algorithm 2 that go beyond the digests. */
+export const PLACEMENT_RULES = [
+  "coherence-depth",
+  "coherence-side",
+  "agreement",
+  "advised-child",
+  "confinement",
+] as const;
+
 /** The minimal verifier: opcodes S, L and N, a junction hash without a region, and no placement checks. */
 export function verifyDepthOnly(suite: Suite, round: Round): void {
   if (round.transcript.some(({ op }) => op === "O" || op === "OL")) {
     throw new Rejection("unknown-opcode", "a depth-only transcript has no openings", "Remark 1");
   }
-  const placement = [
-    "coherence-depth",
-    "coherence-side",
-    "agreement",
-    "advised-child",
-    "confinement",
-  ] as const;
-  verifyTranscriptWithout(placement, depthOnly(suite), round);
+  verifyTranscriptWithout(PLACEMENT_RULES, depthOnly(suite), round);
 }
 
 /** The round that sets the old tree, presented by the given opcode, across a new junction from the binding. */

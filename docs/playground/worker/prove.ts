@@ -1,0 +1,60 @@
+/**
+ * Proving in a worker: the library's own prover, on the fastest backend that the browser has.
+ *
+ * @module
+ */
+import { sha256 } from "@noble/hashes/sha2.js";
+import { bytesToHex } from "@noble/hashes/utils.js";
+import { proveRound } from "../../../air/round/prover.js";
+import type { Backend } from "../../../fri/backend.js";
+import { plainBackend } from "../../../fri/plain/backend.js";
+import { simdBackend, simdIsAvailable } from "../../../fri/simd/backend.js";
+import { poseidon2 } from "../../../spec/2-hashing/suites.js";
+import type { Round } from "../../../spec/3-transcripts/round.js";
+import { count, hex, size } from "../../../src/cli/text.js";
+import { Tree } from "../../../src/tree/tree.js";
+import { bytesOf } from "../model/scene.js";
+import { webWorkers } from "./pool.js";
+import type { Proved, ProveRequest } from "./protocol.js";
+
+/** Key i is the SHA-256 of "key i", and its value that of "value i". */
+function sampleRound(keys: number): Round {
+  const batch = Array.from({ length: keys }, (_, i) => ({
+    key: bytesOf(`key ${i}`),
+    value: bytesOf(`value ${i}`),
+  }));
+  return Tree.empty(poseidon2).merge(batch).round;
+}
+
+let opened: { backend: Backend; description: string } | undefined;
+
+function open(threads: number): { backend: Backend; description: string } {
+  if (!simdIsAvailable()) return { backend: plainBackend(), description: "one worker, in plain JavaScript" };
+  if (threads === 1) return { backend: simdBackend(), description: "one worker, in WebAssembly SIMD" };
+  const description = `${threads} workers over shared memory, in WebAssembly SIMD`;
+  return { backend: simdBackend(webWorkers(threads - 1)), description };
+}
+
+export async function prove({ round: given, profile, threads }: ProveRequest): Promise<Proved> {
+  const round = typeof given === "number" ? sampleRound(given) : given;
+  const start = performance.now();
+  opened ??= open(threads);
+  const { backend, description } = opened;
+  const proof = await proveRound(round, {
+    profile,
+    backend,
+    onProgress: (progress) => postMessage({ progress }),
+  });
+  const seconds = (performance.now() - start) / 1000;
+  return {
+    proof: new Uint8Array(proof),
+    facts: [
+      ["round", `${count(round.batch.length, "key")}, ${count(round.transcript.length, "opcode")}`],
+      ["time", `${seconds.toFixed(2)} s on ${description}`],
+      ["size", size(proof.length)],
+      ["old root", hex(round.oldRoot)],
+      ["new root", hex(round.newRoot)],
+      ["file's SHA-256", bytesToHex(sha256(proof))],
+    ],
+  };
+}

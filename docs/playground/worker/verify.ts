@@ -1,0 +1,128 @@
+/**
+ * Verifying a dropped file with the library's verifiers, and putting what it shows into words.
+ *
+ * @module
+ */
+import { hexToBytes } from "@noble/hashes/utils.js";
+import { verifyCheckpoint } from "../../../recursion/history/verifier.js";
+import { equalRoots, type Root } from "../../../spec/2-hashing/suite.js";
+import { kindOf } from "../../../spec/frame.js";
+import { verifyEvidence } from "../../../spec/network/evidence.js";
+import type { Genesis } from "../../../spec/network/genesis.js";
+import { verifyKeyProof } from "../../../spec/network/key-proof.js";
+import { count, hex } from "../../../src/cli/text.js";
+import { MAX_GENESIS_BYTES, parseGenesis } from "../../../src/network/formats/genesis.js";
+import { EVIDENCE, KEY_PROOF } from "../../../src/network/formats/proofs.js";
+import { InputError, Rejection, verify } from "../../../src/verify.js";
+import type { Finding, VerifyRequest } from "./protocol.js";
+
+const MAX_FILE_BYTES = 256e6;
+
+interface Shown extends Omit<Finding, "verdict"> {
+  /** The root that a trusted one is held against, if the file has any. */
+  readonly anchor?: readonly [name: string, root: Root];
+}
+
+function ofTree(bytes: Uint8Array): Shown {
+  const statement = verify(bytes);
+  const caveat =
+    "Anyone can make such a file about a tree of their own. Give a root that you trust to tie it down.";
+  if (statement.kind === "certificate") {
+    const { root, key, value, suite } = statement;
+    return {
+      claim: `This certificate shows that the key is ${value === null ? "absent" : "recorded"}.`,
+      facts: [["key", hex(key)], ...valueRows(value), ["root", hex(root)], ["suite", suite]],
+      anchor: ["root", root],
+      caveat,
+    };
+  }
+  const { oldRoot, newRoot, profile, suite } = statement;
+  return {
+    claim: `This round's proof shows that the tree ${equalRoots(oldRoot, newRoot) ? "stayed as it was" : "only grew"}.`,
+    facts: [
+      ["old root", hex(oldRoot)],
+      ["new root", hex(newRoot)],
+      ["proof", profile === null ? `transcript, suite ${suite}` : `STARK, profile ${profile}`],
+    ],
+    anchor: ["old root", oldRoot],
+    caveat,
+  };
+}
+
+const valueRows = (value: Uint8Array | null): Finding["facts"] =>
+  value === null ? [] : [["value", hex(value)]];
+
+function ofCheckpoint(bytes: Uint8Array, genesis: Genesis | undefined): Shown {
+  const { rounds, alpha, genesisDigest, globalRoot, historyRoot } = verifyCheckpoint(bytes, genesis);
+  return {
+    claim: `This checkpoint shows a correct history of ${count(rounds, "round")} from its genesis.`,
+    facts: [
+      ["network", String(alpha)],
+      ["genesis", hex(genesisDigest)],
+      ["global root", hex(globalRoot)],
+      ["history root", hex(historyRoot)],
+    ],
+    anchor: ["global root", globalRoot],
+    caveat: genesis ? undefined : "Nothing says that this is your network. Drop in its genesis.json too.",
+  };
+}
+
+function ofKeyProof(bytes: Uint8Array, genesis: Genesis): Shown {
+  const proof = KEY_PROOF.decode(bytes);
+  const statement = verifyKeyProof(genesis, proof);
+  const value = statement.relation === "inclusion" ? statement.value : null;
+  const { globalRoot } = proof.certificate.seal ?? genesis;
+  return {
+    claim: `This proof shows that the key is ${value === null ? "absent" : "recorded"} as of round ${statement.round}.`,
+    facts: [["key", hex(proof.key)], ...valueRows(value), ["global root", hex(globalRoot)]],
+    anchor: ["global root", globalRoot],
+  };
+}
+
+function ofEvidence(bytes: Uint8Array, genesis: Genesis): Shown {
+  const { epoch, round, signers } = verifyEvidence(genesis, EVIDENCE.decode(bytes));
+  return {
+    claim: `This evidence shows that the committee of epoch ${epoch} equivocated at round ${round}.`,
+    facts: signers.map((key, i) => [`signer ${i + 1}`, hex(key)]),
+  };
+}
+
+function examine(bytes: Uint8Array, genesis: Genesis | undefined): Shown {
+  const kind = kindOf(bytes);
+  if (kind === "checkpoint") return ofCheckpoint(bytes, genesis);
+  if (kind !== "key-proof" && kind !== "evidence") return ofTree(bytes);
+  if (genesis === undefined)
+    throw new InputError("this file needs its network's genesis.json; drop that in too");
+  return kind === "evidence" ? ofEvidence(bytes, genesis) : ofKeyProof(bytes, genesis);
+}
+
+async function read(file: File, limit: number): Promise<Uint8Array> {
+  if (file.size > limit) throw new InputError(`${file.name} has more than ${count(limit, "byte")}`);
+  return new Uint8Array(await file.arrayBuffer());
+}
+
+function parseRoot(text: string): Root | undefined {
+  if (text === "") return undefined;
+  if (text === "none") return null;
+  if (/^(0x)?[0-9a-f]{64}$/i.test(text)) return hexToBytes(text.slice(-64));
+  throw new InputError("a root is 64 hex digits, or none for the empty tree");
+}
+
+export async function judge(request: VerifyRequest): Promise<Finding> {
+  try {
+    const trusted = parseRoot(request.root);
+    const genesis = request.genesis && parseGenesis(await read(request.genesis, MAX_GENESIS_BYTES));
+    const { anchor, ...shown } = examine(await read(request.file, MAX_FILE_BYTES), genesis);
+    if (trusted === undefined) return { verdict: "valid", ...shown };
+    if (anchor === undefined) throw new InputError("this file has no root to compare with yours");
+    const [name, root] = anchor;
+    if (!equalRoots(root, trusted))
+      throw new Rejection("expected-root", `the file's ${name} is ${hex(root)}`);
+    const claim = `${shown.claim} Its ${name} is the one that you trust.`;
+    return { verdict: "valid", claim, facts: shown.facts };
+  } catch (error) {
+    if (error instanceof Rejection) return { verdict: "rejected", claim: error.message, facts: [] };
+    if (error instanceof InputError) return { verdict: "undecided", claim: error.message, facts: [] };
+    throw error;
+  }
+}
