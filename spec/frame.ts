@@ -16,6 +16,7 @@ const KINDS = {
   "key-proof": 4,
   checkpoint: 5,
   evidence: 6,
+  "fork-evidence": 7,
   transaction: 16,
   "core-state": 17,
   "certified-state": 18,

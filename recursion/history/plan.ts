@@ -46,7 +46,7 @@ export function stepsOf(before: SystemState, { split, updates }: RoundChanges): 
       const sizeClass = classOf(segment.shape);
       if (sizeClass === undefined) throw unfoldable("has a shape that is in no size class");
       const placed = { ...segment, index, count: segments.length };
-      steps.push({ kind: "lift", ...update, siblings, peaks, closes: false, sizeClass, segment: placed });
+      steps.push({ ...update, kind: "lift", siblings, peaks, closes: false, sizeClass, segment: placed });
     }
     shards = shards.with(shards.indexOf(shard), { prefix: shard.prefix, root: update.newRoot });
   }

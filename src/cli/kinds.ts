@@ -46,6 +46,8 @@ const HANDLERS: { [Kind in FileKind]?: () => Promise<{ handler: KindHandler }> }
   certificate: () => import("./kinds/certificate.js"),
   "key-proof": () => import("./kinds/key-proof.js"),
   evidence: () => import("./kinds/evidence.js"),
+  checkpoint: () => import("./kinds/checkpoint.js"),
+  "fork-evidence": () => import("./kinds/fork-evidence.js"),
 };
 
 const MAX_FILE_BYTES = 1e9;

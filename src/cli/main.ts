@@ -7,9 +7,11 @@
  */
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
+import { registerAudit } from "./commands/audit.js";
 import { registerBench } from "./commands/bench.js";
 import { registerCertify } from "./commands/certify.js";
 import { registerDemo } from "./commands/demo.js";
+import { registerFold } from "./commands/fold.js";
 import { registerInspect } from "./commands/inspect.js";
 import { registerNet } from "./commands/net.js";
 import { registerProve } from "./commands/prove.js";
@@ -49,6 +51,8 @@ registerBench(program);
 registerVectors(program);
 registerNet(program);
 registerServe(program);
+registerFold(program);
+registerAudit(program);
 registerSpec(program);
 
 // Read from the arguments themselves, since a usage error may stop the parser before it reaches the flag.

@@ -72,12 +72,12 @@ export function readIfPresent(path: string, limit: number): Uint8Array | undefin
 }
 
 /** Takes a folder, and returns how to give it back. The system's lock ends with the process, however that ends. */
-export function lockFolder(folder: string): () => void {
+export function lockFolder(folder: string, name = "lock"): () => void {
   // Its version is pinned: 1.6.0 crashes Node 20 on loading.
   const { tryLock } = createRequire(import.meta.url)("fs-native-extensions") as {
     tryLock(fd: number): boolean;
   };
-  let descriptor: number | undefined = openSync(join(folder, "lock"), "a");
+  let descriptor: number | undefined = openSync(join(folder, name), "a");
   const release = (): void => {
     if (descriptor !== undefined) closeSync(descriptor);
     descriptor = undefined;

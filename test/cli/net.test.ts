@@ -85,7 +85,8 @@ test("two copies of one core give evidence, and a damaged archive names its roun
 
   const archive = openArchive(folder);
   archive.acceptCheckpoint(2, Uint8Array.of(0));
-  expect(run(`net prune ${folder} --keep 1`).json).toMatchObject({ rounds: 2, pruned: 1 });
+  expect(run(`net prune ${folder} --keep 1`)).toMatchObject({ status: 1, json: { rule: "truncated" } });
+  expect(archive.pruned).toBe(0);
   rmSync(join(archive.folder, objectPath(archive.entry(2).record)));
   expect(run(`net replay ${folder}`)).toMatchObject({ status: 1, json: { valid: false, round: 2 } });
 });

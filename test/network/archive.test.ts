@@ -150,9 +150,7 @@ describe("pruning", () => {
     const mirror = archiveOf(rounds.slice(0, count));
     await mirrorArchive(pruned(3), mirror, verify);
     expect(await replay(mirror, verify)).toEqual(latest);
-    expect([mirror.pruned, mirror.checkpoint()]).toEqual(
-      count < 3 ? [3, { round: 4, bytes: checkpoint }] : [0, undefined],
-    );
+    expect([mirror.pruned, mirror.checkpoint()]).toEqual([count < 3 ? 3 : 0, undefined]);
   });
 });
 

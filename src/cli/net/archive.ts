@@ -7,6 +7,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { nameOf } from "../../../spec/network/scheme.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
 import { Rejection } from "../../../spec/rejection.js";
+import { adoptCheckpoint, pruneArchive } from "../../history/accept.js";
 import { InputError } from "../../input-error.js";
 import { Archive } from "../../network/archive/archive.js";
 import { mirrorArchive } from "../../network/archive/mirror.js";
@@ -27,7 +28,7 @@ function progress(round: number, rounds: number): void {
 }
 
 /** Reports a false round as any rejection is reported, and with its number. */
-async function namingTheRound(run: () => Promise<Report>): Promise<Report> {
+export async function namingTheRound(run: () => Promise<Report>): Promise<Report> {
   try {
     return await run();
   } catch (error) {
@@ -106,6 +107,10 @@ export async function mirror(from: string, folder: string, options: { genesis?: 
   const before = copy.rounds;
   return namingTheRound(async () => {
     await mirrorArchive(source, copy, proofVerifier(genesis), progress);
+    await adoptCheckpoint(source, copy).catch((error) => {
+      if (!(error instanceof Rejection || error instanceof InputError)) throw error;
+      warn(`rsmt: the source's checkpoint was not taken: ${error.message}`);
+    });
     const summary = copy.summary();
     return {
       json: { ...summary, added: summary.rounds - before, genesis: genesis.digest },
@@ -116,14 +121,13 @@ export async function mirror(from: string, folder: string, options: { genesis?: 
   });
 }
 
-export function prune(folder: string, { keep }: { keep: number }): Report {
+export async function prune(folder: string, options: { keep: number }): Promise<Report> {
   const archive = openArchive(folder);
-  const { checkpoint } = archive.summary();
-  if (checkpoint === null)
-    throw new InputError("the archive has no accepted checkpoint to prune behind; fold it first");
-  archive.prune(Math.max(0, checkpoint.round - keep));
-  return {
-    json: archive.summary(),
-    text: [`The archive is pruned up to round ${archive.pruned} of ${archive.rounds}.`],
-  };
+  return namingTheRound(async () => {
+    const pruned = await pruneArchive(archive, options);
+    return {
+      json: archive.summary(),
+      text: [`The archive is pruned up to round ${pruned} of ${archive.rounds}.`],
+    };
+  });
 }

@@ -8,7 +8,7 @@ import { verifyKeyProof } from "../../../spec/network/key-proof.js";
 import { Rejection } from "../../../spec/rejection.js";
 import { InputError } from "../../input-error.js";
 import { readGenesis } from "../../network/folder.js";
-import { EVIDENCE, KEY_PROOF } from "../../network/formats/proofs.js";
+import { EVIDENCE, KEY_PROOF, MAX_PROOF_FILE_BYTES } from "../../network/formats/proofs.js";
 import { NetworkClient } from "../../network/http/client.js";
 import { checkOutput, readInput, writeOutput } from "../files.js";
 import { readGenesisFile } from "../genesis-file.js";
@@ -17,8 +17,6 @@ import { reportKeyProof } from "../kinds/key-proof.js";
 import type { Report } from "../report.js";
 import { size } from "../text.js";
 import { withNode } from "./rounds.js";
-
-const MAX_PROOF_FILE_BYTES = 2 ** 28;
 
 export async function certify(
   folder: string,

@@ -175,11 +175,11 @@ export class Archive implements ArchiveSource {
       : { round: checkpoint.round, bytes: this.get(hexToBytes(checkpoint.object)) };
   }
 
-  /** Keeps a checkpoint that the caller has verified, in place of any that covers no more rounds. */
-  acceptCheckpoint(round: number, bytes: Uint8Array): void {
+  /** Keeps a checkpoint that the caller has verified, in place of any that covers no more rounds, or with `replace`, of any. */
+  acceptCheckpoint(round: number, bytes: Uint8Array, { replace = false } = {}): void {
     const { rounds, checkpoint: old } = this.summary();
     if (!isHeaderWord(round) || round > rounds) throw new InputError(`the archive has no round ${round}`);
-    if (old !== null && old.round > round) return;
+    if (old !== null && old.round > round && !replace) return;
     const object = bytesToHex(this.put(bytes));
     this.#point("checkpoint.json", { round, object });
     if (old !== null && old.object !== object) this.#remove(hexToBytes(old.object));

@@ -4,7 +4,6 @@
  *
  * @module
  */
-import { hexToBytes } from "@noble/hashes/utils.js";
 import type { ProofVerifier } from "../../../spec/network/round.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
 import { Rejection } from "../../../spec/rejection.js";
@@ -29,7 +28,7 @@ async function skip(reader: SourceReader, mirror: Archive, point: number): Promi
 
 /**
  * Extends a mirror to the source's last round, or throws a `BadRound` for the first that is false.
- * A mirror that needs pruned rounds takes the source's checkpoint in their place, to be verified by its user.
+ * Where rounds are pruned, it goes on from the sealed state after them. The checkpoint is `adoptCheckpoint`'s job.
  */
 export async function mirrorArchive(
   source: ArchiveSource,
@@ -40,7 +39,7 @@ export async function mirrorArchive(
   const unlock = lockFolder(mirror.folder);
   try {
     const reader = new SourceReader(source);
-    const { rounds, pruned, checkpoint } = await source.summary();
+    const { rounds, pruned } = await source.summary();
     // A peak binds only its own mountain, so compare the last round of each.
     for (let round = Math.min(rounds, mirror.rounds); round > 0; round &= round - 1) {
       if (!equalBytes((await reader.entry(round)).peak, mirror.entry(round).peak)) {
@@ -58,10 +57,6 @@ export async function mirrorArchive(
       mirror.append(checked);
       before = checked;
       onRound?.(round, rounds);
-    }
-
-    if (checkpoint !== null && (mirror.summary().checkpoint?.round ?? 0) < mirror.pruned) {
-      mirror.acceptCheckpoint(checkpoint.round, await reader.object(hexToBytes(checkpoint.object)));
     }
   } finally {
     unlock();

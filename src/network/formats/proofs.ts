@@ -11,6 +11,8 @@ import { MAX_PREFIX_BITS } from "../../../spec/network/scheme.js";
 import { format, list, optional, struct, uint } from "./codec.js";
 import { bytes32, prefix, root, seal, trustBase, value } from "./parts.js";
 
+export const MAX_PROOF_FILE_BYTES = 2 ** 28;
+
 const path = struct<PathCertificate>({
   terminal: struct<Binding>({ key: bytes32, value }),
   steps: list(struct<PathStep>({ depth: uint(1), sibling: bytes32 }), 256),

@@ -1,0 +1,89 @@
+/**
+ * `verify` and `inspect` of a checkpoint.
+ *
+ * @module
+ */
+import { securityOf } from "../../../air/security/budget.js";
+import { CIRCUIT_AIR } from "../../../recursion/circuit/tables.js";
+import {
+  type CheckpointStatement,
+  checkpointLayout,
+  decodeCheckpoint,
+} from "../../../recursion/history/checkpoint.js";
+import { FOLDABLE_PROFILE, LOG_HEIGHTS, PROGRAM_NAMES } from "../../../recursion/history/protocol.js";
+import { programsDigest, verifyCheckpoint } from "../../../recursion/history/verifier.js";
+import { equalBytes } from "../../../spec/primitives/bits.js";
+import { Rejection } from "../../../spec/rejection.js";
+import { readGenesisFile } from "../genesis-file.js";
+import type { KindHandler } from "../kinds.js";
+import { count, hex, table } from "../text.js";
+import { leastBits, sizesOf, starkRows } from "./parts.js";
+
+export function statementRows(statement: CheckpointStatement): string[][] {
+  return [
+    ["network", String(statement.alpha)],
+    ["genesis", hex(statement.genesisDigest)],
+    ["scheme", hex(statement.schemeCommitment)],
+    ["global root", hex(statement.globalRoot)],
+    ["history", hex(statement.historyRoot)],
+    ["programs", hex(statement.programsDigest)],
+  ];
+}
+
+export const handler: KindHandler = {
+  checks: ["genesis", "root"],
+  async verify(bytes, expected) {
+    const genesis = expected.genesis === undefined ? undefined : await readGenesisFile(expected.genesis);
+    const statement = verifyCheckpoint(bytes, genesis);
+    if (expected.root !== undefined && !equalBytes(statement.globalRoot, expected.root ?? new Uint8Array())) {
+      throw new Rejection(
+        "expected-root",
+        `the checkpoint ends at the global root ${hex(statement.globalRoot)}`,
+      );
+    }
+    const anchored = genesis !== undefined;
+    return {
+      json: { ...statement, anchored },
+      text: [
+        anchored
+          ? `Valid: the checkpoint proves ${count(statement.rounds, "round")} from this genesis, each of them correct.`
+          : `Valid: the checkpoint proves ${count(statement.rounds, "round")} from a state of its own choosing.`,
+        ...table(statementRows(statement)),
+        ...(anchored
+          ? []
+          : [
+              "Nothing shows that this state is empty, or that of a network that you trust. Name yours with --genesis.",
+            ]),
+      ],
+    };
+  },
+  inspect(bytes) {
+    const { program, proof: _, ...statement } = decodeCheckpoint(bytes);
+    const sizes = sizesOf(
+      bytes.length,
+      checkpointLayout().map(({ name, words }) => [name, 4 * words]),
+    );
+    const securityBits = leastBits([securityOf(FOLDABLE_PROFILE, CIRCUIT_AIR, LOG_HEIGHTS).total]);
+    const pinned = equalBytes(statement.programsDigest, programsDigest());
+    return {
+      json: {
+        ...statement,
+        pinned,
+        program: PROGRAM_NAMES[program],
+        profile: FOLDABLE_PROFILE.name,
+        sizes: sizes.json,
+        securityBits,
+      },
+      text: [
+        `A checkpoint. It claims ${count(statement.rounds, "correct round")} from the genesis.`,
+        ...table([
+          ...statementRows(statement),
+          ["", pinned ? "as this release pins" : "not those that this release pins"],
+          ["last step", PROGRAM_NAMES[program]],
+          ...starkRows(FOLDABLE_PROFILE, securityBits),
+        ]),
+        ...sizes.text,
+      ],
+    };
+  },
+};
