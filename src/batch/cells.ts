@@ -51,7 +51,7 @@ export function bytesOf(field: Field, text: string, line: number, options: Batch
     const stray = /[^0-9a-f]/iu.exec(digits)?.[0] ?? "";
     const shown = /[!-~]/.test(stray)
       ? quoted(stray)
-      : `U+${stray.codePointAt(0)?.toString(16).padStart(4, "0")}`;
+      : `U+${stray.codePointAt(0)?.toString(16).toUpperCase().padStart(4, "0")}`;
     refuse(`is not hex, as it holds ${shown}; if ${field}s are text, use --hash-${field}s`);
   }
   if (anyLength) {

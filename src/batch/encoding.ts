@@ -23,7 +23,13 @@ export function textOf(input: Uint8Array | string, what = "the batch"): string {
   if (text.includes("\0")) throw new InputError(`${what} is not text: it holds a zero byte`);
   // Some Windows tools still close a file with Ctrl-Z.
   const body = text.slice(text.startsWith("\ufeff") ? 1 : 0, text.endsWith("\x1a") ? -1 : undefined);
-  return body.replace(/\r\r\n|\r\n?/g, "\n");
+  return unfenced(body.replace(/\r\r\n|\r\n?/g, "\n"));
+}
+
+/** Text that was copied with its Markdown fence. The opening line is left empty, so that lines keep their numbers. */
+function unfenced(text: string): string {
+  const isFenced = text.startsWith("```") && text.trimEnd().endsWith("\n```");
+  return isFenced ? text.slice(text.indexOf("\n"), text.lastIndexOf("```")) : text;
 }
 
 function encodingOf(bytes: Uint8Array, what: string): string {

@@ -23,9 +23,10 @@ type Json = string | Container | { literal: string };
 
 const isContainer = (json: Json): json is Container => typeof json !== "string" && "items" in json;
 
-/** Unlike a title in brackets. */
-export function startsAsJson(text: string): boolean {
-  return /^\s*(\{|\[\s*([^\p{L}\s]|$))/u.test(text);
+/** The text with its opening remarks blanked, if it goes on as JSON does, and not as a title in brackets. */
+export function asJson(text: string): string | undefined {
+  const body = text.replace(/^((#|\/\/) .*\n){1,100}/, (remarks) => remarks.replace(/.+/g, ""));
+  return /^\s*(\{|\[\s*([^\p{L}\s]|$))/u.test(body) ? body : undefined;
 }
 
 export function jsonRows(text: string, options: BatchOptions): TextRow[] {

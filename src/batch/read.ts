@@ -7,7 +7,7 @@ import { InputError } from "../input-error.js";
 import { bytesOf } from "./cells.js";
 import { delimitedRows } from "./delimited.js";
 import { textOf } from "./encoding.js";
-import { jsonRows, startsAsJson } from "./json.js";
+import { asJson, jsonRows } from "./json.js";
 import { type BatchOptions, MAX_BATCH_BYTES } from "./rows.js";
 
 /**
@@ -38,7 +38,8 @@ export interface BatchRow {
 export function readBatch(input: Uint8Array | string, options: BatchOptions = {}): BatchRow[] {
   if (input.length > MAX_BATCH_BYTES) throw new InputError(`a batch has at most ${MAX_BATCH_BYTES / 1e6} MB`);
   const text = textOf(input);
-  const rows = startsAsJson(text) ? jsonRows(text, options) : delimitedRows(text, options);
+  const json = asJson(text);
+  const rows = json === undefined ? delimitedRows(text, options) : jsonRows(json, options);
   return rows.map(({ key, value, line }) => ({
     key: bytesOf("key", key, line, options),
     value: bytesOf("value", value, line, options),

@@ -38,5 +38,6 @@ export async function readBatchFile(
   };
   const rows = readBatch(bytes, { ...flags, suite, onSkip });
   skipped.forEach(warn);
+  if (rows.length === 0) warn("rsmt: the batch has no rows");
   return rows;
 }

@@ -8,23 +8,33 @@
  */
 import { existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { open } from "lmdb";
+import { open, type RootDatabase } from "lmdb";
 import { InputError } from "../input-error.js";
 import type { Store } from "./store.js";
+
+function openDatabase(folder: string): RootDatabase<Uint8Array, Uint8Array> {
+  try {
+    mkdirSync(folder, { recursive: true });
+    // With overlappingSync, a commit would return before it is on disk.
+    return open({
+      path: folder,
+      noSubdir: false,
+      encoding: "binary",
+      keyEncoding: "binary",
+      overlappingSync: false,
+    });
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    const cause = code === "EEXIST" ? "it is not a folder" : message.replace(/^MDB_/, "it is damaged: $&");
+    throw new InputError(`cannot open the state in ${folder}: ${cause}`);
+  }
+}
 
 /** Opens the store in a folder, and makes both if they are missing, unless `create` is false. */
 export function lmdbStore(folder: string, { create = true } = {}): Store {
   if (!create && !existsSync(join(folder, "data.mdb")))
     throw new InputError(`there is no state in ${folder}`);
-  mkdirSync(folder, { recursive: true });
-  const db = open<Uint8Array, Uint8Array>({
-    path: folder,
-    noSubdir: false,
-    encoding: "binary",
-    keyEncoding: "binary",
-    // With it, a commit would return before it is on disk.
-    overlappingSync: false,
-  });
+  const db = openDatabase(folder);
   return {
     get(key) {
       // The buffer is LMDB's own and longer than the value, and the next read overwrites it.

@@ -4,8 +4,8 @@
  * @module
  */
 import { ROUND_AIR } from "../../../air/round/air.js";
-import { decodeRoundProof } from "../../../air/round/envelope.js";
-import { securityOf } from "../../../air/security/budget.js";
+import { decodeRoundProof, type RoundProof } from "../../../air/round/envelope.js";
+import { type Bits, securityOf, type TermName } from "../../../air/security/budget.js";
 import { proofLayout } from "../../../air/stark/shape.js";
 import { equalRoots, type Root } from "../../../spec/2-hashing/suite.js";
 import { kindOf } from "../../../spec/frame.js";
@@ -30,11 +30,10 @@ function roots(oldRoot: Root, newRoot: Root): string[][] {
 function verify(bytes: Uint8Array, expected: Expectations): KindReport {
   const statement = verifyRoundFile(bytes, { ...expected, oldRoot: expected.old, newRoot: expected.new });
   const { oldRoot, newRoot, suite, profile } = statement;
-  const unchecked = (["old", "new"] as const).filter((flag) => expected[flag] === undefined);
-  const caveat = [
-    "Nothing ties these roots to a state that you trust. Name yours with --old and --new.",
-    "Nothing ties the old root to a state that you trust. Name yours with --old.",
-  ][unchecked.length === 2 ? 0 : 1];
+  const caveat =
+    expected.new === undefined
+      ? "Nothing ties these roots to a state that you trust. Name yours with --old and --new."
+      : "Nothing ties the old root to a state that you trust. Name yours with --old.";
   const anchored = expected.old !== undefined;
   return {
     json: { ...statement, anchored },
@@ -63,27 +62,65 @@ function sizesOf(total: number, parts: [name: string, bytes: number][]): { json:
   return { json: Object.fromEntries(sizes), text: ["", `Size: ${size(total)}`, ...table(rows)] };
 }
 
+const TERM_LABELS: Record<TermName, string> = {
+  queries: "FRI queries",
+  folding: "FRI folding",
+  batching: "batching of openings",
+  outOfDomain: "out-of-domain sample",
+  constraints: "batching of constraints",
+  logUp: "LogUp",
+  hash: "hash collisions",
+};
+
+/** A false chain has a false segment, and its forger picks the weakest. */
+function securityOfChain({ profile, segments }: RoundProof): { json: object; text: string[] } {
+  if (segments.length === 0) return { json: { securityBits: null, securityTerms: null }, text: [] };
+  const { terms, total } = segments
+    .map(({ shape }) => securityOf(profile, ROUND_AIR, shape))
+    .reduce((a, b) => (b.total.conjectured < a.total.conjectured ? b : a));
+  const floored = (bits: Bits): Bits => ({
+    conjectured: Math.floor(10 * bits.conjectured) / 10,
+    proven: Math.floor(10 * bits.proven) / 10,
+  });
+  const row = (label: string, bits: Bits): string[] => [
+    label,
+    ...Object.values(floored(bits)).map((n) => n.toFixed(1)),
+  ];
+  const names = Object.keys(terms) as TermName[];
+  return {
+    json: {
+      securityBits: floored(total),
+      securityTerms: Object.fromEntries(names.map((name) => [name, floored(terms[name])])),
+    },
+    text: [
+      "",
+      "Bits of security:",
+      ...table([
+        ["", "conjectured", "proven"],
+        ...names.map((name) => row(TERM_LABELS[name], terms[name])),
+        row("in all", total),
+      ]),
+    ],
+  };
+}
+
 function inspectStark(bytes: Uint8Array): KindReport {
-  const { profile, oldRoot, newRoot, segments } = decodeRoundProof(bytes);
+  const proof = decodeRoundProof(bytes);
+  const { profile, oldRoot, newRoot, segments } = proof;
   const sizes = sizesOf(
     bytes.length,
     segments.flatMap(({ shape }) =>
       proofLayout(profile, ROUND_AIR, shape).map(({ name, words }): [string, number] => [name, 4 * words]),
     ),
   );
-  // A false chain has a false segment, and its forger picks the weakest.
-  const budgets = segments.map(({ shape }) => securityOf(profile, ROUND_AIR, shape).total);
-  const least = (regime: "conjectured" | "proven"): number =>
-    Math.floor(10 * Math.min(...budgets.map((bits) => bits[regime]))) / 10;
-  const securityBits =
-    segments.length === 0 ? null : { conjectured: least("conjectured"), proven: least("proven") };
-
+  const security = securityOfChain(proof);
   const names = ROUND_AIR.tables.map(({ name }) => name);
   const shapes = segments.map(({ shape }, i) => [
     `segment ${i + 1}`,
     ...shape.map((logHeight) => `2^${logHeight}`),
   ]);
   const { name, hash, logBlowup, queries, grinding } = profile;
+  const parameters = `blowup ${2 ** logBlowup}, ${queries} queries, ${grinding.queries} bits of grinding`;
   return {
     json: {
       suite: "poseidon2",
@@ -93,26 +130,18 @@ function inspectStark(bytes: Uint8Array): KindReport {
       segments: segments.map(({ oldRoot, newRoot, shape }) => ({
         oldRoot,
         newRoot,
-        rows: Object.fromEntries(shape.map((logHeight, t) => [names[t], 2 ** logHeight])),
+        tables: shape.map((logHeight, t) => ({ name: names[t], rows: 2 ** logHeight })),
       })),
       sizes: sizes.json,
-      securityBits,
+      ...security.json,
     },
     text: [
       segments.length === 0
         ? "The proof of an empty round, which needs no STARK. It claims that the root stayed."
         : "A round's STARK. It claims that the tree only grew.",
-      ...table([
-        ...roots(oldRoot, newRoot),
-        [
-          "profile",
-          `${name}: ${hash} commitments, blowup ${2 ** logBlowup}, ${queries} queries, ${grinding.queries} bits of grinding`,
-        ],
-        ...(securityBits === null
-          ? []
-          : [["security", `${securityBits.conjectured} bits conjectured, ${securityBits.proven} proven`]]),
-      ]),
+      ...table([...roots(oldRoot, newRoot), ["profile", `${name}: ${hash} commitments, ${parameters}`]]),
       ...(segments.length === 0 ? [] : ["", "Rows of each table:", ...table([["", ...names], ...shapes])]),
+      ...security.text,
       ...sizes.text,
     ],
   };
