@@ -11,11 +11,12 @@ export default defineConfig({
           ...shared,
           name: "fast",
           include: ["test/**/*.test.ts"],
-          exclude: ["**/*.{slow,browser}.test.ts"],
+          exclude: ["**/*.{slow,browser,engine}.test.ts"],
         },
       },
       { test: { ...shared, name: "slow", include: ["test/**/*.slow.test.ts"] } },
       { test: { ...shared, name: "browser", include: ["test/**/*.browser.test.ts"] } },
+      { test: { ...shared, name: "committee", include: ["test/**/*.engine.test.ts"] } },
     ],
   },
 });

@@ -25,6 +25,8 @@ const KINDS = {
   "trust-base": 21,
   decision: 22,
   proposal: 23,
+  replica: 32,
+  "decided-round": 33,
 } as const;
 
 export type FileKind = keyof typeof KINDS;

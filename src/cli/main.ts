@@ -10,6 +10,7 @@ import { Command, CommanderError } from "commander";
 import { registerAudit } from "./commands/audit.js";
 import { registerBench } from "./commands/bench.js";
 import { registerCertify } from "./commands/certify.js";
+import { registerCommittee } from "./commands/committee.js";
 import { registerDemo } from "./commands/demo.js";
 import { registerFold } from "./commands/fold.js";
 import { registerInspect } from "./commands/inspect.js";
@@ -53,6 +54,7 @@ registerNet(program);
 registerServe(program);
 registerFold(program);
 registerAudit(program);
+registerCommittee(program);
 registerSpec(program);
 
 // Read from the arguments themselves, since a usage error may stop the parser before it reaches the flag.

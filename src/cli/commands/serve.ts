@@ -17,7 +17,11 @@ export function registerServe(program: Command): void {
       "a folder under shards/ to serve; repeatable (default: each)",
       listOf(prefixArgument),
     )
-    .option("--core <url>", "for the role shard, where the core is; repeatable", listOf(String))
+    .option(
+      "--core <url>",
+      "for the role shard, where the core is; repeatable. Or the word committee",
+      listOf(String),
+    )
     .option("--batch-size <n>", "close a batch at this many requests", integer(1, 2 ** 20), 4096)
     .option("--batch-ms <ms>", "or when its oldest has waited this long", integer(0, 3_600_000), 200)
     .option("--queue-limit <n>", "turn requests away while a shard has this many", integer(1, 2 ** 22), 65536)

@@ -6,6 +6,7 @@
 import { once } from "node:events";
 import { pathToFileURL } from "node:url";
 import { nameOf, type Prefix } from "../../../spec/network/scheme.js";
+import { committeeLink } from "../../committee/peers.js";
 import { InputError } from "../../input-error.js";
 import { messageOf } from "../../network/errors.js";
 import { adminToken } from "../../network/folder.js";
@@ -42,7 +43,7 @@ export async function serve(folder: string, flags: Flags, json: boolean): Promis
   const options: NodeOptions = {
     ...rest,
     shards: shard,
-    core: core && remoteCore(...core),
+    core: core && (core.join() === "committee" ? committeeLink(folder) : remoteCore(...core)),
     authenticate: authenticate === undefined ? undefined : await loadHook(authenticate),
   };
 

@@ -4,12 +4,12 @@
  *
  * @module
  */
-import type { FastifyInstance, FastifyReply } from "fastify";
+import type { FastifyInstance, FastifyReply, RouteShorthandOptionsWithHandler } from "fastify";
 import { InputError } from "../../input-error.js";
 import type { Archive } from "../archive/archive.js";
 import { ARCHIVE_PATH } from "../archive/layout.js";
 import type { CoreLink } from "../core/link.js";
-import { CERTIFIED_STATE } from "../core/state.js";
+import { CERTIFIED_STATE, type CertifiedState } from "../core/state.js";
 import { MAX_TRANSACTION_BYTES } from "../core/transactions.js";
 import { Unavailable } from "../errors.js";
 import { BINARY } from "./protocol.js";
@@ -21,14 +21,21 @@ function sendBytes(reply: FastifyReply, bytes: Uint8Array): FastifyReply {
   return reply.type(BINARY).send(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
 }
 
+/** A validator's votes on committed rounds, each laid out as a certified state whose seal may lack a quorum. */
+export interface BallotBox {
+  /** Like a link's `submit`, but answers as soon as this validator has committed the round. */
+  propose: CoreLink["submit"];
+  of(round: number, signal: AbortSignal): Promise<CertifiedState>;
+}
+
 export function addCoreRoutes(
   app: FastifyInstance,
-  { link, archive }: { link: CoreLink; archive?: Archive },
+  { link, archive, ballots }: { link: CoreLink; archive?: Archive; ballots?: BallotBox },
   closing: AbortSignal,
 ): void {
   let held = 0;
   app.addContentTypeParser(BINARY, { parseAs: "buffer" }, (_, body, done) => done(null, body));
-  app.post("/v1/core/transactions", {
+  const taking = (submit: CoreLink["submit"]): RouteShorthandOptionsWithHandler => ({
     bodyLimit: MAX_TRANSACTION_BYTES,
     async onRequest({ headers }, reply) {
       const size = Math.min(
@@ -43,12 +50,24 @@ export function addCoreRoutes(
     },
     async handler({ body }, reply) {
       if (!(body instanceof Uint8Array)) throw new InputError(`a transaction is sent as ${BINARY}`);
-      return sendBytes(reply, CERTIFIED_STATE.encode(await link.submit(new Uint8Array(body), closing)));
+      return sendBytes(reply, CERTIFIED_STATE.encode(await submit(new Uint8Array(body), closing)));
     },
   });
+  app.post("/v1/core/transactions", taking(link.submit.bind(link)));
   app.get("/v1/core/state", async (_, reply) =>
     sendBytes(reply, CERTIFIED_STATE.encode(await link.latest(closing))),
   );
+
+  if (ballots !== undefined) {
+    app.post("/v1/core/ballots", taking(ballots.propose));
+    app.get<{ Params: { round: string } }>(
+      "/v1/core/ballots/:round",
+      async ({ params: { round } }, reply) => {
+        if (!/^[1-9]\d{0,9}$/.test(round)) throw new InputError("a round is a whole number from 1");
+        return sendBytes(reply, CERTIFIED_STATE.encode(await ballots.of(Number(round), closing)));
+      },
+    );
+  }
 
   if (archive === undefined) return;
   app.get("/v1/archive", async () => archive.summary());

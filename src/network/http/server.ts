@@ -16,7 +16,7 @@ import { encodeGenesis } from "../formats/genesis.js";
 import type { NetworkNode } from "../node.js";
 import { networkStatus, type ServiceStatus } from "../status.js";
 import { addAdminRoutes } from "./admin-routes.js";
-import { addCoreRoutes } from "./core-routes.js";
+import { addCoreRoutes, type BallotBox } from "./core-routes.js";
 import { addMetrics } from "./metrics.js";
 import { type Failure, failureOf, MAX_JSON_BYTES } from "./protocol.js";
 import { addShardRoutes } from "./shard-routes.js";
@@ -26,6 +26,7 @@ export interface CoreService {
   readonly genesis: Genesis;
   readonly link: CoreLink;
   readonly archive?: Archive;
+  readonly ballots?: BallotBox;
 }
 
 export interface ListenOptions {

@@ -1,0 +1,144 @@
+/**
+ * The commands under `rsmt committee` that run and end. None of them needs CometBFT.
+ *
+ * @module
+ */
+import { existsSync } from "node:fs";
+import { equalBytes } from "../../../spec/primitives/bits.js";
+import { within } from "../../committee/deadline.js";
+import { engineStatus } from "../../committee/engine.js";
+import { parseTrustedBlock } from "../../committee/engine-home.js";
+import { approveEpoch, laggards } from "../../committee/epoch.js";
+import { committeeLink, remoteValidator } from "../../committee/peers.js";
+import { named, readRoster, rosterPath } from "../../committee/roster.js";
+import {
+  addValidator,
+  type CommitteeOptions,
+  committeeOf,
+  initCommittee,
+  resyncValidator,
+} from "../../committee/setup.js";
+import { InputError } from "../../input-error.js";
+import { TRANSACTION } from "../../network/core/transactions.js";
+import { readGenesis } from "../../network/folder.js";
+import { checkOutput, readInput, writeOutput } from "../files.js";
+import type { Report } from "../report.js";
+import { count, hex, table } from "../text.js";
+
+const STATUS_MS = 5000;
+const MAX_APPROVALS_BYTES = 2 ** 16;
+
+export async function init(folder: string, options: CommitteeOptions): Promise<Report> {
+  const { validators, shards } = initCommittee(folder, options);
+  const { digest, committee } = readGenesis(folder);
+  const faults = validators.length - committee.threshold;
+  return {
+    json: { genesis: digest, threshold: committee.threshold, validators, shards },
+    text: [
+      `Made a network of ${count(validators.length, "validator")} and ${count(shards.length, "shard")} in ${folder}.`,
+      ...table([
+        ["genesis", hex(digest)],
+        ["quorum", `${committee.threshold}, which tolerates ${count(faults, "fault")}`],
+        ["addresses", rosterPath(folder)],
+      ]),
+    ],
+  };
+}
+
+export async function add(folder: string, name: string, { address }: { address?: string }): Promise<Report> {
+  const member = addValidator(folder, name, address);
+  return {
+    json: member,
+    text: [
+      `Listed validator ${name} at ${member.http}. Copy ${rosterPath(folder)} to the other hosts.`,
+      "It has no vote until `rsmt committee epoch` appoints it.",
+    ],
+  };
+}
+
+export async function resync(folder: string, name: string, block: string): Promise<Report> {
+  const trusted = parseTrustedBlock(block);
+  resyncValidator(folder, name, trusted);
+  return {
+    json: { name, trusted },
+    text: [`Validator ${name} will start from a snapshot, checked against block ${trusted.height}.`],
+  };
+}
+
+/** What each validator says of itself. None of it is verified, but for who is in office. */
+export async function status(folder: string): Promise<Report> {
+  const members = readRoster(folder).validators;
+  const link = committeeLink(folder);
+  const orNull = <T>(ask: (signal: AbortSignal) => Promise<T>): Promise<T | null> =>
+    within(STATUS_MS, undefined, ask).catch(() => null);
+  const asking = members.map(async (member) => {
+    const [certified, engine] = await Promise.all([
+      orNull((signal) => remoteValidator(member).latest(signal)),
+      orNull((signal) => engineStatus(member.rpc, signal)),
+    ]);
+    return { name: member.name, round: certified?.state.round ?? null, engine };
+  });
+  const [{ state }, answers] = await Promise.all([link.latest(), Promise.all(asking)]);
+  const validators = answers.map((answer, i) => ({
+    ...answer,
+    inOffice: state.committee.validators.some(({ key }) => equalBytes(key, members[i].key)),
+  }));
+  const rows = validators.map(({ name, inOffice, round, engine }) => [
+    name,
+    inOffice ? "yes" : "no",
+    round ?? "no answer",
+    engine?.earliestHeight || "",
+    engine?.latest.height ? `${engine.latest.height}:${engine.latest.hash}` : "",
+    engine?.catchingUp ? "catching up" : "",
+  ]);
+  const { round, epoch, committee } = state;
+  return {
+    json: { round, epoch, threshold: committee.threshold, validators },
+    text: [
+      `Round ${round}, epoch ${epoch}; a quorum is ${committee.threshold} of ${committee.validators.length}.`,
+      ...table([["", "in office", "round", "first block", "latest block"], ...rows]),
+    ],
+  };
+}
+
+export async function epoch(
+  folder: string,
+  names: string[],
+  { approvals }: { approvals?: string },
+): Promise<Report> {
+  const { validators } = readRoster(folder);
+  const members = [...new Set(names)].sort().map((name) => named(validators, name));
+  if (approvals !== undefined) await checkOutput(approvals);
+  const earlier =
+    approvals !== undefined && existsSync(approvals)
+      ? await readInput(approvals, MAX_APPROVALS_BYTES)
+      : undefined;
+  const link = committeeLink(folder);
+  const { state } = await link.latest();
+  const request = approveEpoch(folder, state, committeeOf(members), earlier);
+  const [given, needed] = [request.votes.length, state.committee.threshold];
+  if (approvals !== undefined) await writeOutput(approvals, TRANSACTION.encode(request));
+  if (given < needed) {
+    const progress = `Epoch ${request.epoch} has ${given} of the ${needed} approvals that it needs`;
+    if (approvals === undefined) throw new InputError(`${progress}; gather the rest with --approvals`);
+    return {
+      json: { epoch: request.epoch, round: null, approvals: given, needed },
+      text: [`${progress}. Copy ${approvals} to another validator's host, and run this there.`],
+    };
+  }
+
+  const behind = await laggards(members, state.round);
+  if (members.length - behind.length < request.committee.threshold) {
+    const absent = behind.map(({ name }) => name).join(", ");
+    throw new InputError(
+      `the new committee would have no quorum; not running, or still catching up: ${absent}`,
+    );
+  }
+  const { round } = (await link.submit(TRANSACTION.encode(request))).state;
+  return {
+    json: { epoch: request.epoch, round, approvals: given, needed },
+    text: [
+      `Round ${round} handed over to epoch ${request.epoch}: ${members.map(({ name }) => name).join(", ")}.`,
+    ],
+  };
+}

@@ -1,0 +1,86 @@
+/**
+ * Runs blocks through the core's state machine for a validator. The engine shows it each transaction up to
+ * five times on the way to a commit, so verdicts on proofs are remembered. They are functions of the bytes
+ * alone: a replica that remembers and one that has just started reach the same outcome.
+ *
+ * @module
+ */
+import { createHash } from "node:crypto";
+import { bytesToHex } from "@noble/hashes/utils.js";
+import type { Committee } from "../../spec/network/committee.js";
+import type { Genesis } from "../../spec/network/genesis.js";
+import type { ProofVerifier } from "../../spec/network/round.js";
+import { Rejection } from "../../spec/rejection.js";
+import { applyBlock, type BlockOutcome } from "../network/core/machine.js";
+import type { CoreState } from "../network/core/state.js";
+import { TRANSACTION } from "../network/core/transactions.js";
+import { MAX_SHARDS } from "../network/formats/parts.js";
+
+/** An Ed25519 public key. */
+export const ENGINE_KEY_BYTES = 32;
+
+/** The hex of its SHA-256, which is also its name in the archive and in the engine. */
+export function nameOfTransaction(transaction: Uint8Array): string {
+  return createHash("sha256").update(transaction).digest("hex");
+}
+
+/** To the core an engine key is opaque, but the engine halts for good on a validator set that it cannot use. */
+export function engineKeyRefusal({ validators }: Committee): Rejection | null {
+  const keys = validators.map(({ engineKey }) => engineKey);
+  const isUsable =
+    keys.every(({ length }) => length === ENGINE_KEY_BYTES) &&
+    new Set(keys.map((key) => bytesToHex(key))).size === keys.length;
+  return isUsable ? null : new Rejection("engine-key", "each validator needs an Ed25519 key of its own");
+}
+
+/** What the engine has against a transaction that the core might take. */
+function engineRefusal(bytes: Uint8Array): Rejection | null {
+  try {
+    const transaction = TRANSACTION.decode(bytes);
+    return transaction.kind === "epoch" ? engineKeyRefusal(transaction.committee) : null;
+  } catch (error) {
+    if (error instanceof Rejection) return error;
+    throw error;
+  }
+}
+
+export class Executor {
+  readonly #genesis: Genesis;
+  readonly #verify: ProofVerifier;
+  readonly #proved = new Map<string, ReturnType<ProofVerifier>>();
+  #last: { state: CoreState; names: string; outcome: BlockOutcome } | undefined;
+
+  constructor(genesis: Genesis, verify: ProofVerifier) {
+    this.#genesis = genesis;
+    this.#verify = verify;
+  }
+
+  execute(state: CoreState, block: readonly Uint8Array[]): BlockOutcome {
+    // The block that is finalized is nearly always the one that was last proposed.
+    const names = block.map(nameOfTransaction).join();
+    if (this.#last?.state === state && this.#last.names === names) return this.#last.outcome;
+
+    const early = block.map(engineRefusal);
+    const admitted = block.filter((_, i) => early[i] === null);
+    const { refusals, decision } = applyBlock(this.#genesis, state, admitted, (proof) => this.#check(proof));
+    let next = 0;
+    const outcome = { refusals: early.map((refusal) => refusal ?? refusals[next++]), decision };
+    this.#last = { state, names, outcome };
+    return outcome;
+  }
+
+  #check(proof: Uint8Array): ReturnType<ProofVerifier> {
+    const name = nameOfTransaction(proof);
+    const known = this.#proved.get(name);
+    if (known !== undefined) return known;
+    const { oldRoot, newRoot } = this.#verify(proof);
+    // Copies, since a view would keep the whole proof alive.
+    const roots = {
+      oldRoot: oldRoot && Uint8Array.from(oldRoot),
+      newRoot: newRoot && Uint8Array.from(newRoot),
+    };
+    if (this.#proved.size >= 2 * MAX_SHARDS) this.#proved.clear();
+    this.#proved.set(name, roots);
+    return roots;
+  }
+}

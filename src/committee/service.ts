@@ -1,0 +1,67 @@
+/**
+ * What a validator answers over HTTP: ballots, for shards and validators that gather a quorum, and all that
+ * the embedded core answers, for whoever is content with one validator's help.
+ *
+ * @module
+ */
+import { Rejection } from "../../spec/rejection.js";
+import { Unavailable } from "../network/errors.js";
+import type { CoreService } from "../network/http/server.js";
+import type { Archivist } from "./archivist.js";
+import { within } from "./deadline.js";
+import type { Replica } from "./replica.js";
+
+/** How long a caller is kept waiting. It then hears that the outcome is open, and asks again. */
+const HOLD_MS = 20_000;
+
+function holding<T>(closing: AbortSignal | undefined, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  return within(HOLD_MS, closing, (signal) =>
+    work(signal).catch((error) => {
+      throw signal.aborted ? new Unavailable("the committee has not certified this yet") : error;
+    }),
+  );
+}
+
+/** `broadcast` hands a transaction to the engine. */
+export function validatorService(
+  replica: Replica,
+  archivist: Archivist,
+  broadcast: (transaction: Uint8Array, signal: AbortSignal) => Promise<void>,
+): Required<CoreService> {
+  const sealed = (round: number, signal: AbortSignal): Promise<unknown> =>
+    archivist.until(() => archivist.certified.state.round >= round, signal);
+
+  /** The round that takes the transaction, once it is committed. */
+  async function commit(transaction: Uint8Array, signal: AbortSignal): Promise<number> {
+    const outcome = (): number | Rejection | undefined =>
+      replica.roundOf(transaction) ?? replica.execute([transaction]).refusals[0] ?? undefined;
+    if (outcome() === undefined) await broadcast(transaction, signal);
+    const result = await archivist.until(outcome, signal);
+    if (!(result instanceof Rejection)) return result;
+    // The sender will look at the latest certified state, which must then show the reason.
+    await sealed(replica.state.round, signal);
+    throw result;
+  }
+
+  return {
+    genesis: replica.archive.genesis,
+    archive: replica.archive,
+    link: {
+      submit: (transaction, closing) =>
+        holding(closing, async (signal) => {
+          await sealed(await commit(transaction, signal), signal);
+          return archivist.certified;
+        }),
+      latest: async () => archivist.certified,
+    },
+    ballots: {
+      propose: (transaction, closing) =>
+        holding(closing, async (signal) => {
+          const round = await commit(transaction, signal);
+          return archivist.until(() => archivist.ballot(round), signal);
+        }),
+      of: (round, closing) =>
+        holding(closing, (signal) => archivist.until(() => archivist.ballot(round), signal)),
+    },
+  };
+}

@@ -1,0 +1,138 @@
+/**
+ * One validator: this process, with the replica, the archive and the HTTP service, and CometBFT as its child.
+ * The two end together, as the engine's recovery expects.
+ *
+ * @module
+ */
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { ProofVerifier } from "../../spec/network/round.js";
+import { equalBytes } from "../../spec/primitives/bits.js";
+import { InputError } from "../input-error.js";
+import { Archive } from "../network/archive/archive.js";
+import { lockFolder } from "../network/disk.js";
+import { messageOf, Unavailable } from "../network/errors.js";
+import { archiveFolder, readGenesis } from "../network/folder.js";
+import { listen } from "../network/http/server.js";
+import { proofVerifier } from "../network/proofs.js";
+import { serveAbci } from "./abci.js";
+import { coreApplication } from "./application.js";
+import { Archivist } from "./archivist.js";
+import { broadcast, engineStatus, findEngine, startEngine } from "./engine.js";
+import { configureEngineHome } from "./engine-home.js";
+import { engineKeyRefusal } from "./executor.js";
+import { identityOf, readValidatorSecrets } from "./keys.js";
+import { type Colleague, followRoster, remoteValidator } from "./peers.js";
+import { Replica } from "./replica.js";
+import { named, readRoster, splitAddress } from "./roster.js";
+import { validatorService } from "./service.js";
+import { engineFolder, replicaFolder, validatorFolder } from "./setup.js";
+
+export interface ValidatorOptions {
+  /** Stops the validator. */
+  signal: AbortSignal;
+  /** Called once both the service and the engine listen. */
+  onReady?(url: string): void;
+  /** Hears of the engine's errors, and of trouble that the validator is working around. */
+  log?(line: string): void;
+  /** That of the genesis by default. With any other this validator is one of the faulty. */
+  verify?: ProofVerifier;
+}
+
+const ENGINE_GRACE_MS = 5000;
+
+/** Some systems allow little more for the path of a Unix socket. */
+const MAX_SOCKET_PATH_BYTES = 100;
+
+type Defer = (undo: () => unknown) => void;
+
+/** A free path in a folder that only this user can enter. */
+function socketPath(home: string, defer: Defer): string {
+  const path = resolve(home, "abci.sock");
+  rmSync(path, { force: true });
+  if (Buffer.byteLength(path) <= MAX_SOCKET_PATH_BYTES) return path;
+  const nearer = mkdtempSync(join(tmpdir(), "rsmt-"));
+  defer(() => rmSync(nearer, { recursive: true, force: true }));
+  return join(nearer, "abci.sock");
+}
+
+/** Runs a validator until the signal aborts. Throws if it cannot start, or if either half fails. */
+export async function runValidator(folder: string, name: string, options: ValidatorOptions): Promise<void> {
+  const undoing: (() => unknown)[] = [];
+  try {
+    await run(folder, name, options, (undo) => undoing.unshift(undo));
+  } finally {
+    for (const undo of undoing) await undo();
+  }
+}
+
+async function run(folder: string, name: string, options: ValidatorOptions, defer: Defer): Promise<void> {
+  const [genesis, roster] = [readGenesis(folder), readRoster(folder)];
+  const { onReady, log = () => {}, verify = proofVerifier(genesis) } = options;
+  const self = named(roster.validators, name);
+  const home = validatorFolder(folder, name);
+  const secrets = readValidatorSecrets(home);
+  const { key, engineKey, nodeId } = identityOf(secrets);
+  if (!equalBytes(key, self.key) || !equalBytes(engineKey, self.engineKey) || nodeId !== self.nodeId) {
+    throw new InputError(`the keys in ${home} are not those that committee.json lists for ${name}`);
+  }
+  if (engineKeyRefusal(genesis.committee) !== null) {
+    throw new InputError("the genesis gives its validators no engine keys: it is of an embedded core");
+  }
+  const program = findEngine();
+  defer(lockFolder(home));
+
+  const failure = new AbortController();
+  const ending = AbortSignal.any([options.signal, failure.signal]);
+  const replica = new Replica(
+    replicaFolder(home),
+    new Archive(archiveFolder(home), genesis),
+    secrets.rounds,
+    verify,
+  );
+  const members = followRoster(folder);
+  const colleagues = (): Colleague[] =>
+    members()
+      .filter((other) => other.name !== name)
+      .map(remoteValidator);
+  const archivist = new Archivist(replica, colleagues, verify);
+
+  const service = validatorService(replica, archivist, (transaction, signal) =>
+    broadcast(self.rpc, transaction, signal).catch((error) => {
+      throw new Unavailable(messageOf(error));
+    }),
+  );
+  const listener = await listen(service, { ...splitAddress(self.http), log });
+  defer(() => listener.close());
+
+  const socket = socketPath(home, defer);
+  configureEngineHome(engineFolder(home), { genesis, roster, self, secrets, socket });
+  defer(
+    await serveAbci(coreApplication(replica, roster.retainBlocks, log), socket, (error) =>
+      failure.abort(error),
+    ),
+  );
+  let lastWords = "";
+  const engine = startEngine(program, engineFolder(home), (line) => {
+    lastWords = line;
+    if (!ending.aborted) log(`engine: ${line}`);
+  });
+  defer(() => engine.stop(ENGINE_GRACE_MS));
+  engine.ended.then((how) => failure.abort(new Error(`the engine ${how}${lastWords && `: ${lastWords}`}`)));
+
+  const archiving = archivist.run(ending, log);
+  while (
+    !ending.aborted &&
+    !(await engineStatus(self.rpc, ending).then(
+      (status) => status.nodeId === nodeId,
+      () => false,
+    ))
+  ) {
+    await sleep(100);
+  }
+  if (!ending.aborted) onReady?.(listener.url);
+  await archiving;
+  if (!options.signal.aborted) throw failure.signal.reason;
+}

@@ -1,0 +1,157 @@
+import { spawn } from "node:child_process";
+import { randomInt } from "node:crypto";
+import { once } from "node:events";
+import { createServer } from "node:net";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { supervise } from "../../src/committee/child.js";
+import { engineStatus } from "../../src/committee/engine.js";
+import { named, readRoster } from "../../src/committee/roster.js";
+import { Archive } from "../../src/network/archive/archive.js";
+import { readGenesis } from "../../src/network/folder.js";
+import { NetworkClient } from "../../src/network/http/client.js";
+import { remoteCore } from "../../src/network/http/remote.js";
+import { RSMT } from "../rsmt.js";
+
+/** Far longer than anything takes, even on a busy machine. It only turns a hang into a failure. */
+const PATIENCE_MS = 150_000;
+
+/** The first of some free loopback ports, below those that the system hands out by itself. */
+export async function freePorts(count: number) {
+  for (;;) {
+    const first = randomInt(10_000, 26_000);
+    const servers = Array.from({ length: count }, (_, i) => createServer().listen(first + i, "127.0.0.1"));
+    const results = await Promise.allSettled(servers.map((server) => once(server, "listening")));
+    await Promise.all(servers.map((server) => new Promise((closed) => server.close(closed))));
+    if (results.every(({ status }) => status === "fulfilled")) return first;
+  }
+}
+
+/** The processes of a committee's folder, run by the built command. */
+export class Cluster {
+  readonly log: string[] = [];
+  readonly client;
+  readonly #folder;
+  readonly #env;
+  readonly #children = [];
+  /** The process of each role that is running. */
+  readonly #pids = new Map<string, number>();
+
+  /** An idle engine makes a block at this interval, so that tests need not wait for heights to pass. */
+  constructor(folder: string, idleInterval: string) {
+    this.#folder = folder;
+    this.#env = { ...process.env, CMT_CONSENSUS_CREATE_EMPTY_BLOCKS_INTERVAL: idleInterval };
+    const urls = readRoster(folder).shards.map(({ http }) => `http://${http}`);
+    this.client = new NetworkClient(readGenesis(folder), ...urls);
+  }
+
+  /** Resolves with the first truthy value of `look`. An error counts as "not yet". */
+  async until(what: string, look) {
+    let trouble = "";
+    for (const end = Date.now() + PATIENCE_MS; Date.now() < end; await sleep(200)) {
+      try {
+        const found = await look();
+        if (found) return found;
+      } catch (error) {
+        trouble = error.message;
+      }
+    }
+    throw new Error([`gave up waiting until ${what}`, trouble, ...this.log.slice(-40)].join("\n"));
+  }
+
+  async start() {
+    const { roles } = await this.#run("", ["committee", "start", this.#folder]);
+    for (const { name, pid } of roles) this.#pids.set(name, pid);
+    return roles;
+  }
+
+  async startValidator(name: string) {
+    await this.#run(name, ["committee", "validator", this.#folder, name]);
+  }
+
+  /** Signals a role, and waits until it has ended; for a validator, until its engine has too. */
+  async kill(name: string, signal = "SIGKILL") {
+    const pid = this.#pids.get(name);
+    this.#pids.delete(name);
+    process.kill(pid, signal);
+    const isGone = () => {
+      try {
+        return !process.kill(pid, 0);
+      } catch {
+        return true;
+      }
+    };
+    await this.until(`${name} has ended`, isGone);
+    if (!name.startsWith("v")) return;
+    await this.until(`the engine of ${name} has ended`, () =>
+      this.engine(name).then(
+        () => false,
+        () => true,
+      ),
+    );
+  }
+
+  async stop() {
+    await Promise.all(this.#children.map((child) => child.stop(30_000)));
+    return Promise.all(this.#children.map(({ ended }) => ended));
+  }
+
+  member(name: string) {
+    return named(readRoster(this.#folder).validators, name);
+  }
+
+  /** One validator, asked alone. */
+  validator(name: string) {
+    return remoteCore(`http://${this.member(name).http}`);
+  }
+
+  engine(name: string) {
+    return engineStatus(this.member(name).rpc, AbortSignal.timeout(PATIENCE_MS));
+  }
+
+  async mempoolSize(name: string) {
+    const response = await fetch(`http://${this.member(name).rpc}/num_unconfirmed_txs`);
+    return Number((await response.json()).result.total);
+  }
+
+  archive(name: string) {
+    return new Archive(join(this.#folder, "validators", name, "archive"));
+  }
+
+  /** Waits until each of these validators has a round in its archive. */
+  archived(round: number, ...names: string[]) {
+    return this.until(`${names} have round ${round}`, () =>
+      names.every((name) => this.archive(name).rounds >= round),
+    );
+  }
+
+  /** The verified proof of a key's inclusion, once there is one. */
+  included({ key }) {
+    return this.until("the key is certified", async () => {
+      const proved = await this.client.prove(key, { waitMs: 5000 });
+      return proved.relation === "inclusion" && proved;
+    });
+  }
+
+  async record(binding) {
+    await this.client.submit(binding);
+    return this.included(binding);
+  }
+
+  /** Starts the command, and resolves with the line by which it says that it is ready. */
+  #run(name: string, args: string[]) {
+    return new Promise((ready, fail) => {
+      const child = supervise(
+        spawn(process.execPath, [RSMT, ...args, "--json"], { env: this.#env }),
+        (line) => {
+          if (/^\{".*\}$/.test(line)) ready(JSON.parse(line));
+          else this.log.push(`${name} ${line}`);
+          if (process.env.RSMT_DEBUG) console.error(name, line.slice(0, 300));
+        },
+      );
+      this.#children.push(child);
+      this.#pids.set(name, child.pid);
+      child.ended.then((how) => fail(new Error([`${args[1]} ${how}`, ...this.log.slice(-40)].join("\n"))));
+    });
+  }
+}
