@@ -8,10 +8,9 @@ const PROOFS = 30_000;
 
 const start = performance.now();
 const { openNode } = await import("../dist/src/network/node.js");
-const { KEY_PROOF } = await import("../dist/src/network/formats/proofs.js");
 const loaded = performance.now();
 const node = await openNode(process.argv[2]);
-const serve = () => KEY_PROOF.encode(node.proof(crypto.getRandomValues(new Uint8Array(32))));
+const serve = () => node.certify(crypto.getRandomValues(new Uint8Array(32)));
 serve();
 const opened = performance.now();
 for (let i = 0; i < PROOFS; i++) serve();

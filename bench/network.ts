@@ -68,9 +68,9 @@ async function load(client: NetworkClient, users: number, batch: number, ms: num
     do {
       const [requests, sent] = [randomBatch(batch), performance.now()];
       const outcomes = await client.submitAll(requests);
-      const { relation } = await client.prove(requests[batch - 1].key, { waitMs: 60_000 });
-      if (relation !== "inclusion" || outcomes.some(({ result }) => result !== "queued")) {
-        throw new Error("a request was not recorded within a minute");
+      if (outcomes.some(({ result }) => result !== "queued")) throw new Error("a request was turned away");
+      while ((await client.prove(requests[batch - 1].key, { waitMs: 60_000 })).relation !== "inclusion") {
+        if (performance.now() - sent > 600_000) throw new Error("a request was not recorded in ten minutes");
       }
       latencies.push(performance.now() - sent);
     } while (performance.now() - start < ms);

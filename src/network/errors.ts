@@ -4,12 +4,30 @@
  * @module
  */
 
-/** Not now: the queue is full, the node is stopping, or nobody answers. The same request may be sent again. */
+/**
+ * Not now: the queue is full, the node is stopping, or nobody answers. The same request may be sent again.
+ *
+ * @example
+ * ```ts
+ * await client.submit({ key, value }).catch((error) => {
+ *   if (error instanceof Unavailable) console.log("try again in a second");
+ * });
+ * ```
+ */
 export class Unavailable extends Error {
   override readonly name = "Unavailable";
 }
 
-/** Not here: the key belongs to a shard that another process serves. */
+/**
+ * Not here: the key belongs to a shard that another process serves.
+ *
+ * @example
+ * ```ts
+ * await client.prove(key).catch((error) => {
+ *   if (error instanceof Misdirected) console.log("the client lacks the URL of this key's shard");
+ * });
+ * ```
+ */
 export class Misdirected extends Error {
   override readonly name = "Misdirected";
 }

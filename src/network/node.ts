@@ -17,6 +17,7 @@ import type { CertifiedState } from "./core/state.js";
 import { Misdirected, messageOf, Unavailable } from "./errors.js";
 import { readGenesis, shardFolder, shardFolders } from "./folder.js";
 import { MAX_VALUE_BYTES } from "./formats/parts.js";
+import { KEY_PROOF } from "./formats/proofs.js";
 import { batchingOf, type NodeOptions, type Request } from "./options.js";
 import { proofVerifier } from "./proofs.js";
 import { openProver, type Prover, type ProvingOptions } from "./prover.js";
@@ -36,7 +37,7 @@ import type { ShardStatus } from "./status.js";
  * node.start();
  * await node.submit({ key, value });
  * await node.recorded(key);
- * console.log(verifyKeyProof(node.genesis, node.proof(key)).relation);
+ * console.log(verifyKeyProof(node.genesis, node.certify(key), key).relation);
  * await node.close();
  * ```
  */
@@ -141,6 +142,11 @@ export class NetworkNode {
   /** The key's inclusion or non-inclusion, in the latest certified round that its shard knows of. */
   proof(key: Uint8Array): KeyProof {
     return this.#shardOf(key).proof(key);
+  }
+
+  /** That proof, as the file that a client verifies. */
+  certify(key: Uint8Array): Uint8Array {
+    return KEY_PROOF.encode(this.proof(key));
   }
 
   /** Resolves once the key is under a certified root. */

@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { poseidon2 } from "../../spec/2-hashing/suites.js";
 import { findEvidence, verifyEvidence } from "../../spec/network/evidence.js";
 import { verifyKeyProof } from "../../spec/network/key-proof.js";
+import * as client from "../../src/client.js";
 import { Random } from "../../src/conformance/random.js";
 import { Rehearsal } from "../../src/conformance/rehearsal.js";
 import { KEY_PROOF } from "../../src/network/formats/proofs.js";
@@ -50,6 +51,19 @@ describe("a key's full proof", () => {
     expect(refusal(() => verifyKeyProof(twin({}), proof))).toBeUndefined();
     expect(refusal(() => verifyKeyProof(twin({ alpha: 8 }), proof))).toBe("network");
     expect(refusal(() => verifyKeyProof(twin({ maxPrefixBits: 5 }), proof))).toBe("signature");
+  });
+
+  test("is verified from its file, for the key that the caller names", () => {
+    const file = KEY_PROOF.encode(proof);
+    expect(client.verifyKeyProof(genesis, file, key)).toEqual({
+      relation: "inclusion",
+      value,
+      round: 1,
+      trustBase: [],
+    });
+    expect(refusal(() => client.verifyKeyProof(genesis, file, value))).toBe("expected-key");
+    expect(() => client.verifyKeyProof(genesis, file, undefined)).toThrow(client.InputError);
+    expect(client.findEvidence(genesis, file, KEY_PROOF.encode(unborn))).toBeUndefined();
   });
 
   test("has no byte that can change unnoticed", () => {

@@ -3,13 +3,12 @@
  *
  * @module
  */
-import { equalRoots } from "../../../spec/2-hashing/suite.js";
 import type { Genesis } from "../../../spec/network/genesis.js";
 import { type KeyProof, verifyKeyProof } from "../../../spec/network/key-proof.js";
 import { nameOf } from "../../../spec/network/scheme.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
-import { Rejection } from "../../../spec/rejection.js";
 import { KEY_PROOF } from "../../network/formats/proofs.js";
+import { demand } from "../../verifiers/expectations.js";
 import { readGenesisFile } from "../genesis-file.js";
 import type { KindHandler, KindReport } from "../kinds.js";
 import { count, hex, table } from "../text.js";
@@ -76,13 +75,8 @@ export const handler: KindHandler = {
   async verify(bytes, expected) {
     const proof = KEY_PROOF.decode(bytes);
     const genesis = await readGenesisFile(expected.genesis);
-    if (expected.key !== undefined && !equalBytes(proof.key, expected.key)) {
-      throw new Rejection("expected-key", `the proof is for the key ${hex(proof.key)}`);
-    }
-    const { globalRoot } = proof.certificate.seal ?? genesis;
-    if (expected.root !== undefined && !equalRoots(globalRoot, expected.root)) {
-      throw new Rejection("expected-root", `the proof is for the global root ${hex(globalRoot)}`);
-    }
+    demand("key", proof.key, expected.key);
+    demand("root", (proof.certificate.seal ?? genesis).globalRoot, expected.root);
     return reportKeyProof(genesis, proof);
   },
   inspect: (bytes) =>

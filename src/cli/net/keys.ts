@@ -3,13 +3,12 @@
  *
  * @module
  */
-import { findEvidence } from "../../../spec/network/evidence.js";
-import { verifyKeyProof } from "../../../spec/network/key-proof.js";
 import { Rejection } from "../../../spec/rejection.js";
 import { InputError } from "../../input-error.js";
 import { readGenesis } from "../../network/folder.js";
 import { EVIDENCE, KEY_PROOF, MAX_PROOF_FILE_BYTES } from "../../network/formats/proofs.js";
 import { NetworkClient } from "../../network/http/client.js";
+import { findEvidence } from "../../network/verifiers.js";
 import { checkOutput, readInput, writeOutput } from "../files.js";
 import { readGenesisFile } from "../genesis-file.js";
 import { reportEvidence } from "../kinds/evidence.js";
@@ -29,7 +28,7 @@ export async function certify(
   const genesis = readGenesis(folder);
   const bytes =
     url === undefined
-      ? await withNode(folder, {}, async (node) => KEY_PROOF.encode(node.proof(key)))
+      ? await withNode(folder, {}, async (node) => node.certify(key))
       : (await new NetworkClient(genesis, ...url).prove(key, { waitMs: 1000 * (wait ?? 0) })).proof;
   const { json, text } = reportKeyProof(genesis, KEY_PROOF.decode(bytes));
   await writeOutput(out, bytes);
@@ -45,17 +44,11 @@ export async function evidence(
   options: { genesis: string; out: string },
 ): Promise<Report> {
   const genesis = await readGenesisFile(options.genesis);
-  const sides = [];
-  for (const path of [first, second]) {
-    const proof = KEY_PROOF.decode(await readInput(path, MAX_PROOF_FILE_BYTES));
-    verifyKeyProof(genesis, proof);
-    const { seal } = proof.certificate;
-    if (seal !== null) sides.push({ seal, trustBase: proof.trustBase });
-  }
-  const found = sides.length === 2 ? findEvidence(genesis, sides[0], sides[1]) : undefined;
+  const [a, b] = await Promise.all([first, second].map((path) => readInput(path, MAX_PROOF_FILE_BYTES)));
+  const found = findEvidence(genesis, a, b);
   if (found === undefined)
     throw new Rejection("no-conflict", "the certificates of the two proofs do not conflict");
-  const { json, text } = reportEvidence(genesis, found);
-  await writeOutput(options.out, EVIDENCE.encode(found));
+  const { json, text } = reportEvidence(genesis, EVIDENCE.decode(found));
+  await writeOutput(options.out, found);
   return { json, text: [...text, `Wrote ${options.out}.`] };
 }

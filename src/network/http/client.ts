@@ -7,22 +7,20 @@
 import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
 import { isKey } from "../../../spec/2-hashing/suite.js";
 import type { Genesis } from "../../../spec/network/genesis.js";
-import { type KeyStatement, verifyKeyProof } from "../../../spec/network/key-proof.js";
 import { covers, isPrefix, type Prefix } from "../../../spec/network/scheme.js";
 import type { TrustBase } from "../../../spec/network/trust-base.js";
-import { equalBytes } from "../../../spec/primitives/bits.js";
 import { Rejection } from "../../../spec/rejection.js";
 import { InputError } from "../../input-error.js";
 import { Misdirected, Unavailable } from "../errors.js";
-import { KEY_PROOF } from "../formats/proofs.js";
 import type { Request } from "../options.js";
 import type { Admission } from "../shard/queue.js";
 import type { ServiceStatus } from "../status.js";
+import { type VerifiedKey, verifyKeyProof } from "../verifiers.js";
 import { Endpoint } from "./endpoint.js";
 import { MAX_BATCH_REQUESTS, MAX_JSON_BYTES, type Outcome } from "./protocol.js";
 
 /** A verified statement, with the file that proves it to anyone who has the genesis. */
-export type ProvedKey = KeyStatement & { readonly proof: Uint8Array };
+export type ProvedKey = VerifiedKey & { readonly proof: Uint8Array };
 
 function toJson({ key, value, credential }: Request): object {
   return { key: bytesToHex(key), value: bytesToHex(value), credential };
@@ -110,12 +108,10 @@ export class NetworkClient {
     if (typeof hex !== "string" || hex.length % 2 === 1 || /[^0-9a-f]/.test(hex)) {
       throw new Rejection("encoding", "the service's proof is not hex");
     }
-    const bytes = hexToBytes(hex);
-    const proof = KEY_PROOF.decode(bytes);
-    if (!equalBytes(proof.key, key)) throw new Rejection("expected-key", "the proof is for another key");
-    const statement = verifyKeyProof(this.genesis, proof, this.#trustBase);
-    this.#trustBase = [...this.#trustBase, ...proof.trustBase.slice(this.#trustBase.length)];
-    return { ...statement, proof: bytes };
+    const proof = hexToBytes(hex);
+    const verified = verifyKeyProof(this.genesis, proof, key, this.#trustBase);
+    this.#trustBase = verified.trustBase;
+    return { ...verified, proof };
   }
 
   async #ask<T>(key: Uint8Array, call: (endpoint: Endpoint) => Promise<T>): Promise<T> {

@@ -13,7 +13,15 @@ import { type Call, Endpoint } from "./endpoint.js";
 
 const CORE_TIMEOUT_MS = 30_000;
 
-/** A link to the core at one address, or at any of several: after a failure, the next one is asked. */
+/**
+ * A link to the core at one address, or at any of several: after a failure, the next one is asked.
+ *
+ * @example
+ * ```ts
+ * const node = await openNode("net", { role: "shard", core: remoteCore("http://127.0.0.1:8640") });
+ * await node.close();
+ * ```
+ */
 export function remoteCore(...urls: string[]): CoreLink {
   if (urls.length === 0) throw new InputError("a remote core needs a URL");
   const endpoints = urls.map((url) => new Endpoint(url, CORE_TIMEOUT_MS));
