@@ -4,6 +4,7 @@
  * @module
  */
 import { count } from "../../src/cli/text.js";
+import { citedIn } from "../../src/traceability/statements.js";
 import type { Trace } from "../../src/traceability/trace.js";
 import { anchorOf, CHAPTERS, type Chapter } from "./chapters.js";
 import { type Declaration, declarationsOf, summaryOf } from "./checkout.js";
@@ -41,10 +42,19 @@ function declared(file: string, matches: (declaration: Declaration) => boolean, 
   return found;
 }
 
+/** Prose in which each statement that is cited leads to its place in the book. */
+function linked(prose: string): string {
+  const link = (name: string): string => markdown(<Citation text={name} />);
+  return [...new Set(citedIn(prose))].reduce(
+    (text, name) => text.replace(new RegExp(`${name}\\b`, "g"), link),
+    prose,
+  );
+}
+
 function sideBySide({ file, line, name, prose, code }: Declaration): string {
   return markdown(
     '<div class="passage"><div class="words">',
-    prose || `\`${name}\``,
+    linked(prose) || `\`${name}\``,
     "</div>",
     <div class="excerpt">
       <PlaceLink file={file} line={line} />
@@ -96,7 +106,10 @@ function statement(trace: Trace, shown: Set<string>): string {
 function chapterPage(chapter: Chapter, i: number, index: readonly Trace[], shown: Set<string>): Page {
   const { title, path, statements, opening } = chapter;
   const preliminaries = (PRELIMINARIES[path] ?? []).flatMap(([file, ...names]) =>
-    names.map((name) => declared(file, (declaration) => declaration.name === name, name)),
+    names.map((name, i) => {
+      const found = declared(file, (declaration) => declaration.name === name, name);
+      return i === 0 ? { ...found, prose: `${summaryOf(file)}\n\n${found.prose}` } : found;
+    }),
   );
   const turn = (other: Chapter | undefined, text: string): string =>
     other === undefined ? "<span></span>" : `<a href="~/${other.path}.html">${text}: ${other.title}</a>`;

@@ -25,10 +25,10 @@ a proof must show, before there is any tree.`,
     "Hashing",
     null,
     String.raw`Keys have $\kappa$ bits. A junction at depth $d$ has a region $p \in \{0,1\}^d$, the bits that all keys
-below it share. With $l$ and $r$ the digests of its children, the ${"`sha256`"} suite is
+below it share. With $c_l$ and $c_r$ the digests of its children, the ${"`sha256`"} suite is
 
 $$\begin{aligned} \mathsf{LeafHash}(k, v) &= H(\mathtt{00} \,\|\, k \,\|\, v) \\
-\mathsf{NodeHash}(d, p, l, r) &= H(\mathtt{01} \,\|\, d \,\|\, p \,\|\, l \,\|\, r) \end{aligned}$$
+\mathsf{NodeHash}(d, p, c_l, c_r) &= H(\mathtt{01} \,\|\, d \,\|\, p \,\|\, c_l \,\|\, c_r) \end{aligned}$$
 
 and ${"`poseidon2`"} absorbs the same operands into a sponge over $\mathbb{F}_q$, $q = 2^{31} - 2^{27} + 1$. The paper
 numbers nothing here, but every later claim ends in “or else a collision”, and this is what that means.`,

@@ -23,9 +23,9 @@ export const FORMULAS: Readonly<Record<string, readonly string[]>> = {
     \text{(i)}\quad M_{i-1} \subseteq M_i
     \text{(ii)}\quad k \text{ lies on side } \beta \text{ of a junction at depth } d \implies k[d] = \beta`,
   "Equation 2": lines`
-    \HashPreState(d, p, l, r) = \begin{cases} r & l = \varnothing \\ l & r = \varnothing \\ \NodeHash(d, p, l, r) & \text{otherwise} \end{cases}`,
+    \HashPreState(d, p, o_l, o_r) = \begin{cases} o_r & o_l = \varnothing \\ o_l & o_r = \varnothing \\ \NodeHash(d, p, o_l, o_r) & \text{otherwise} \end{cases}`,
   "Algorithm 2": lines`
-    \begin{array}{lll} \text{opcode} & \text{pushes (old, new, advice)} & \text{where} \\ \hline S(c) & (c,\ c,\ \bot) \\ O(d, p, l, r) & (c,\ c,\ (d, p)) & c = \NodeHash(d, p, l, r) \\ O_L(k, v) & (c,\ c,\ (\kappa, k)) & c = \LeafHash(k, v) \\ L & (\varnothing,\ c,\ (\kappa, k)) & c = \LeafHash(k, v),\ (k, v) \text{ next in } B \\ N(d) & (o,\ n,\ (d, p)) & o = \HashPreState(d, p, o_l, o_r),\ n = \NodeHash(d, p, n_l, n_r) \end{array}`,
+    \begin{array}{lll} \text{opcode} & \text{pushes (old, new, advice)} & \text{where} \\ \hline S(c) & (c,\ c,\ \bot) \\ O(d, p, c_l, c_r) & (c,\ c,\ (d, p)) & c = \NodeHash(d, p, c_l, c_r) \\ O_L(k, v) & (c,\ c,\ (\kappa, k)) & c = \LeafHash(k, v) \\ L & (\varnothing,\ c,\ (\kappa, k)) & c = \LeafHash(k, v),\ (k, v) \text{ next in } B \\ N(d) & (o,\ n,\ (d, p)) & o = \HashPreState(d, p, o_l, o_r),\ n = \NodeHash(d, p, n_l, n_r) \end{array}`,
   "Remark 1": lines`\pi = [\,S(r_{i-1}),\ L,\ N(d)\,], \qquad B = \{k \mapsto v'\}, \qquad k[d] = 1, \qquad M_{i-1}(k) \ne v'`,
   "Definition 3": lines`
     T ::= \Leaf(k, v) \mid \Node(d, p, T_0, T_1)
@@ -56,7 +56,7 @@ export const FORMULAS: Readonly<Record<string, readonly string[]>> = {
     \text{certified:}\quad r_0 = \varnothing, \quad \Verify(\pi_i, r_{i-1}, r_i, B_i)
     \text{consistent:}\quad M_i = B_1 \uplus \dots \uplus B_i \text{ is defined}, \quad r_i = \dig(\Tree(M_i))`,
   "Definition 10": lines`
-    P ::= S(c) \mid O(d, p, l, r) \mid O_L(k, v) \mid L(k, v) \mid N(d, P_0, P_1)
+    P ::= S(c) \mid O(d, p, c_l, c_r) \mid O_L(k, v) \mid L(k, v) \mid N(d, P_0, P_1)
     \begin{array}{ll} \text{(a) coherence} & \adv(P_\beta) = (\delta, \varrho) \implies \delta > d,\ \varrho[d] = \beta \\ \text{(b) agreement} & \bigl|\{\, \varrho[0..d) : \adv(P_\beta) = (\delta, \varrho) \,\}\bigr| = 1 \\ \text{(c) confinement} & \varnothing \in \{\old(P_0), \old(P_1)\} \implies \bot \notin \{\adv(P_0), \adv(P_1)\} \end{array}`,
   "Lemma 5": lines`
     \text{for } B \ne [\,] \colon \quad \Verify(\pi, r, r', B) \iff \pi \text{ spells a term } P \text{ with the sorted } B \text{ for its new leaves,}

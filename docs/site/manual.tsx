@@ -17,14 +17,14 @@ const TOPIC = /^docs\/([^/]+)\.md$/;
 const DOORS = [
   [
     "Playground",
-    "playground",
+    "playground/index",
     "Grow a tree, step through the verifier, attack it, and prove a round in your browser.",
   ],
-  ["The book", "book", "Each statement of the paper, beside the code that embodies it."],
-  ["Traceability", "matrix", "From a statement to its code, tests, constraints and vectors, and back."],
-  ["Tables and buses", "tables", "Every column and constraint of a round's proof."],
-  ["Manual", "manual", "The command, the library, the network and the formats."],
-  ["API", "api", "What the package exports."],
+  ["The book", "book/index", "Each statement of the paper, beside the code that embodies it."],
+  ["Traceability", "matrix/index", "From a statement to its code, tests, constraints and vectors, and back."],
+  ["Tables and buses", "tables/index", "Every column and constraint of a round's proof."],
+  ["Manual", "manual/index", "The command, the library, the network and the formats."],
+  ["API", "modules", "What the package exports."],
 ];
 
 function urlOf(target: string, folder: string): string {
@@ -47,8 +47,8 @@ function relinked(text: string, folder: string): string {
 export function frontPage(): string {
   const doors = (
     <div class="doors">
-      {DOORS.map(([title, folder, text]) => (
-        <a href={`~/${folder}/index.html`}>
+      {DOORS.map(([title, path, text]) => (
+        <a href={`~/${path}.html`}>
           <b>{title}</b>
           {text}
         </a>

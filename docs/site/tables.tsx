@@ -44,6 +44,17 @@ function fileOf({ name }: Table): string {
   return file.path;
 }
 
+/** What a row holds: from the comment on the table itself where it shares its module, or else from the module's. */
+function purposeOf(table: Table): string {
+  const file = fileOf(table);
+  const own = declarationsOf(file).find(
+    ({ code, prose }) => prose !== "" && code.includes(`"${table.name}"`),
+  );
+  return own === undefined
+    ? summaryOf(file).replace(/^[^:]*: |\.\s[\s\S]*/g, "")
+    : `fixed: ${own.prose[0].toLowerCase()}${own.prose.slice(1, -1)}`;
+}
+
 /** A list of cells, in which `a[0..8)` stands for eight. */
 function folded(texts: readonly string[]): JSX.Element {
   const runs = runsOf(texts).map(({ text, range }) =>
@@ -201,7 +212,7 @@ function Wiring(): JSX.Element {
 export function tables(): Page {
   const rows = TABLES.map((table) => [
     <a href={tableUrl(table.name)}>{table.name}</a>,
-    summaryOf(fileOf(table)).replace(/^[^:]*: |\.\s[\s\S]*/g, ""),
+    purposeOf(table),
     mainWidth(table) + table.fixed.length,
     table.rules.length,
     constraintsOf(table).length,

@@ -40,7 +40,7 @@ export async function renderSite(out: string, frontPage: string, pages: readonly
     excludeExternals: true,
     readme: "none",
     disableGit: true,
-    basePath: ROOT,
+    displayBasePath: ROOT,
     sourceLinkTemplate: "~/source/{path}.html#L{line}",
     router: "site",
     customCss: join(ROOT, "docs/site/site.css"),
@@ -70,7 +70,7 @@ export async function renderSite(out: string, frontPage: string, pages: readonly
   const project = await app.convert();
   if (project === undefined) throw new Error("typedoc could not read the entry points");
 
-  const paths = new Map<Reflection, string>([[project, "api/index"]]);
+  const paths = new Map<Reflection, string>();
   const add = (parent: ProjectReflection | DocumentReflection, page: Page): void => {
     const document = new DocumentReflection(page.title, parent, [{ kind: "text", text: page.markdown }], {});
     project.registerReflection(document, undefined, undefined);
@@ -90,10 +90,6 @@ export async function renderSite(out: string, frontPage: string, pages: readonly
     protected override getIdealBaseName(reflection: Reflection): string {
       return paths.get(reflection) ?? `api/${super.getIdealBaseName(reflection)}`;
     }
-
-    protected override getFileName(baseName: string): string {
-      return super.getFileName(baseName === "modules" ? "api/index" : baseName);
-    }
   }
   app.renderer.defineRouter("site", Router);
   app.options.setValue("navigationLinks", { Playground: "~/playground/index.html" });
@@ -104,7 +100,10 @@ export async function renderSite(out: string, frontPage: string, pages: readonly
   );
   app.renderer.on(PageEvent.END, (page) => {
     const up = "../".repeat(page.url.split("/").length - 1);
-    page.contents = page.contents?.replace(/(<(?:a|img) [^<>]*?\b(?:href|src)=")~\//g, `$1${up}`);
+    page.contents = page.contents
+      ?.replace(/(<(?:a|img) [^<>]*?\b(?:href|src)=")~\//g, `$1${up}`)
+      // The theme's script puts its icons in the page. Under file://, their own file may not be loaded.
+      .replace(/<use href="[^"#]*#/g, '<use href="#');
   });
   await app.generateDocs(project, out);
   if (app.logger.hasErrors()) throw new Error("typedoc could not write the site");

@@ -15,6 +15,8 @@ export interface Outcome {
   readonly rule: TranscriptRule;
   readonly holds: boolean;
   readonly waived: boolean;
+  /** The child in question, for a check that is made of each advised one. */
+  readonly side: string | undefined;
 }
 
 export interface Step {
@@ -41,11 +43,12 @@ export function record(suite: Suite, round: Round, waived: readonly TranscriptRu
   let executed = 0;
   const enforce = waiving(waived, enforceTranscriptRules);
   const check: Check<TranscriptRule> = (rule, holds, at) => {
-    stepAt(at ?? (executed === 0 ? "batch" : "roots")).checks.push({
-      rule,
-      holds,
-      waived: waived.includes(rule),
-    });
+    const { checks, stack } = stepAt(at ?? (executed === 0 ? "batch" : "roots"));
+    const advised = rule.startsWith("coherence")
+      ? ["left", "right"].filter((_, i) => stack.at(i - 2)?.advice)
+      : [];
+    const side = advised[checks.filter((earlier) => earlier.rule === rule).length];
+    checks.push({ rule, holds, waived: waived.includes(rule), side });
     return enforce(rule, holds, at);
   };
   const rejection = rejectionOf(() => {

@@ -8,7 +8,7 @@ import { useState } from "preact/hooks";
 import type { Round } from "../../../spec/3-transcripts/round.js";
 import { before, type Figure } from "../model/figure.js";
 import { bindingsOf, EMPTY_SCENE, type Scene, WORKED_EXAMPLE, withKey } from "../model/scene.js";
-import { Drawing, MEANINGS, sizeOf } from "./drawing.js";
+import { Drawing, MEANINGS, pairFor } from "./drawing.js";
 import { Digest, messageOf } from "./parts.js";
 
 interface Props {
@@ -109,7 +109,7 @@ export function Builder({ scene, round, figure, onChange }: Props): JSX.Element 
         {action("Worked example", () => WORKED_EXAMPLE)}
         {action("Empty tree", () => EMPTY_SCENE)}
       </div>
-      <div class={`pair ${sizeOf(figure).width > 680 ? "stacked" : ""}`}>
+      <div class={pairFor(figure)}>
         <figure>
           <figcaption>
             Before <Digest of={round.oldRoot} />

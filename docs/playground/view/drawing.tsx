@@ -28,6 +28,11 @@ export function sizeOf(figure: Figure | null): { width: number; height: number }
   };
 }
 
+/** The class of two panels, one of which holds this tree: they stand side by side while it fits in half. */
+export function pairFor(figure: Figure | null): string {
+  return sizeOf(figure).width > 600 ? "pair stacked" : "pair";
+}
+
 function clipped(text: string, length: number): string {
   const characters = [...text];
   return characters.length > length ? `${characters.slice(0, length - 1).join("")}…` : text;
@@ -52,7 +57,7 @@ export function Shapes({ figure, current }: Props): JSX.Element {
       edges.push(
         <g class="edge">
           <path d={`M${start} ${from}C${start} ${middle + 6} ${childX} ${middle - 6} ${childX} ${to}`} />
-          <text x={start - 8 * outward} y={from + 13}>
+          <text x={childX + 9 * outward} y={to - 5}>
             {side}
           </text>
         </g>,

@@ -9,7 +9,7 @@ import type { Round } from "../../../spec/3-transcripts/round.js";
 import { TRANSCRIPT_RULES } from "../../../spec/3-transcripts/rules.js";
 import { type Figure, nodesOf, shortBits } from "../model/figure.js";
 import type { Outcome, Run, Step } from "../model/run.js";
-import { Drawing } from "./drawing.js";
+import { Drawing, pairFor } from "./drawing.js";
 import { Cite, Digest, Verdict } from "./parts.js";
 
 interface Props {
@@ -36,15 +36,21 @@ function narrate(at: Step["at"], node: Figure | undefined): string {
 function Checks({ checks }: { readonly checks: readonly Outcome[] }): JSX.Element {
   return (
     <ul class="checks">
-      {checks.map(({ rule, holds, waived }, i) => {
+      {checks.map(({ rule, holds, waived, side }) => {
         const state = waived ? "skipped" : holds ? "holds" : "fails";
         return (
-          <li key={`${i}${rule}`} class={state}>
+          <li key={`${rule} ${side}`} class={state}>
             <span role="img" aria-label={state}>
               {{ skipped: "–", holds: "✓", fails: "✗" }[state]}
             </span>
             <span>
-              <code>{rule}</code> {waived ? "is not checked" : TRANSCRIPT_RULES[rule].demands}
+              <code>{rule}</code>{" "}
+              {waived
+                ? "is not checked"
+                : TRANSCRIPT_RULES[rule].demands.replace(
+                    "an advised child",
+                    side ? `the ${side} child` : "$&",
+                  )}
             </span>
           </li>
         );
@@ -135,7 +141,7 @@ export function Stepper({ round, run, figure, startAt = 0, harm }: Props): JSX.E
           {index === last ? "Restart" : "Run"}
         </button>
       </div>
-      <div class="pair">
+      <div class={pairFor(figure)}>
         <figure>
           <figcaption>
             Claimed roots <Digest of={round.oldRoot} /> → <Digest of={round.newRoot} />

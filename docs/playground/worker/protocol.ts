@@ -5,6 +5,7 @@
  */
 import type { ProfileName } from "../../../air/profiles.js";
 import type { Progress } from "../../../air/stark/prover.js";
+import { memoize } from "../../../fri/memo.js";
 import type { Round } from "../../../spec/3-transcripts/round.js";
 
 export interface ProveRequest {
@@ -41,9 +42,13 @@ export interface Finding {
 export type Request = ProveRequest | VerifyRequest;
 export type Reply = { progress: Progress } | { result: Proved | Finding } | { error: string };
 
+const urlOf = memoize((source: string) =>
+  URL.createObjectURL(new Blob([source], { type: "text/javascript" })),
+);
+
 /** A worker's script is a string in its parent's, since a page under file:// may load no other. */
 export function spawn(source: string): Worker {
-  return new Worker(URL.createObjectURL(new Blob([source], { type: "text/javascript" })));
+  return new Worker(urlOf(source));
 }
 
 /** Posts a message, and waits for the result. */

@@ -11,7 +11,7 @@ import { plainBackend } from "../../../fri/plain/backend.js";
 import { simdBackend, simdIsAvailable } from "../../../fri/simd/backend.js";
 import { poseidon2 } from "../../../spec/2-hashing/suites.js";
 import type { Round } from "../../../spec/3-transcripts/round.js";
-import { count, hex, size } from "../../../src/cli/text.js";
+import { count, duration, hex, size } from "../../../src/cli/text.js";
 import { Tree } from "../../../src/tree/tree.js";
 import { bytesOf } from "../model/scene.js";
 import { webWorkers } from "./pool.js";
@@ -45,12 +45,12 @@ export async function prove({ round: given, profile, threads }: ProveRequest): P
     backend,
     onProgress: (progress) => postMessage({ progress }),
   });
-  const seconds = (performance.now() - start) / 1000;
+  const elapsed = duration(performance.now() - start);
   return {
     proof: new Uint8Array(proof),
     facts: [
       ["round", `${count(round.batch.length, "key")}, ${count(round.transcript.length, "opcode")}`],
-      ["time", `${seconds.toFixed(2)} s on ${description}`],
+      ["time", `${elapsed} on ${description}`],
       ["size", size(proof.length)],
       ["old root", hex(round.oldRoot)],
       ["new root", hex(round.newRoot)],
