@@ -1,55 +1,48 @@
 /**
- * Where a round's proof spends its time, and how much memory it takes. Run with
- * `npm run build && npx tsx bench/round.ts [batch] [keys already in the tree] [profile] [runs]`.
+ * Where a round's proof spends its time: each kind of job, and the JavaScript between the jobs. Run with
+ * `npm run build && npx tsx bench/round.ts [profile] [threads] [batch]`.
  */
-import type { ProfileName } from "../air/profiles.js";
-import { planRound } from "../air/round/plan.js";
-import { proveRound } from "../air/round/prover.js";
-import { classOf } from "../air/round/shape.js";
-import { verifyRound } from "../air/round/verifier.js";
-import { openBackend } from "../fri/node.js";
-import { poseidon2 } from "../spec/2-hashing/suites.js";
-import { duration, size, table } from "../src/cli/text.js";
-import { median, randomBatch } from "../src/measure.js";
-import { Tree } from "../src/tree/tree.js";
+import type { ProfileName } from "../dist/air/profiles.js";
+import { planRound } from "../dist/air/round/plan.js";
+import { proveRound } from "../dist/air/round/prover.js";
+import type { Backend } from "../dist/fri/backend.js";
+import { openBackend } from "../dist/fri/node.js";
+import { poseidon2 } from "../dist/spec/2-hashing/suites.js";
+import { table } from "../dist/src/cli/text.js";
+import { median, randomBatch } from "../dist/src/measure.js";
+import { Tree } from "../dist/src/tree/tree.js";
 
-const [batch = 4096, held = 0] = process.argv.slice(2, 4).map(Number);
-const profile = (process.argv[4] ?? "default") as ProfileName;
-const runs = Number(process.argv[5] ?? 7);
+const [WARM_UPS, RUNS] = [3, 9];
+const profile = (process.argv[2] ?? "default") as ProfileName;
+const [threads = 2, batch = 4096] = process.argv.slice(3).map(Number);
 
-/** The medians of wall time and of processor time, which a busy machine disturbs less. */
-async function timed(label: string, run: () => unknown): Promise<string[]> {
-  const [walls, cpus]: number[][] = [[], []];
-  for (let i = 0; i < runs; i++) {
-    const [start, before] = [performance.now(), process.cpuUsage()];
-    await run();
-    const { user, system } = process.cpuUsage(before);
-    walls.push(performance.now() - start);
-    cpus.push((user + system) / 1000);
-  }
-  return [label, duration(median(walls)), duration(median(cpus))];
+const inner = openBackend({ threads });
+const samples: Map<string, number>[] = [];
+for (let run = -WARM_UPS; run < RUNS; run++) {
+  const { round } = Tree.empty(poseidon2).merge(randomBatch(batch));
+  const spent = new Map<string, number>();
+  const time = async (name: string, work: () => unknown): Promise<void> => {
+    const start = performance.now();
+    await work();
+    spent.set(name, (spent.get(name) ?? 0) + performance.now() - start);
+  };
+  let stage = "";
+  const backend: Backend = {
+    ...inner,
+    run: (jobs) =>
+      time(jobs[0]?.kind === "program" ? `program: ${stage}` : (jobs[0]?.kind ?? "none"), () =>
+        inner.run(jobs),
+      ),
+  };
+  await time("total", () =>
+    proveRound(round, { profile, backend, onProgress: (progress) => (stage = progress.stage) }),
+  );
+  const inJobs = [...spent].reduce((sum, [name, ms]) => sum + (name === "total" ? 0 : ms), 0);
+  spent.set("serial, in all", (spent.get("total") ?? 0) - inJobs);
+  await time("of which the witness", () => planRound(round).segments.map((segment) => segment.build()));
+  if (run >= 0) samples.push(spent);
 }
+await inner.close();
 
-const { round } = Tree.empty(poseidon2).merge(randomBatch(held)).tree.merge(randomBatch(batch));
-const backend = openBackend();
-let proof: Uint8Array = new Uint8Array();
-const rows = [
-  ["", "wall", "processor"],
-  await timed("witness", () => {
-    for (const segment of planRound(round).segments) segment.build();
-  }),
-  await timed("witness and proof", async () => {
-    proof = await proveRound(round, { profile, backend });
-  }),
-  await timed("verification", () => verifyRound(proof)),
-];
-const classes = planRound(round, { foldable: true }).segments.map(({ shape }) => classOf(shape));
-console.log(table(rows).join("\n"));
-console.log(
-  `shapes: ${verifyRound(proof)
-    .segments.map(({ shape }) => shape.join(" "))
-    .join("; ")}`,
-);
-console.log(`size classes, if foldable: ${classes.join(", ")}`);
-console.log(`proof: ${size(proof.length)}; peak memory: ${size(1024 * process.resourceUsage().maxRSS)}`);
-await backend.close();
+const medianOf = (name: string): string => median(samples.map((spent) => spent.get(name) ?? 0)).toFixed(0);
+console.log(table([...samples[0].keys()].map((name) => [name, `${medianOf(name)} ms`])).join("\n"));

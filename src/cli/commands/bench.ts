@@ -12,7 +12,7 @@ export function registerBench(program: Command): void {
     .option("--prefill <n>", "keys in the tree before it", integer(0, 2_000_000), 0)
     .option(
       "--runs <n>",
-      "measured runs, after one to warm up (default: 5, or 1 for the plain backend)",
+      "measured runs, after warming up (default: 5, or 1 for the plain backend)",
       integer(1, 1000),
     )
     .addOption(profileOption().default("default"))

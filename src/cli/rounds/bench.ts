@@ -15,7 +15,10 @@ import type { Report } from "../report.js";
 import { count, duration, size, table } from "../text.js";
 
 /** The verifier is quick, and needs several runs to warm up. */
-const VERIFICATIONS = 3;
+const VERIFICATIONS = 5;
+
+/** V8 optimises in stages, and code that runs once a proof takes a few proofs to get there. */
+const WARM_UPS = { simd: 3, plain: 1 };
 
 export interface BenchFlags {
   batch: number;
@@ -35,10 +38,11 @@ export async function bench(flags: BenchFlags): Promise<Report> {
   const backend = openBackend({ kind, threads });
 
   const samples: Record<"mergeMs" | "proveMs" | "verifyMs" | "proofBytes", number>[] = [];
-  for (let run = 0; run <= runs; run++) {
-    const label = run === 0 ? "warming up" : `run ${run} of ${runs}`;
+  const warmUps = WARM_UPS[kind];
+  for (let run = 1 - warmUps; run <= runs; run++) {
+    const label = run <= 0 ? "warming up" : `run ${run} of ${runs}`;
     const onProgress = ({ fraction }: { fraction: number }): void =>
-      showProgress(label, (run + fraction) / (runs + 1));
+      showProgress(label, (warmUps + run - 1 + fraction) / (warmUps + runs));
     const bindings = randomBatch(batch);
     const [{ round }, mergeMs] = await timed(() => tree.merge(bindings));
     const [proof, proveMs] = await timed(() => proveRound(round, { profile, backend, onProgress }));
