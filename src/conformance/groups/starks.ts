@@ -89,7 +89,7 @@ const NONCES = ["lookup", "out-of-domain", "batching", "folding", "queries"];
 
 /** The last opened values are those of the quotient: 4 columns at 2 points, for each of 2 chunks of 3 tables. */
 const WHOLE_PROOFS: [id: string, reason: string, variation: Variation, rule?: string][] = [
-  ["blowup-4", "A larger domain.", { logBlowup: 2 }],
+  ["low", "Two heights and one fold. The lowest matrices lie at the cap.", {}],
   ["sha256", "A digest's words need not be below p, and are absorbed as halves.", { hash: "sha256" }],
   ["blake3", "As under SHA-256.", { hash: "blake3" }],
   ["false-rule", "One term of the sequence is wrong.", spoiling(0, 1, 40), "constraints"],
@@ -117,9 +117,10 @@ export const stark = defineGroup({
   input,
   output: nothing,
   async cases(context) {
-    const tall = await proved(context, "stark.tall", { shape: TALL });
+    // At blowup 4 every opening has siblings, whose damage nothing but the path's check can notice.
+    const tall = await proved(context, "stark.tall", { shape: TALL, logBlowup: 2 });
     const drafts: Draft<Input>[] = [
-      { id: "tall", reason: "Three heights, and folds by 8, 4 and 2.", input: tall },
+      { id: "tall", reason: "Blowup 4, three heights, and folds by 8, 4 and 2.", input: tall },
     ];
     for (const [id, reason, variation, rule] of WHOLE_PROOFS) {
       const told = rule === undefined ? reason : `Only this check fails. ${reason}`;
@@ -157,7 +158,7 @@ function damagedOpenings(honest: Input): Draft<Input>[] {
       {
         id: `${name}-path`,
         rule: "merkle-path",
-        reason: `The last word of the ${name} opening differs.`,
+        reason: `The last sibling of the ${name} opening differs.`,
         input: withWord(honest, end - 1, next),
       },
       {
@@ -178,7 +179,7 @@ function otherDamage(honest: Input): Draft<Input>[] {
   const cases: [id: string, rule: string, reason: string, change: Partial<Input>][] = [
     ["unreduced-root", "canonical-word", "A word of the main root has p added.", unreduced(0)],
     ["unreduced-nonce", "canonical-word", "The first nonce has p added.", unreduced(DIGEST_WORDS)],
-    ["unreduced-row", "canonical-word", "The last opened cell has p added.", unreduced(-1)],
+    ["unreduced-sibling", "canonical-word", "The last sibling's last word has p added.", unreduced(-1)],
     ["cut-short", "truncated", "The last word is missing.", { proof: honest.proof.slice(0, -4) }],
     [
       "trailing-word",
