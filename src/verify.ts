@@ -13,6 +13,13 @@ import {
 } from "./verifiers/certificate.js";
 import { type RoundExpectations, type RoundStatement, verifyRoundFile } from "./verifiers/round.js";
 
+export type { CheckpointStatement } from "../recursion/history/checkpoint.js";
+export { programsDigest } from "../recursion/history/verifier.js";
+export type { Genesis } from "../spec/network/genesis.js";
+export { type Audit, audit } from "./history/audit.js";
+export { verifyForkEvidence } from "./history/fork.js";
+export { parseGenesis } from "./network/formats/genesis.js";
+export { verifyCheckpoint } from "./verifiers/checkpoint.js";
 export type { CertificateStatement, RoundStatement };
 export { InputError, Rejection };
 

@@ -18,7 +18,14 @@ import { PROGRAM_KEYS } from "./keys.js";
 import { FOLDABLE_PROFILE, LOG_HEIGHTS } from "./protocol.js";
 import { digestOf, publicValuesOf } from "./state.js";
 
-/** The digest of the allowed programs: with α and g, the whole root of trust of an audit. */
+/**
+ * The digest of the allowed programs: with α and g, the whole root of trust of an audit.
+ *
+ * @example
+ * ```ts
+ * console.log(Buffer.from(programsDigest()).toString("hex"));
+ * ```
+ */
 export function programsDigest(): Digest {
   return wordsToDigest(digestOf(spongeOn(localBackend()), pack(PROGRAM_KEYS.flat())).flat());
 }

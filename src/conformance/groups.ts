@@ -6,6 +6,7 @@
 import type { Group } from "./group.js";
 import { extension, field, limbs, permutation, subgroup } from "./groups/arithmetic.js";
 import { certificates, certifying, update } from "./groups/certificates.js";
+import { checkpoint } from "./groups/checkpoints.js";
 import { evidence, keyProof } from "./groups/client.js";
 import { challenger, commitmentHash, merkleOpening, merkleRoot } from "./groups/commitments.js";
 import { archive, block } from "./groups/core.js";
@@ -51,4 +52,5 @@ export const GROUPS: readonly Group[] = [
   evidence,
   block,
   archive,
+  checkpoint,
 ];

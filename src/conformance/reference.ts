@@ -12,6 +12,10 @@ import { LARGEST_SHAPE, SMALLEST_SHAPE } from "../../air/round/shape.js";
 import { roundKey } from "../../air/round/verifier.js";
 import { busNames } from "../../air/stark/constraints.js";
 import { describe } from "../../air/stark/statement.js";
+import { CIRCUIT_AIR } from "../../recursion/circuit/tables.js";
+import { PROGRAM_KEYS } from "../../recursion/history/keys.js";
+import { FOLDABLE_PROFILE, LOG_HEIGHTS, PROGRAM_NAMES } from "../../recursion/history/protocol.js";
+import { programsDigest } from "../../recursion/history/verifier.js";
 import {
   CLOSING_ROUNDS,
   DIAGONAL,
@@ -45,6 +49,14 @@ export function referenceFiles(): Record<string, object> {
       smallestShape: SMALLEST_SHAPE,
       largestShape: LARGEST_SHAPE,
       ...graphOf(ROUND_AIR),
+    },
+    "circuit-air.json": {
+      version: VERSION,
+      profile: FOLDABLE_PROFILE.name,
+      shape: LOG_HEIGHTS,
+      programs: PROGRAM_NAMES.map((name, i) => ({ name, key: bytesToHex(wordsToDigest(PROGRAM_KEYS[i])) })),
+      programsDigest: bytesToHex(programsDigest()),
+      ...graphOf(CIRCUIT_AIR),
     },
   };
 }

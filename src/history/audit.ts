@@ -6,13 +6,13 @@
  * @module
  */
 import type { CheckpointStatement } from "../../recursion/history/checkpoint.js";
-import { verifyCheckpoint } from "../../recursion/history/verifier.js";
 import { kindOf } from "../../spec/frame.js";
 import type { Genesis } from "../../spec/network/genesis.js";
 import { type KeyStatement, verifyKeyProof } from "../../spec/network/key-proof.js";
 import { Rejection } from "../../spec/rejection.js";
 import { InputError } from "../input-error.js";
 import { KEY_PROOF } from "../network/formats/proofs.js";
+import { verifyCheckpoint } from "../verifiers/checkpoint.js";
 import { type AuditArchive, Comparer, type Conflict, type Verified } from "./comparer.js";
 import { verifyView } from "./fork.js";
 
@@ -68,7 +68,9 @@ export function audit(
   genesis: Genesis,
   { archive, proofs = [] }: { archive?: AuditArchive; proofs?: readonly Uint8Array[] } = {},
 ): Audit {
-  if (!(genesis?.digest instanceof Uint8Array)) throw new InputError("an audit needs the network's genesis");
+  if (!Array.isArray(proofs) || !proofs.every((file) => file instanceof Uint8Array)) {
+    throw new InputError("the proofs must be a list of Uint8Arrays");
+  }
   const statement = verifyCheckpoint(checkpoint, genesis);
   const { rounds } = statement;
   const own: Verified = { view: { kind: "checkpoint", checkpoint }, claim: { ...statement, round: rounds } };

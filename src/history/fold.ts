@@ -13,6 +13,7 @@ import { lockFolder } from "../network/disk.js";
 import { isFoldable, profileOf } from "../network/formats/genesis.js";
 import { proofVerifier } from "../network/proofs.js";
 import type { ProverOptions } from "../network/prover.js";
+import { verifyCheckpoint } from "../verifiers/checkpoint.js";
 import { type Accepted, checkAgainstArchive, storedCheckpoint } from "./accept.js";
 
 export interface FoldProgress {
@@ -106,8 +107,10 @@ async function startingPoint(
   last: number,
   { from, restart }: FoldArchiveOptions,
 ): Promise<Accepted | undefined> {
-  const given = from && (await checkAgainstArchive(archive, from));
   const stored = restart ? undefined : await storedCheckpoint(archive);
+  // One from behind the pruning point is of no use, but no mistake either: a script may pass the same each time.
+  const isOvertaken = from && stored && verifyCheckpoint(from, archive.genesis).rounds < archive.pruned;
+  const given = from === undefined || isOvertaken ? undefined : await checkAgainstArchive(archive, from);
   const latest = (given?.statement.rounds ?? -1) > (stored?.statement.rounds ?? -1) ? given : stored;
   if (latest === undefined && archive.pruned > 0) {
     throw new InputError(

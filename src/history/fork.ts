@@ -7,7 +7,7 @@
  *
  * @module
  */
-import { verifyCheckpoint } from "../../recursion/history/verifier.js";
+
 import type { Digest } from "../../spec/2-hashing/suite.js";
 import type { Genesis } from "../../spec/network/genesis.js";
 import {
@@ -24,6 +24,7 @@ import { Rejection } from "../../spec/rejection.js";
 import { type CoreState, coreState, stateHash } from "../network/core/state.js";
 import { blob, format, list, optional, struct, union } from "../network/formats/codec.js";
 import { bytes32, counter, seal, trustBase } from "../network/formats/parts.js";
+import { verifyCheckpoint } from "../verifiers/checkpoint.js";
 
 export const MAX_CHECKPOINT_BYTES = 2 ** 20;
 

@@ -148,7 +148,14 @@ export function initNetwork(folder: string, options: NetworkOptions = {}): Genes
   return genesis;
 }
 
-/** The archive of a network's folder, or one that is a folder of its own. Given a genesis, it must be of that. */
+/**
+ * The archive of a network's folder, or one that is a folder of its own. Given a genesis, it must be of that.
+ *
+ * @example
+ * ```ts
+ * console.log(openArchive("net").rounds);
+ * ```
+ */
 export function openArchive(folder: string, genesis?: Genesis): Archive {
   const own = existsSync(genesisPath(archiveFolder(folder))) ? archiveFolder(folder) : folder;
   if (!existsSync(genesisPath(own))) throw new InputError(`${folder} is neither a network nor an archive`);

@@ -49,13 +49,20 @@ test("twelve rounds are folded in three sittings, with pruning between", { timeo
   done("net epoch net");
   record("net", keysIn("01"));
   copy("net/archive", "unfolded");
-  expect(done("fold net --out 6.checkpoint --to 6 --prune --keep 2")).toMatchObject({ rounds: 6, folded: 5, pruned: 4 });
+  expect(done("fold net --out 6.checkpoint --to 6 --prune --keep 2")).toMatchObject({
+    rounds: 6,
+    folded: 5,
+    pruned: 4,
+  });
 
   // The third sitting is a newcomer's, who has a mirror of the pruned archive and no secret.
   const last = ["00", "100", "101", "01", "00"].map((prefix) => record("net", keysIn(prefix, 2))).at(-1);
   expect(last).toMatchObject({ round: 12, scheme: ["00", "01", "100", "101", "11"] });
   expect(last.roots[4]).toBeNull();
-  expect(done("net mirror net mirror --genesis net/genesis.json")).toMatchObject({ pruned: 4, checkpoint: { round: 6 } });
+  expect(done("net mirror net mirror --genesis net/genesis.json")).toMatchObject({
+    pruned: 4,
+    checkpoint: { round: 6 },
+  });
   const { globalRoot, historyRoot } = last;
   const third = done("fold mirror --out 12.checkpoint --prune");
   expect(third).toMatchObject({ rounds: 12, folded: 6, pruned: 12, globalRoot, historyRoot });
@@ -88,7 +95,10 @@ test("a fully pruned archive places every older proof, and a younger one rests o
 });
 
 test("verify and inspect read a checkpoint, and a damaged or foreign one is rejected", () => {
-  expect(done("verify 12.checkpoint --genesis net/genesis.json")).toMatchObject({ rounds: 12, anchored: true });
+  expect(done("verify 12.checkpoint --genesis net/genesis.json")).toMatchObject({
+    rounds: 12,
+    anchored: true,
+  });
   expect(done("verify 12.checkpoint").anchored).toBe(false);
   expect(run(`verify 12.checkpoint --root ${"00".repeat(32)}`).json.rule).toBe("expected-root");
   const { kind, bytes, sizes, securityBits } = done("inspect 12.checkpoint");
@@ -99,7 +109,10 @@ test("verify and inspect read a checkpoint, and a damaged or foreign one is reje
   writeFileSync(at("damaged"), file.with(100_000, file[100_000] ^ 1));
   expect(audit("damaged")).toMatchObject({ status: 1, json: { valid: false } });
   done("net init other");
-  expect(run("audit 12.checkpoint --genesis other/genesis.json")).toMatchObject({ status: 1, json: { rule: "other-genesis" } });
+  expect(run("audit 12.checkpoint --genesis other/genesis.json")).toMatchObject({
+    status: 1,
+    json: { rule: "other-genesis" },
+  });
 });
 
 test("a fold goes on after SIGKILL, and keeps a second fold out while it runs", async () => {
@@ -149,32 +162,57 @@ test("a false archive is refused by its round, and loses nothing", () => {
     status: 1,
     json: { round: 7, rule: "replayed-request" },
   });
-  expect([existsSync(at("x")), forged.summary()]).toMatchObject([false, { pruned: 1, checkpoint: { round: 6 } }]);
+  expect([existsSync(at("x")), forged.summary()]).toMatchObject([
+    false,
+    { pruned: 1, checkpoint: { round: 6 } },
+  ]);
 });
 
 test("nothing is pruned, folded or mirrored on a checkpoint that is false, or of another history", () => {
   const archive = openArchive(at("unfolded"));
-  for (const [name, round] of [["fork.checkpoint", 3], ["damaged", 6], ["1.checkpoint", 6]]) {
+  for (const [name, round] of [
+    ["fork.checkpoint", 3],
+    ["damaged", 6],
+    ["1.checkpoint", 6],
+  ]) {
     archive.acceptCheckpoint(round, readFileSync(at(name)));
-    for (const line of ["net prune unfolded", "fold unfolded --out x --prune"]) expect(run(line).status).toBe(1);
+    for (const line of ["net prune unfolded", "fold unfolded --out x --prune"])
+      expect(run(line).status).toBe(1);
     expect(archive.pruned).toBe(1);
   }
   archive.acceptCheckpoint(6, readFileSync(at("damaged")));
-  expect(run("net mirror unfolded wary")).toMatchObject({ status: 0, json: { checkpoint: null }, stderr: expect.stringContaining("not taken") });
-  expect(run("fold wary --out x")).toMatchObject({ status: 2, stderr: expect.stringContaining("needs a checkpoint") });
+  expect(run("net mirror unfolded wary")).toMatchObject({
+    status: 0,
+    json: { checkpoint: null },
+    stderr: expect.stringContaining("not taken"),
+  });
+  expect(run("fold wary --out x")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("needs a checkpoint"),
+  });
   expect(run("fold wary --out x --from fork.checkpoint").json.rule).toBe("other-history");
   expect(run("fold wary --out x --from 12.checkpoint").stderr).toContain("ends at round 7");
 
-  expect(done("fold unfolded --out x --restart --from 1.checkpoint --to 1")).toMatchObject({ rounds: 1, folded: 0 });
+  expect(done("fold unfolded --out x --restart --from 1.checkpoint --to 1")).toMatchObject({
+    rounds: 1,
+    folded: 0,
+  });
   expect(done("fold unfolded --out x --from 6.checkpoint --to 6")).toMatchObject({ rounds: 6, folded: 0 });
-  expect(run("fold unfolded --out x --to 5")).toMatchObject({ status: 2, stderr: expect.stringContaining("already past") });
+  expect(run("fold unfolded --out x --to 5")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("already past"),
+  });
 });
 
 test("nothing is pruned while the index could not give the paths", () => {
   const archive = openArchive(at("unfolded"));
   const page = archive.page(1);
-  writeFileSync(at("unfolded/index/0"), INDEX_PAGE.encode(page.with(2, { ...page[2], globalRoot: page[0].globalRoot })));
+  writeFileSync(
+    at("unfolded/index/0"),
+    INDEX_PAGE.encode(page.with(2, { ...page[2], globalRoot: page[0].globalRoot })),
+  );
   expect(run("net prune unfolded")).toMatchObject({ status: 1, json: { round: 3 } });
   writeFileSync(at("unfolded/index/0"), INDEX_PAGE.encode(page));
   expect(done("net prune unfolded --keep 1").pruned).toBe(5);
+  expect(done("fold unfolded --out x --from 1.checkpoint --to 6").rounds).toBe(6);
 });

@@ -13,11 +13,11 @@ import {
 import { FOLDABLE_PROFILE, LOG_HEIGHTS, PROGRAM_NAMES } from "../../../recursion/history/protocol.js";
 import { programsDigest, verifyCheckpoint } from "../../../recursion/history/verifier.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
-import { Rejection } from "../../../spec/rejection.js";
+import { demand } from "../../verifiers/expectations.js";
 import { readGenesisFile } from "../genesis-file.js";
 import type { KindHandler } from "../kinds.js";
 import { count, hex, table } from "../text.js";
-import { leastBits, sizesOf, starkRows } from "./parts.js";
+import { profileRow, securityReport, sizesOf } from "./parts.js";
 
 export function statementRows(statement: CheckpointStatement): string[][] {
   return [
@@ -35,12 +35,7 @@ export const handler: KindHandler = {
   async verify(bytes, expected) {
     const genesis = expected.genesis === undefined ? undefined : await readGenesisFile(expected.genesis);
     const statement = verifyCheckpoint(bytes, genesis);
-    if (expected.root !== undefined && !equalBytes(statement.globalRoot, expected.root ?? new Uint8Array())) {
-      throw new Rejection(
-        "expected-root",
-        `the checkpoint ends at the global root ${hex(statement.globalRoot)}`,
-      );
-    }
+    demand("root", statement.globalRoot, expected.root);
     const anchored = genesis !== undefined;
     return {
       json: { ...statement, anchored },
@@ -63,7 +58,7 @@ export const handler: KindHandler = {
       bytes.length,
       checkpointLayout().map(({ name, words }) => [name, 4 * words]),
     );
-    const securityBits = leastBits([securityOf(FOLDABLE_PROFILE, CIRCUIT_AIR, LOG_HEIGHTS).total]);
+    const security = securityReport(securityOf(FOLDABLE_PROFILE, CIRCUIT_AIR, LOG_HEIGHTS));
     const pinned = equalBytes(statement.programsDigest, programsDigest());
     return {
       json: {
@@ -72,7 +67,7 @@ export const handler: KindHandler = {
         program: PROGRAM_NAMES[program],
         profile: FOLDABLE_PROFILE.name,
         sizes: sizes.json,
-        securityBits,
+        ...security.json,
       },
       text: [
         `A checkpoint. It claims ${count(statement.rounds, "correct round")} from the genesis.`,
@@ -80,8 +75,9 @@ export const handler: KindHandler = {
           ...statementRows(statement),
           ["", pinned ? "as this release pins" : "not those that this release pins"],
           ["last step", PROGRAM_NAMES[program]],
-          ...starkRows(FOLDABLE_PROFILE, securityBits),
+          profileRow(FOLDABLE_PROFILE),
         ]),
+        ...security.text,
         ...sizes.text,
       ],
     };

@@ -1,10 +1,10 @@
 /**
- * What `inspect` says of more than one kind of file: sizes by part, and a STARK's parameters.
+ * What `inspect` says of more than one kind of file: sizes by part, and a STARK's parameters and security.
  *
  * @module
  */
 import type { Profile } from "../../../air/profiles.js";
-import type { Bits } from "../../../air/security/budget.js";
+import type { Bits, Budget, TermName } from "../../../air/security/budget.js";
 import { size, table } from "../text.js";
 
 /** The named parts of a file, and the rest of it as the envelope. */
@@ -22,22 +22,44 @@ export function sizesOf(
   return { json: Object.fromEntries(sizes), text: ["", `Size: ${size(total)}`, ...table(rows)] };
 }
 
-/** The security of the weakest of some STARKs, rounded down; `null` if there is none. */
-export function leastBits(budgets: readonly Bits[]): Bits | null {
-  const least = (regime: keyof Bits): number =>
-    Math.floor(10 * Math.min(...budgets.map((bits) => bits[regime]))) / 10;
-  return budgets.length === 0 ? null : { conjectured: least("conjectured"), proven: least("proven") };
+const TERM_LABELS: Record<TermName, string> = {
+  queries: "FRI queries",
+  folding: "FRI folding",
+  batching: "batching of openings",
+  outOfDomain: "out-of-domain sample",
+  constraints: "batching of constraints",
+  logUp: "LogUp",
+  hash: "hash collisions",
+};
+
+export function securityReport({ terms, total }: Budget): { json: object; text: string[] } {
+  const floored = (bits: Bits): Bits => ({
+    conjectured: Math.floor(10 * bits.conjectured) / 10,
+    proven: Math.floor(10 * bits.proven) / 10,
+  });
+  const row = (label: string, bits: Bits): string[] => [
+    label,
+    ...Object.values(floored(bits)).map((n) => n.toFixed(1)),
+  ];
+  const names = Object.keys(terms) as TermName[];
+  return {
+    json: {
+      securityBits: floored(total),
+      securityTerms: Object.fromEntries(names.map((name) => [name, floored(terms[name])])),
+    },
+    text: [
+      "",
+      "Bits of security:",
+      ...table([
+        ["", "conjectured", "proven"],
+        ...names.map((name) => row(TERM_LABELS[name], terms[name])),
+        row("in all", total),
+      ]),
+    ],
+  };
 }
 
-export function starkRows(
-  { name, hash, logBlowup, queries, grinding }: Profile,
-  bits: Bits | null,
-): string[][] {
-  return [
-    [
-      "profile",
-      `${name}: ${hash} commitments, blowup ${2 ** logBlowup}, ${queries} queries, ${grinding.queries} bits of grinding`,
-    ],
-    ...(bits === null ? [] : [["security", `${bits.conjectured} bits conjectured, ${bits.proven} proven`]]),
-  ];
+export function profileRow({ name, hash, logBlowup, queries, grinding }: Profile): string[] {
+  const parameters = `blowup ${2 ** logBlowup}, ${queries} queries, ${grinding.queries} bits of grinding`;
+  return ["profile", `${name}: ${hash} commitments, ${parameters}`];
 }

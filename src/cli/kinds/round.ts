@@ -5,14 +5,15 @@
  */
 import { ROUND_AIR } from "../../../air/round/air.js";
 import { decodeRoundProof, type RoundProof } from "../../../air/round/envelope.js";
-import { type Bits, securityOf, type TermName } from "../../../air/security/budget.js";
+import { securityOf } from "../../../air/security/budget.js";
 import { proofLayout } from "../../../air/stark/shape.js";
 import { equalRoots, type Root } from "../../../spec/2-hashing/suite.js";
 import { kindOf } from "../../../spec/frame.js";
 import { decodeTranscript, opcodeBytes } from "../../formats/transcript.js";
 import { verifyRoundFile } from "../../verifiers/round.js";
 import type { Expectations, KindHandler, KindReport } from "../kinds.js";
-import { count, hex, size, table } from "../text.js";
+import { count, hex, table } from "../text.js";
+import { profileRow, securityReport, sizesOf } from "./parts.js";
 
 export const handler: KindHandler = {
   checks: ["old", "new", "suite", "profile"],
@@ -50,58 +51,11 @@ function verify(bytes: Uint8Array, expected: Expectations): KindReport {
   };
 }
 
-/** The named parts of a file, and the rest of it as the envelope. */
-function sizesOf(total: number, parts: [name: string, bytes: number][]): { json: object; text: string[] } {
-  const sizes = new Map([["envelope", total - parts.reduce((sum, [, bytes]) => sum + bytes, 0)]]);
-  for (const [name, bytes] of parts) sizes.set(name, (sizes.get(name) ?? 0) + bytes);
-  const rows = [...sizes].map(([name, bytes]) => [
-    name,
-    size(bytes),
-    `${((100 * bytes) / total).toFixed(1)}%`,
-  ]);
-  return { json: Object.fromEntries(sizes), text: ["", `Size: ${size(total)}`, ...table(rows)] };
-}
-
-const TERM_LABELS: Record<TermName, string> = {
-  queries: "FRI queries",
-  folding: "FRI folding",
-  batching: "batching of openings",
-  outOfDomain: "out-of-domain sample",
-  constraints: "batching of constraints",
-  logUp: "LogUp",
-  hash: "hash collisions",
-};
-
 /** A false chain has a false segment, and its forger picks the weakest. */
 function securityOfChain({ profile, segments }: RoundProof): { json: object; text: string[] } {
   if (segments.length === 0) return { json: { securityBits: null, securityTerms: null }, text: [] };
-  const { terms, total } = segments
-    .map(({ shape }) => securityOf(profile, ROUND_AIR, shape))
-    .reduce((a, b) => (b.total.conjectured < a.total.conjectured ? b : a));
-  const floored = (bits: Bits): Bits => ({
-    conjectured: Math.floor(10 * bits.conjectured) / 10,
-    proven: Math.floor(10 * bits.proven) / 10,
-  });
-  const row = (label: string, bits: Bits): string[] => [
-    label,
-    ...Object.values(floored(bits)).map((n) => n.toFixed(1)),
-  ];
-  const names = Object.keys(terms) as TermName[];
-  return {
-    json: {
-      securityBits: floored(total),
-      securityTerms: Object.fromEntries(names.map((name) => [name, floored(terms[name])])),
-    },
-    text: [
-      "",
-      "Bits of security:",
-      ...table([
-        ["", "conjectured", "proven"],
-        ...names.map((name) => row(TERM_LABELS[name], terms[name])),
-        row("in all", total),
-      ]),
-    ],
-  };
+  const budgets = segments.map(({ shape }) => securityOf(profile, ROUND_AIR, shape));
+  return securityReport(budgets.reduce((a, b) => (b.total.conjectured < a.total.conjectured ? b : a)));
 }
 
 function inspectStark(bytes: Uint8Array): KindReport {
@@ -119,12 +73,10 @@ function inspectStark(bytes: Uint8Array): KindReport {
     `segment ${i + 1}`,
     ...shape.map((logHeight) => `2^${logHeight}`),
   ]);
-  const { name, hash, logBlowup, queries, grinding } = profile;
-  const parameters = `blowup ${2 ** logBlowup}, ${queries} queries, ${grinding.queries} bits of grinding`;
   return {
     json: {
       suite: "poseidon2",
-      profile: name,
+      profile: profile.name,
       oldRoot,
       newRoot,
       segments: segments.map(({ oldRoot, newRoot, shape }) => ({
@@ -139,7 +91,7 @@ function inspectStark(bytes: Uint8Array): KindReport {
       segments.length === 0
         ? "The proof of an empty round, which needs no STARK. It claims that the root stayed."
         : "A round's STARK. It claims that the tree only grew.",
-      ...table([...roots(oldRoot, newRoot), ["profile", `${name}: ${hash} commitments, ${parameters}`]]),
+      ...table([...roots(oldRoot, newRoot), profileRow(profile)]),
       ...(segments.length === 0 ? [] : ["", "Rows of each table:", ...table([["", ...names], ...shapes])]),
       ...security.text,
       ...sizes.text,

@@ -1,0 +1,29 @@
+/**
+ * Verifying a checkpoint's file, for the library.
+ *
+ * @module
+ */
+import type { CheckpointStatement } from "../../recursion/history/checkpoint.js";
+import { verifyCheckpoint as verifyStark } from "../../recursion/history/verifier.js";
+import type { Genesis } from "../../spec/network/genesis.js";
+import { InputError } from "../input-error.js";
+
+/**
+ * Returns what a checkpoint proves, or throws a `Rejection`: so many correct rounds lead from this genesis to
+ * these roots. That a quorum certified them is not part of it; `audit` ties a checkpoint to certificates.
+ *
+ * @example
+ * ```ts
+ * import { readFileSync } from "node:fs";
+ * const genesis = parseGenesis(readFileSync("genesis.json"));
+ * const { rounds, globalRoot } = verifyCheckpoint(readFileSync("history.checkpoint"), genesis);
+ * ```
+ */
+export function verifyCheckpoint(file: Uint8Array, genesis: Genesis): CheckpointStatement {
+  if (!(file instanceof Uint8Array)) throw new InputError("the checkpoint must be a Uint8Array");
+  // Without one, a checkpoint may start from any state at all.
+  if (!(genesis?.digest instanceof Uint8Array)) {
+    throw new InputError("a checkpoint is checked against a genesis, as parseGenesis returns it");
+  }
+  return verifyStark(file, genesis);
+}
