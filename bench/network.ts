@@ -1,7 +1,7 @@
 /**
  * The network's speed: how a large shard reopens and serves proofs, and what `rsmt serve` sustains from a request
  * to its verified proof. Run with `npm run build && npx tsx bench/network.ts [stored keys] [seconds of load]`;
- * the defaults are a million and 20. It measures the built package, under `poseidon2` and the profile `small`.
+ * the defaults are a million and 16. It measures the built package, under `poseidon2` and the profile `small`.
  */
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
@@ -10,45 +10,45 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
-import type { Round } from "../spec/3-transcripts/round.js";
 import { count, duration, size, table } from "../src/cli/text.js";
-import { decodeTranscript, encodeTranscript } from "../src/formats/transcript.js";
 import { median, randomBatch } from "../src/measure.js";
 import { EmbeddedCore } from "../src/network/core/embedded.js";
-import { initNetwork, readGenesis, shardFolder } from "../src/network/folder.js";
+import { signTransaction } from "../src/network/core/transactions.js";
+import { initNetwork, readGenesis, readSecrets, shardFolder } from "../src/network/folder.js";
 import { NetworkClient } from "../src/network/http/client.js";
 import { batchingOf } from "../src/network/options.js";
-import { CoreView } from "../src/network/shard/core-view.js";
-import { ShardHost } from "../src/network/shard/host.js";
-import { recordRound } from "../src/network/shard/one-round.js";
+import { certified } from "../src/network/shard/records.js";
+import { lmdbStore } from "../src/tree/lmdb-store.js";
+import { State } from "../src/tree/state.js";
 
 const storedKeys = Number(process.argv[2] ?? 1_000_000);
-const loadMs = 1000 * Number(process.argv[3] ?? 20);
+const loadMs = 1000 * Number(process.argv[3] ?? 16);
 const { batchSize } = batchingOf({});
-const FILL = 100_000;
+const FILL = 450_000;
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 const rate = (items: number, ms: number): string =>
   `${Math.round((1000 * items) / ms).toLocaleString("en-US")}/s`;
 
-/** Setup only: proving a million keys takes many minutes, so these rounds go to a core that takes their word. */
+/** Setup only: proving a million keys takes many minutes, so they go to a core that takes the shard's word. */
 async function fill(folder: string, keys: number): Promise<void> {
-  const genesis = readGenesis(folder);
-  const link = new EmbeddedCore(folder, genesis, decodeTranscript);
-  const prove = async (round: Round): Promise<Uint8Array> =>
-    encodeTranscript({ ...round, batch: [], transcript: [] });
-  const host = new ShardHost(shardFolder(folder, ""), "", {
-    genesis,
-    core: new CoreView(genesis, link, () => {}),
-    prover: { prove, close: async () => {} },
-    batching: batchingOf({}),
-    log: console.error,
-  });
-  const [shard] = host.shards;
-  while (shard.tree.size < keys) {
-    await recordRound([shard], randomBatch(Math.min(FILL, keys - shard.tree.size)), () => shard);
+  const [genesis, shard] = [readGenesis(folder), shardFolder(folder, "")];
+  const state = new State(lmdbStore(shard));
+  const oldRoot = state.tree().root;
+  while (state.tree().size < keys) {
+    state.commit({ merge: state.tree().merge(randomBatch(Math.min(FILL, keys - state.tree().size))) });
   }
-  await host.close();
-  link.close();
+  const roots = { oldRoot, newRoot: state.tree().root as Uint8Array };
+  const update = {
+    kind: "update",
+    prefix: "",
+    ...roots,
+    opening: state.tree().top(),
+    proof: new Uint8Array(),
+  } as const;
+  const core = new EmbeddedCore(folder, genesis, () => roots);
+  state.commit(certified("", await core.submit(signTransaction(genesis, update, readSecrets(shard)[0]))));
+  core.close();
+  await state.close();
 }
 
 function serving(folder: string, keys: number): string[] {
