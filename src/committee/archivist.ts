@@ -26,10 +26,17 @@ export class Archivist {
   readonly #replica: Replica;
   readonly #colleagues: () => readonly Colleague[];
   readonly #verify: ProofVerifier;
+  readonly #log: (line: string) => void;
   readonly #events = new EventEmitter().setMaxListeners(0);
   #certified: CertifiedState;
 
-  constructor(replica: Replica, colleagues: () => readonly Colleague[], verify: ProofVerifier) {
+  constructor(
+    replica: Replica,
+    colleagues: () => readonly Colleague[],
+    verify: ProofVerifier,
+    log: (line: string) => void,
+  ) {
+    this.#log = log;
     this.#replica = replica;
     this.#colleagues = colleagues;
     this.#verify = verify;
@@ -61,7 +68,7 @@ export class Archivist {
   }
 
   /** Works until the signal aborts. */
-  async run(signal: AbortSignal, log: (line: string) => void): Promise<void> {
+  async run(signal: AbortSignal): Promise<void> {
     let trouble: string | undefined;
     while (!signal.aborted) {
       try {
@@ -70,7 +77,7 @@ export class Archivist {
         trouble = undefined;
       } catch (error) {
         const line = `round ${this.#certified.state.round + 1} is not yet in the archive: ${messageOf(error)}`;
-        if (!signal.aborted && line !== trouble) log(line);
+        if (!signal.aborted && line !== trouble) this.#log(line);
         trouble = line;
         await sleep(RETRY_MS, undefined, { signal }).catch(() => {});
       }
@@ -117,9 +124,16 @@ export class Archivist {
   async #mirror(round: number, outer: AbortSignal, reason?: unknown): Promise<void> {
     const { archive } = this.#replica;
     for (const colleague of this.#colleagues()) {
-      await within(MIRROR_MS, outer, (signal) =>
-        mirrorArchive(colleague.archive(signal), archive, this.#verify),
-      ).catch((error) => {
+      await within(MIRROR_MS, outer, async (signal) => {
+        const source = colleague.archive(signal);
+        await mirrorArchive(source, archive, this.#verify);
+        if (archive.pruned <= (archive.summary().checkpoint?.round ?? 0)) return;
+        // The peer had pruned some rounds. Only its checkpoint lets this archive be folded.
+        const { adoptCheckpoint } = await import("../history/accept.js");
+        await adoptCheckpoint(source, archive).catch((error) =>
+          this.#log(`a peer's checkpoint was not taken: ${messageOf(error)}`),
+        );
+      }).catch((error) => {
         reason ??= error;
       });
       if (archive.rounds >= round) return;

@@ -29,15 +29,23 @@ export function findEngine(env: NodeJS.ProcessEnv = process.env): string {
   throw new InputError(`a validator needs CometBFT 0.38, but ${found}. Install it with: ${INSTALL}`);
 }
 
+/**
+ * Becomes the engine, and leaves a watcher that kills it once descriptor 3 closes, which it does however the
+ * validator ends. An engine that loses its application does try to stop, but can hang with its databases
+ * locked, and the validator could then not start again.
+ */
+const TETHERED = '(read _ <&3; kill -s KILL 0) >/dev/null 2>&1 & exec "$0" start 3<&-';
+
 export function startEngine(program: string, home: string, log: (line: string) => void): Child {
-  // CMTHOME outranks the --home flag, so an inherited one would make the engine run in another's folder.
-  const env = { ...process.env, CMTHOME: home };
-  // In a process group of its own, so that Ctrl-C reaches the validator alone, which then stops the engine.
-  // If the validator is killed, the engine loses its socket and ends by itself.
-  return supervise(
-    spawn(program, ["start"], { env, stdio: ["ignore", "pipe", "pipe"], detached: true }),
-    log,
-  );
+  const engine = spawn("/bin/sh", ["-c", TETHERED, program], {
+    // CMTHOME outranks the --home flag, so an inherited one would make the engine run in another's folder.
+    env: { ...process.env, CMTHOME: home },
+    stdio: ["ignore", "pipe", "pipe", "pipe"],
+    // A process group of its own: that is all that the watcher kills, and Ctrl-C reaches the validator alone.
+    detached: true,
+  });
+  engine.once("exit", () => engine.stdio[3]?.destroy());
+  return supervise(engine, log);
 }
 
 interface Reply<Result> {

@@ -97,7 +97,7 @@ async function run(folder: string, name: string, options: ValidatorOptions, defe
     members()
       .filter((other) => other.name !== name)
       .map(remoteValidator);
-  const archivist = new Archivist(replica, colleagues, verify);
+  const archivist = new Archivist(replica, colleagues, verify, log);
 
   const service = validatorService(replica, archivist, (transaction, signal) =>
     broadcast(self.rpc, transaction, signal).catch((error) => {
@@ -122,7 +122,7 @@ async function run(folder: string, name: string, options: ValidatorOptions, defe
   defer(() => engine.stop(ENGINE_GRACE_MS));
   engine.ended.then((how) => failure.abort(new Error(`the engine ${how}${lastWords && `: ${lastWords}`}`)));
 
-  const archiving = archivist.run(ending, log);
+  const archiving = archivist.run(ending);
   while (
     !ending.aborted &&
     !(await engineStatus(self.rpc, ending).then(

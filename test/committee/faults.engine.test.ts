@@ -1,12 +1,14 @@
 /** Four validators on CometBFT and two shards with real STARKs. The tests are the steps of one history. */
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { bytesToHex } from "@noble/hashes/utils.js";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { decodeRoundProof } from "../../air/round/envelope.js";
 import { engineAddress } from "../../src/committee/keys.js";
 import { committeeLink } from "../../src/committee/peers.js";
 import { runValidator } from "../../src/committee/validator.js";
 import { KEY_PROOF } from "../../src/network/formats/proofs.js";
-import { rsmt } from "../rsmt.js";
+import { rsmt, scratch } from "../rsmt.js";
 import { Cluster, freePorts } from "./cluster.js";
 import { binding, committeeFolder, damaged, request } from "./fixtures.js";
 
@@ -20,6 +22,8 @@ const rootOf = ({ state }, prefix) => state.shards.find((shard) => shard.prefix 
 
 /** Shard 0 takes the clients' keys. Shard 1 keeps this one, and the tests later speak in its name. */
 const [first, other] = [binding("0"), binding("1")];
+/** A key's proof from the time of the first fault. */
+let early = { proof: new Uint8Array() };
 
 beforeAll(() => cluster.start());
 afterAll(() => cluster.stop());
@@ -33,6 +37,7 @@ test("each shard gathers a quorum into a certificate that the unchanged client v
 test("rounds are certified with one validator killed, which catches up after a restart", async () => {
   await cluster.kill("v3");
   const proved = await cluster.record(binding("0"));
+  early = proved;
   expect(signersOf(proved)).toEqual([0, 1, 2]);
   expect(cluster.archive("v3").rounds).toBeLessThan(proved.round);
 
@@ -135,13 +140,24 @@ test("of two conflicting successors sent to different validators, exactly one is
   }
 });
 
-test("each validator's archive replays", async () => {
-  const { round } = (await link.latest()).state;
+/** @tests Definition 12 */
+test("the resulting archive folds and audits", async () => {
+  const { seal } = await link.latest();
   const [launcher] = await cluster.stop();
   expect(launcher).toBe("ended with status 0");
-  const genesis = join(folder, "genesis.json");
-  for (const name of ALL) {
-    const replayed = rsmt(["net", "replay", cluster.archive(name).folder, "--genesis", genesis, "--json"]);
-    expect(replayed.json).toMatchObject({ valid: true, rounds: round });
-  }
+  const [checkpoint, proof] = [join(scratch(), "checkpoint"), join(scratch(), "key.proof")];
+  writeFileSync(proof, early.proof);
+  const genesis = ["--genesis", join(folder, "genesis.json"), "--json"];
+
+  // Folded from the validator that missed the most, and audited against another's archive.
+  const folded = rsmt(["fold", cluster.archive("v1").folder, "--out", checkpoint, ...genesis]);
+  expect(folded.json, folded.stderr).toMatchObject({ rounds: seal.round });
+  const audit = rsmt(["audit", checkpoint, proof, "--archive", cluster.archive("v3").folder, ...genesis]);
+  expect(audit.json).toMatchObject({
+    valid: true,
+    rounds: seal.round,
+    sealedRounds: seal.round,
+    globalRoot: bytesToHex(seal.globalRoot),
+    proofs: [{ standing: "proven" }],
+  });
 });

@@ -1,5 +1,8 @@
 /** All that works without CometBFT, and what is said where it is missing. */
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { existsSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { COMETBFT_VERSION, findEngine } from "../../src/committee/engine.js";
@@ -131,4 +134,22 @@ test("approvals of an epoch change add up from host to host", () => {
   }
   expect(TRANSACTION.decode(approvals).votes.map(({ signer }) => signer)).toEqual([2, 0]);
   expect(() => approveEpoch(folder, state, genesis.committee, approvals)).toThrow(/not for these validators/);
+});
+
+test("an engine that will not stop by itself still ends with its validator", async () => {
+  const [program, socket] = [join(scratch(), "cometbft"), join(scratch(), "alive")];
+  const stubborn = `process.on("SIGTERM", () => {}); require("node:net").connect(${JSON.stringify(socket)})`;
+  writeFileSync(program, `#!${process.execPath}\n${stubborn}`, { mode: 0o755 });
+  const server = createServer().listen(socket);
+  const module = new URL("../../dist/src/committee/engine.js", import.meta.url).href;
+  const script = `(await import(process.argv[1])).startEngine(process.argv[2], "", console.log)`;
+  const validator = spawn(process.execPath, ["--input-type=module", "-e", script, module, program]);
+  const [engine] = await once(server, "connection");
+  onTestFinished(() => {
+    engine.destroy();
+    server.close();
+  });
+  engine.resume();
+  validator.kill("SIGKILL");
+  await expect.poll(() => engine.closed, { timeout: 30_000 }).toBe(true);
 });
