@@ -108,6 +108,8 @@ export class Dictionary {
   ): Promise<ProvedRound & { round: number | null }> {
     const [tree, round] = [this.#state.tree(), this.rounds + 1];
     const { merge, proved } = await proveBatch(tree, batch, options, this.#backendFor).catch(blameTheState);
+    // Even the empty round of the empty tree settles the suite.
+    if (proved.newRoot === null) this.#state.commit();
     if (proved.inserted === 0) return { ...proved, round: null };
 
     // A round cannot be taken back, so none is stored whose proof fails.

@@ -58,6 +58,16 @@ export function jsonRows(text: string, options: BatchOptions): TextRow[] {
 
   function add(json: Container): void {
     const [key, value] = json.names === undefined ? [] : fieldsOf(json.names, json.line);
+    // Where keys are text, a map may well have the keys "api key" and "net value".
+    const couldBeMap = json === document && options.hashKeys && options.keyColumn === undefined;
+    if (
+      couldBeMap &&
+      key !== undefined &&
+      value !== undefined &&
+      json.names?.toSorted().join() !== "key,value"
+    ) {
+      throw new InputError("this object could be one row or a map; write the rows in an array", json.line);
+    }
     if (json.names === undefined) addArray(json);
     else if (key !== undefined && value !== undefined) addPair(json.line, json.items[key], json.items[value]);
     else if ((key ?? value) !== undefined && json.names.length <= 2 && !options.hashKeys) {

@@ -85,6 +85,15 @@ test("the empty round of the empty tree has a transcript, but no STARK", async (
     oldRoot: null,
     newRoot: null,
   });
+  const folder = scratch();
+  const dictionary = await openDictionary({ folder, suite: "sha256" });
+  await dictionary.prove([]);
+  await dictionary.close();
+  expect((await openDictionary({ folder })).certify(other)).toMatchObject({
+    suite: "sha256",
+    root: null,
+    path: null,
+  });
   await expect(prove([])).rejects.toThrow("nothing to prove");
 });
 

@@ -39,7 +39,8 @@ export async function proveFile(path: string, flags: ProveFlags): Promise<Report
       warn("rsmt: --profile has no effect: the suite sha256 makes no STARK");
     showProgress("reading", 0);
     const rows = await readBatchFile(path, flags, suite);
-    if (folder !== undefined && rows.length > 0) dictionary ??= await openDictionary({ folder, suite });
+    const isProvable = rows.length > 0 || suite === "sha256";
+    if (folder !== undefined && isProvable) dictionary ??= await openDictionary({ folder, suite });
 
     const start = performance.now();
     const onProgress: ProveOptions["onProgress"] = ({ stage, fraction }) => showProgress(stage, fraction);

@@ -95,6 +95,7 @@ test.each<[string, string | Uint8Array, RegExp, BatchOptions?]>([
   ["text with a bare delimiter", "key,value\nalice,paid, twice", /^line 2: "twice"/, text],
   ["text with two delimiters", "a;b,c", /could each divide/, { ...text, header: false }],
   ["text in a code page", Buffer.from("key,value\né,x", "latin1"), /^line 2: .* UTF-8/, text],
+  ["a map of text that looks like a row", '{"api key": "a", "net value": "b"}', /one row or a map/, text],
   ["a JSON number", `[\n["${k}", 12]]`, /^line 2: the value is 12, not a string/],
   ["a short key in a map", `{\n"${k}": "${v}",\n"ab": "${v}"}`, /^line 3: the key "ab"/],
   ["an object without a value", `[\n{"key": "${k}"}]`, /^line 2: the value is missing/],
