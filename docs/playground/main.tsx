@@ -36,8 +36,8 @@ function Playground(): JSX.Element {
         <h2>Insert keys</h2>
         <p>
           A key's bits lead to its leaf, and a junction stands wherever keys part. A round's transcript names
-          only the nodes that the batch touches. This is the paper's worked example: <i>c</i> splits the edge
-          above <i>b</i>. Bits are padded with zeros, and a word is hashed with SHA-256.
+          only the nodes that the batch touches. The tree starts as the paper's worked example, where <i>c</i>{" "}
+          splits the edge above <i>b</i>. Bits are padded with zeros, and a word is hashed with SHA-256.
         </p>
         <Builder scene={scene} round={round} figure={figure} onChange={setScene} />
       </section>
@@ -69,9 +69,9 @@ function Playground(): JSX.Element {
         <div id="collision">
           <h3>The junction collision</h3>
           <p>
-            The placement checks believe an opening because it is hashed. If the hash has collisions, the
-            attack comes back, and{" "}
-            <a href="../manual/departures.html#the-junction-hash">rsmt-air's has them for free</a>.
+            The placement checks believe an opening because it is hashed, so a hash with collisions brings the
+            attack back. In rsmt-air, the paper's own AIR, a collision of junctions{" "}
+            <a href="../manual/departures.html#the-junction-hash">costs one subtraction</a>.
           </p>
           <Attack trials={COLLISION_TRIALS} />
         </div>

@@ -82,6 +82,12 @@ export async function renderSite(out: string, frontPage: string, pages: readonly
   for (const page of pages) add(project, page);
   const modules = project.getChildrenByKind(ReflectionKind.Module);
   for (const module of modules) module.name = points.get(module.sources?.[0].fileName ?? "") ?? module.name;
+  // What a class inherits from the language has no page of source here.
+  for (const member of Object.values(project.reflections)) {
+    if (member.isDeclaration() || member.isSignature()) {
+      member.sources = member.sources?.filter(({ fileName }) => !fileName.includes("node_modules/"));
+    }
+  }
   // The manual and the book come first, and the source last.
   const documents = project.documents ?? [];
   project.childrenIncludingDocuments = [...documents.slice(0, -1), ...modules, ...documents.slice(-1)];

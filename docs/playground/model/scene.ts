@@ -55,8 +55,7 @@ export const EMPTY_SCENE: Scene = { recorded: [], batch: [] };
 export const bindingsOf = ({ recorded, batch }: Scene): NamedBinding[] => [...recorded, ...batch];
 
 /** The scene with one more key in its batch. The value is made from the key's name, unless one is given. */
-export function withKey(scene: Scene, name: string, valueText = ""): Scene {
-  const key = keyOf(name);
+export function withKey(scene: Scene, name: string, valueText = "", key = keyOf(name)): Scene {
   const holder = bindingsOf(scene).find((binding) => equalBytes(binding.key, key));
   if (holder !== undefined) {
     const where = scene.batch.includes(holder) ? "in the batch" : "recorded";
@@ -66,6 +65,20 @@ export function withKey(scene: Scene, name: string, valueText = ""): Scene {
   }
   if (bindingsOf(scene).length >= MAX_KEYS) throw new InputError(`The drawing holds ${MAX_KEYS} keys.`);
   return { ...scene, batch: [...scene.batch, { name, key, value: bytesOf(valueText || name) }] };
+}
+
+/** The key has seven random bits, which a leaf's box shows in full, and its name is the next free letter. */
+export function withRandomKey(scene: Scene): Scene {
+  const taken = bindingsOf(scene);
+  const starts = Array.from({ length: 128 }, (_, n) => n).filter((n) =>
+    taken.every(({ key }) => key[0] >> 1 !== n),
+  );
+  const bits = starts[Math.floor(Math.random() * starts.length)].toString(2).padStart(7, "0");
+  const letters = "abcdefghijklmnopqrstuvwxyz";
+  const name = [...letters, ...letters.toUpperCase()].find((letter) =>
+    taken.every(({ name }) => name !== letter),
+  );
+  return withKey(scene, name ?? bits, "", keyOf(bits));
 }
 
 export function roundOf({ recorded, batch }: Scene): Round {

@@ -6,8 +6,16 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { Round } from "../../../spec/3-transcripts/round.js";
+import { hex } from "../../../src/cli/text.js";
 import { before, type Figure } from "../model/figure.js";
-import { bindingsOf, EMPTY_SCENE, type Scene, WORKED_EXAMPLE, withKey } from "../model/scene.js";
+import {
+  bindingsOf,
+  EMPTY_SCENE,
+  type Scene,
+  WORKED_EXAMPLE,
+  withKey,
+  withRandomKey,
+} from "../model/scene.js";
 import { Drawing, MEANINGS, pairFor } from "./drawing.js";
 import { Digest, messageOf } from "./parts.js";
 
@@ -16,13 +24,6 @@ interface Props {
   readonly round: Round;
   readonly figure: Figure | null;
   readonly onChange: (scene: Scene) => void;
-}
-
-/** Seven bits that the scene does not hold yet, which a leaf's box shows in full. */
-function randomBits(scene: Scene): string {
-  const taken = new Set(bindingsOf(scene).map(({ key }) => key[0] >> 1));
-  const free = Array.from({ length: 128 }, (_, n) => n).filter((n) => !taken.has(n));
-  return free[Math.floor(Math.random() * free.length)].toString(2).padStart(7, "0");
 }
 
 export function Builder({ scene, round, figure, onChange }: Props): JSX.Element {
@@ -63,7 +64,7 @@ export function Builder({ scene, round, figure, onChange }: Props): JSX.Element 
           <input
             value={key}
             onInput={(event) => setKey(event.currentTarget.value)}
-            placeholder="bits such as 0011, a word, or 64 hex digits"
+            placeholder="bits like 0011, a word, or hex"
             autocomplete="off"
             spellcheck={false}
           />
@@ -79,7 +80,7 @@ export function Builder({ scene, round, figure, onChange }: Props): JSX.Element 
         <button type="submit" class="primary">
           Insert
         </button>
-        {action("Random key", () => withKey(scene, randomBits(scene)))}
+        {action("Random key", () => withRandomKey(scene))}
       </form>
       <p class="problem" role="alert">
         {problem}
@@ -90,7 +91,7 @@ export function Builder({ scene, round, figure, onChange }: Props): JSX.Element 
           {scene.batch.map((binding) => (
             <button
               type="button"
-              key={binding.name}
+              key={hex(binding.key)}
               class="chip op-L"
               aria-label={`Remove ${binding.name}`}
               onClick={() =>

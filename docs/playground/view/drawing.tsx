@@ -72,7 +72,7 @@ export function Shapes({ figure, current }: Props): JSX.Element {
         <rect x={-BOX.width / 2} {...BOX} rx={below.length > 0 ? 18 : 5} />
         <text y={18}>
           {op !== null && <tspan class="opcode">{`${op} `}</tspan>}
-          {below.length > 0 ? label : clipped(label, op === "OL" ? 6 : 8)}
+          {below.length > 0 ? label : clipped(label, op === "OL" ? 5 : 7)}
         </text>
         <text class="bits" y={33}>
           {bits}
