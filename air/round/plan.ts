@@ -46,13 +46,20 @@ export interface Plan {
   readonly segments: readonly PlannedSegment[];
 }
 
-/** Throws Algorithm 2's `Rejection` if the round is false. Its batch must not be empty. */
-export function planRound(round: Round, { foldable = false, largestClass }: PlanOptions = {}): Plan {
+/**
+ * Throws Algorithm 2's `Rejection` if the round is false. Its batch must not be empty.
+ * `largest` bounds the segments where the options ask for no size class.
+ */
+export function planRound(
+  round: Round,
+  { foldable = false, largestClass }: PlanOptions = {},
+  largest = LARGEST_SHAPE,
+): Plan {
   if (largestClass !== undefined && !SIZE_CLASSES.includes(largestClass)) {
     throw new RangeError(`a size class is one of ${SIZE_CLASSES.join(", ")}, not ${largestClass}`);
   }
   const isClassed = foldable || largestClass !== undefined;
-  const limit = isClassed ? shapeOfClass(largestClass ?? Math.max(...SIZE_CLASSES)) : LARGEST_SHAPE;
+  const limit = isClassed ? shapeOfClass(largestClass ?? Math.max(...SIZE_CLASSES)) : largest;
   const plan = (counts: RowCounts, hashed: () => [FlatTerm, Sponges]): PlannedSegment => {
     const shape = foldable ? foldableShape(counts) : tightShape(counts);
     return {

@@ -12,7 +12,7 @@ import { type Progress, prove } from "../stark/prover.js";
 import { ROUND_INSTANCE } from "./air.js";
 import { contextOf, encodeRoundProof, type SegmentProof } from "./envelope.js";
 import { type PlanOptions, planRound } from "./plan.js";
-import type { Shape } from "./shape.js";
+import { HALF_LARGEST_SHAPE, LARGEST_SHAPE, type Shape } from "./shape.js";
 import { identityRoot } from "./verifier.js";
 
 export interface ProveRoundOptions extends PlanOptions {
@@ -53,8 +53,8 @@ export async function proveRound(round: Round, options: ProveRoundOptions): Prom
 
   onProgress?.({ stage: "witness", fraction: 0 });
   // Blowup 4 doubles the memory that a row takes. A round to be folded still goes in the fewest segments.
-  const largestClass = options.largestClass ?? (profile.logBlowup > 1 && !foldable ? 16 : undefined);
-  const { transition, segments: plan } = planRound(round, { foldable, largestClass });
+  const largest = profile.logBlowup > 1 ? HALF_LARGEST_SHAPE : LARGEST_SHAPE;
+  const { transition, segments: plan } = planRound(round, options, largest);
   const allWork = plan.reduce((sum, { shape }) => sum + workOf(shape), 0);
   const segments: SegmentProof[] = [];
   let done = 0;

@@ -30,6 +30,8 @@ export const SMALLEST_SHAPE: Shape = [...Array(6).fill(MIN_LOG_HEIGHT), ...FIXED
  */
 export const LARGEST_SHAPE: Shape = [17, 17, 17, 16, 16, 15, ...FIXED_HEIGHTS];
 
+export const HALF_LARGEST_SHAPE: Shape = [16, 16, 16, 15, 15, 14, ...FIXED_HEIGHTS];
+
 /** A proof that is to be folded has one of these classes, since the recursion needs a program for each shape. */
 export const SIZE_CLASSES: readonly number[] = [8, 11, 13, 14, 15, 16, 17];
 

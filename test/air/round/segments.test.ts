@@ -59,6 +59,12 @@ test("a round above the limit becomes a chain of satisfiable segments from its o
   expect(violationsOf(round, options)).toEqual([]);
 });
 
+test("a lower limit on the shape gives more segments", () => {
+  const round = roundOf([], bindings("new", 16));
+  const shapes = planRound(round, {}, SMALLEST_SHAPE).segments.map(({ shape }) => shape);
+  expect(shapes).toEqual([SMALLEST_SHAPE, SMALLEST_SHAPE]);
+});
+
 test("a limit that one insertion overflows is an error, not a loop", () => {
   const spine = bytesOf("spine");
   const comb = Array.from({ length: 40 }, (_, depth) => bound(flipped(spine, depth)));
