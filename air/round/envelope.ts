@@ -16,7 +16,6 @@
  *
  * @module
  */
-import { bytesOfWords, wordsOfBytes } from "../../fri/words.js";
 import type { Digest, Root } from "../../spec/2-hashing/suite.js";
 import { Reader, Writer } from "../../spec/bytes.js";
 import { frame, unframe } from "../../spec/frame.js";
