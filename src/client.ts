@@ -3,11 +3,9 @@
  *
  * @module
  */
-export type { Equivocation } from "../spec/network/evidence.js";
 export type { Genesis } from "../spec/network/genesis.js";
 export { Rejection } from "../spec/rejection.js";
 export { InputError } from "./input-error.js";
 export { Misdirected, Unavailable } from "./network/errors.js";
 export { parseGenesis } from "./network/formats/genesis.js";
 export { NetworkClient, type ProvedKey } from "./network/http/client.js";
-export { findEvidence, type VerifiedKey, verifyEvidence, verifyKeyProof } from "./network/verifiers.js";

@@ -17,7 +17,7 @@ import { Tree } from "./tree/tree.js";
 const backends = new Map<string, Backend>();
 
 /** Backends are kept, since compiled kernels make the next proof faster. Idle ones let the process end. */
-function backendFor({ backend: kind, threads }: ProveOptions): Backend {
+export function backendFor({ backend: kind, threads }: ProveOptions): Backend {
   if (kind !== undefined && kind !== "simd" && kind !== "plain")
     throw new InputError("a backend is simd or plain");
   const backend = backends.get(`${kind} ${threads}`) ?? openBackend({ kind, threads });

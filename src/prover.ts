@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { PROFILES, type ProfileName } from "../air/profiles.js";
+import { PROFILES, type Profile, type ProfileName } from "../air/profiles.js";
 import { proveRound } from "../air/round/prover.js";
 import type { Backend } from "../fri/backend.js";
 import { pause } from "../fri/pause.js";
@@ -65,15 +65,19 @@ export interface ProvedRound {
 /** Finds the backend that the options ask for. It is called only when there is a STARK to make. */
 export type BackendSource = (options: ProveOptions) => Backend;
 
+export function profileNamed(name: ProfileName = "default"): Profile {
+  if (Object.hasOwn(PROFILES, name)) return PROFILES[name];
+  throw new InputError(`a profile is one of ${Object.keys(PROFILES).join(", ")}`);
+}
+
 export async function proveBatch(
   tree: Tree,
   batch: readonly Binding[],
   options: ProveOptions,
   backendFor: BackendSource,
 ): Promise<{ merge: Merge; proved: ProvedRound }> {
-  const { profile = "default", onProgress, signal } = options;
-  if (!Object.hasOwn(PROFILES, profile))
-    throw new InputError(`a profile is one of ${Object.keys(PROFILES).join(", ")}`);
+  const { onProgress, signal } = options;
+  const profile = profileNamed(options.profile).name;
   signal?.throwIfAborted();
   onProgress?.({ stage: "merge", fraction: 0 });
   const merge = tree.merge(batch);

@@ -15,10 +15,12 @@ import { type RoundExpectations, type RoundStatement, verifyRoundFile } from "./
 
 export type { CheckpointStatement } from "../recursion/history/checkpoint.js";
 export { programsDigest } from "../recursion/history/verifier.js";
+export type { Equivocation } from "../spec/network/evidence.js";
 export type { Genesis } from "../spec/network/genesis.js";
 export { type Audit, audit } from "./history/audit.js";
 export { verifyForkEvidence } from "./history/fork.js";
 export { parseGenesis } from "./network/formats/genesis.js";
+export { findEvidence, type VerifiedKey, verifyEvidence, verifyKeyProof } from "./network/verifiers.js";
 export { verifyCheckpoint } from "./verifiers/checkpoint.js";
 export type { CertificateStatement, RoundStatement };
 export { InputError, Rejection };

@@ -83,7 +83,14 @@ interface Balance {
   readonly interaction: Interaction;
 }
 
-/** Every broken rule, at the first row that breaks it, and every unbalanced bus, at one stray tuple. */
+/**
+ * Every broken rule, at the first row that breaks it, and every unbalanced bus, at one stray tuple.
+ *
+ * @example
+ * ```ts
+ * for (const { message } of check(instance, witness)) console.log(message);
+ * ```
+ */
 export function check(instance: Instance, witness: Witness): Violation[] {
   checkDimensions(instance, witness);
   const violations = new Map<string, Violation>();

@@ -66,6 +66,14 @@ export function placeOf(table: Table, column: Column): number {
   return column.kind === "derived" ? table.witness.length + column.index : column.index;
 }
 
+/**
+ * One of the values that the verifier is given, by its place among them.
+ *
+ * @example
+ * ```ts
+ * table.rule("ends-at-total", "", sum.sub(publicValue(0, "total")), "last");
+ * ```
+ */
 export function publicValue(index: number, name: string): Expr {
   return new Expr({ op: "public", index, name });
 }

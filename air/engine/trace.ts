@@ -8,11 +8,27 @@ export interface Trace {
   readonly cells: Uint32Array;
 }
 
+/**
+ * A trace to fill in: a table's witness columns, or its fixed ones.
+ *
+ * @example
+ * ```ts
+ * const trace = zeroTrace(2, 1024);
+ * ```
+ */
 export function zeroTrace(width: number, height: number): Trace {
   return { width, height, cells: new Uint32Array(width * height) };
 }
 
-/** A view of the witness or fixed column that a `TableBuilder` returned as `cell`. */
+/**
+ * A view of the witness or fixed column that a `TableBuilder` returned as `cell`.
+ *
+ * @example
+ * ```ts
+ * const count = table.column("count");
+ * columnOf(trace, count).set([0, 1, 2, 3]);
+ * ```
+ */
 export function columnOf(trace: Trace, cell: Expr): Uint32Array {
   const { node } = cell;
   if (node.op !== "cell" || node.column.kind === "derived") throw new Error("not a witness or fixed column");

@@ -11,7 +11,14 @@ import type { Suite } from "./suite.js";
 
 const KEY_BITS = 256;
 
-/** The paper's portable suite. Values have any length. */
+/**
+ * The paper's portable suite. Values have any length.
+ *
+ * @example
+ * ```ts
+ * const digest = sha256.leafHash(new Uint8Array(32), Uint8Array.of(1, 2, 3));
+ * ```
+ */
 export const sha256: Suite = {
   name: "sha256",
   keyBits: KEY_BITS,
@@ -41,6 +48,11 @@ export function prefixBlock(depth: number, region: Uint8Array): number[] {
 /**
  * The suite that the AIR proves. Values have 32 bytes. Each child is a block of its own, so half of the
  * state is out of reach of whoever chooses the children.
+ *
+ * @example
+ * ```ts
+ * const digest = poseidon2.leafHash(new Uint8Array(32), new Uint8Array(32));
+ * ```
  */
 export const poseidon2: Suite = {
   name: "poseidon2",

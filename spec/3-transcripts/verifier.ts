@@ -51,6 +51,11 @@ export const enforceTranscriptRules: Check<TranscriptRule> = enforcing(TRANSCRIP
  * `Rejection` otherwise. The old root must be trusted already: Theorem 4 starts from a valid tree.
  *
  * @statement Algorithm 2 (alg:stackverify)
+ *
+ * @example
+ * ```ts
+ * verifyTranscript(sha256, generateRound(sha256, tree, batch));
+ * ```
  */
 export function verifyTranscript(suite: Suite, round: Round): void {
   for (const _ of execute(suite, round, enforceTranscriptRules));

@@ -51,7 +51,14 @@ export function junctionAlong<Child>(
   return bitAt(key, depth) === 0 ? junction(depth, region, near, far) : junction(depth, region, far, near);
 }
 
-/** dig(T) */
+/**
+ * dig(T)
+ *
+ * @example
+ * ```ts
+ * const root = digestOf(sha256, treeOf(bindings));
+ * ```
+ */
 export function digestOf(suite: Suite, tree: Subtree): Digest;
 export function digestOf(suite: Suite, tree: Tree): Root;
 export function digestOf(suite: Suite, tree: Tree): Root {
@@ -117,6 +124,11 @@ export function equalTrees(a: Tree, b: Tree): boolean {
 /**
  * Tree(M), built as Proposition 1 builds it: the root's region is the longest prefix that all keys
  * share, and the next bit parts them. Throws a RangeError if a key occurs twice.
+ *
+ * @example
+ * ```ts
+ * const tree = treeOf([{ key: new Uint8Array(32), value: new Uint8Array(32) }]);
+ * ```
  */
 export function treeOf(map: PartialMap): Tree {
   const build = (sorted: readonly Binding[]): Subtree => {

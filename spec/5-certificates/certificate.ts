@@ -29,7 +29,14 @@ export interface PathCertificate {
  */
 export type Certificate = PathCertificate | null;
 
-/** Key-directed descent: at each junction, take the side that the key names, and note the other. */
+/**
+ * Key-directed descent: at each junction, take the side that the key names, and note the other.
+ *
+ * @example
+ * ```ts
+ * const certificate = certify(sha256, tree, key);
+ * ```
+ */
 export function certify(suite: Suite, tree: Tree, key: Uint8Array): Certificate {
   if (tree === null) return null;
   const steps: PathStep[] = [];

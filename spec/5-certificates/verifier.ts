@@ -52,6 +52,11 @@ export const enforceCertificateRules: Check<CertificateRule> = enforcing(CERTIFI
  * Returns what the certificate shows of the key under the root, or throws a `Rejection`.
  *
  * @statement Definition 5 (def:inclusion-cert)
+ *
+ * @example
+ * ```ts
+ * const { relation } = verifyCertificate(sha256, root, key, certify(sha256, tree, key));
+ * ```
  */
 export function verifyCertificate(
   suite: Suite,

@@ -39,6 +39,12 @@ export function derivedCertificate(
  * next(C; k, v). It compares nothing with any root, and means something only once C has been verified.
  *
  * @statement Definition 7 (def:update-read)
+ *
+ * @example
+ * ```ts
+ * verifyCertificate(sha256, root, key, certificate);
+ * const next = nextRoot(sha256, certificate, { key, value });
+ * ```
  */
 export function nextRoot(suite: Suite, certificate: Certificate, binding: Binding): Root | undefined {
   const derived = derivedCertificate(suite, certificate, binding);

@@ -39,7 +39,14 @@ export function difference(suite: Suite, tree: Subtree, fresh: readonly Binding[
   return { op: "N", depth: tree.depth, left, right };
 }
 
-/** The round that takes T to T ⊕ B. Throws a RangeError unless the keys of the batch are distinct and fresh. */
+/**
+ * The round that takes T to T ⊕ B. Throws a RangeError unless the keys of the batch are distinct and fresh.
+ *
+ * @example
+ * ```ts
+ * const { oldRoot, newRoot, transcript } = generateRound(sha256, tree, batch);
+ * ```
+ */
 export function generateRound(suite: Suite, tree: Tree, batch: readonly Binding[]): Round {
   const grown = extend(tree, batch);
   const transcript = grown === null || batch.length === 0 ? [] : serialize(difference(suite, grown, batch));

@@ -4,6 +4,14 @@
  * @module
  */
 
+/**
+ * The order of the field.
+ *
+ * @example
+ * ```ts
+ * const minusOne = P - 1;
+ * ```
+ */
 export const P = 2013265921;
 
 /** Generates the whole multiplicative group. */

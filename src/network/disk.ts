@@ -73,8 +73,9 @@ export function readIfPresent(path: string, limit: number): Uint8Array | undefin
 
 /** Takes a folder, and returns how to give it back. The system's lock ends with the process, however that ends. */
 export function lockFolder(folder: string, name = "lock"): () => void {
+  const require = createRequire(import.meta.url);
   // Its version is pinned: 1.6.0 crashes Node 20 on loading.
-  const { tryLock } = createRequire(import.meta.url)("fs-native-extensions") as {
+  const { tryLock } = require("fs-native-extensions") as {
     tryLock(fd: number): boolean;
   };
   let descriptor: number | undefined = openSync(join(folder, name), "a");

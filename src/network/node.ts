@@ -37,7 +37,7 @@ import type { ShardStatus } from "./status.js";
  * node.start();
  * await node.submit({ key, value });
  * await node.recorded(key);
- * console.log(verifyKeyProof(node.genesis, node.certify(key), key).relation);
+ * console.log(verifyKeyProof(node.certify(key), node.genesis, key).relation);
  * await node.close();
  * ```
  */

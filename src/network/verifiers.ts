@@ -20,13 +20,13 @@ export type VerifiedKey = KeyStatement & { readonly trustBase: TrustBase };
  *
  * @example
  * ```ts
- * const shown = verifyKeyProof(genesis, file, key);
+ * const shown = verifyKeyProof(file, genesis, key);
  * if (shown.relation === "inclusion") console.log(shown.value, shown.round);
  * ```
  */
 export function verifyKeyProof(
-  genesis: Genesis,
   file: Uint8Array,
+  genesis: Genesis,
   key: Uint8Array,
   known: TrustBase = [],
 ): VerifiedKey {
@@ -43,14 +43,14 @@ export function verifyKeyProof(
  *
  * @example
  * ```ts
- * const evidence = findEvidence(genesis, file, otherFile);
+ * const evidence = findEvidence(file, otherFile, genesis);
  * console.log(evidence === undefined ? "no conflict" : "the committee equivocated");
  * ```
  */
 export function findEvidence(
-  genesis: Genesis,
   first: Uint8Array,
   second: Uint8Array,
+  genesis: Genesis,
 ): Uint8Array | undefined {
   const [a, b] = [first, second].map((file) => {
     const proof = KEY_PROOF.decode(file);
@@ -66,9 +66,9 @@ export function findEvidence(
  *
  * @example
  * ```ts
- * const { epoch, round, signers } = verifyEvidence(genesis, evidence);
+ * const { epoch, round, signers } = verifyEvidence(evidence, genesis);
  * ```
  */
-export function verifyEvidence(genesis: Genesis, file: Uint8Array): spec.Equivocation {
+export function verifyEvidence(file: Uint8Array, genesis: Genesis): spec.Equivocation {
   return spec.verifyEvidence(genesis, EVIDENCE.decode(file));
 }

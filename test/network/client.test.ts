@@ -2,10 +2,10 @@ import { describe, expect, test } from "vitest";
 import { poseidon2 } from "../../spec/2-hashing/suites.js";
 import { findEvidence, verifyEvidence } from "../../spec/network/evidence.js";
 import { verifyKeyProof } from "../../spec/network/key-proof.js";
-import * as client from "../../src/client.js";
 import { Random } from "../../src/conformance/random.js";
 import { Rehearsal } from "../../src/conformance/rehearsal.js";
 import { KEY_PROOF } from "../../src/network/formats/proofs.js";
+import * as client from "../../src/verify.js";
 import { refusal, rehearse } from "./fixtures.js";
 
 // @tests Definition 1
@@ -55,15 +55,15 @@ describe("a key's full proof", () => {
 
   test("is verified from its file, for the key that the caller names", () => {
     const file = KEY_PROOF.encode(proof);
-    expect(client.verifyKeyProof(genesis, file, key)).toEqual({
+    expect(client.verifyKeyProof(file, genesis, key)).toEqual({
       relation: "inclusion",
       value,
       round: 1,
       trustBase: [],
     });
-    expect(refusal(() => client.verifyKeyProof(genesis, file, value))).toBe("expected-key");
-    expect(() => client.verifyKeyProof(genesis, file, undefined)).toThrow(client.InputError);
-    expect(client.findEvidence(genesis, file, KEY_PROOF.encode(unborn))).toBeUndefined();
+    expect(refusal(() => client.verifyKeyProof(file, genesis, value))).toBe("expected-key");
+    expect(() => client.verifyKeyProof(file, genesis, undefined)).toThrow(client.InputError);
+    expect(client.findEvidence(file, KEY_PROOF.encode(unborn), genesis)).toBeUndefined();
   });
 
   test("has no byte that can change unnoticed", () => {

@@ -45,7 +45,7 @@ export async function evidence(
 ): Promise<Report> {
   const genesis = await readGenesisFile(options.genesis);
   const [a, b] = await Promise.all([first, second].map((path) => readInput(path, MAX_PROOF_FILE_BYTES)));
-  const found = findEvidence(genesis, a, b);
+  const found = findEvidence(a, b, genesis);
   if (found === undefined)
     throw new Rejection("no-conflict", "the certificates of the two proofs do not conflict");
   const { json, text } = reportEvidence(genesis, EVIDENCE.decode(found));

@@ -109,7 +109,7 @@ export class NetworkClient {
       throw new Rejection("encoding", "the service's proof is not hex");
     }
     const proof = hexToBytes(hex);
-    const verified = verifyKeyProof(this.genesis, proof, key, this.#trustBase);
+    const verified = verifyKeyProof(proof, this.genesis, key, this.#trustBase);
     this.#trustBase = verified.trustBase;
     return { ...verified, proof };
   }
