@@ -3,6 +3,7 @@ import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { publint } from "publint";
 import { beforeAll, describe, expect, test } from "vitest";
 import { scratch } from "../rsmt.js";
 
@@ -47,8 +48,9 @@ beforeAll(() => {
   nodes = Object.fromEntries(NODES.map((release) => [release, fetchNode(release)]));
 });
 
-test("publint finds no fault in the tarball", () => {
-  expect(run("npx", ["publint", "run", tarball, "--strict"])).toContain("All good");
+test("publint finds no fault in the tarball", async () => {
+  const { messages } = await publint({ pack: { tarball: new Uint8Array(readFileSync(tarball)).buffer } });
+  expect(messages).toEqual([]);
 });
 
 describe.each([
