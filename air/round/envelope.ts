@@ -28,6 +28,9 @@ import { checkShape, type Shape } from "./shape.js";
 
 const VERSION = 1;
 
+/** The identity transition has no STARK to bind a profile, so it always names this one. */
+const IDENTITY_PROFILE = PROFILES.default;
+
 export interface SegmentProof extends Transition {
   readonly shape: Shape;
   readonly proof: Uint32Array;
@@ -48,7 +51,8 @@ export function contextOf(chain: Transition, index: number, count: number): numb
 }
 
 export function encodeRoundProof({ profile, oldRoot, newRoot, segments }: RoundProof): Uint8Array {
-  const writer = new Writer().byte(profile.id).root(oldRoot).bytes(newRoot).u32(segments.length);
+  const { id } = segments.length > 0 ? profile : IDENTITY_PROFILE;
+  const writer = new Writer().byte(id).root(oldRoot).bytes(newRoot).u32(segments.length);
   for (const [i, segment] of segments.entries()) {
     writer.bytes(Uint8Array.from(segment.shape));
     if (i < segments.length - 1) writer.bytes(segment.newRoot);
@@ -67,6 +71,12 @@ export function decodeRoundProof(bytes: Uint8Array): RoundProof {
   if (oldRoot !== null) checkDigest(oldRoot, "the old root");
   const newRoot = readDigest(reader, "the new root");
   const count = reader.u32("the number of segments");
+  if (count === 0 && profile !== IDENTITY_PROFILE) {
+    throw new Rejection(
+      "profile",
+      `a proof with no segment names ${IDENTITY_PROFILE.name}, not ${profile.name}`,
+    );
+  }
 
   const segments: SegmentProof[] = [];
   for (let before: Root = oldRoot; segments.length < count; before = segments[segments.length - 1].newRoot) {

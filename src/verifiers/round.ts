@@ -5,7 +5,7 @@
  */
 import type { ProfileName } from "../../air/profiles.js";
 import { verifyRound } from "../../air/round/verifier.js";
-import type { Root } from "../../spec/2-hashing/suite.js";
+import { equalRoots, type Root } from "../../spec/2-hashing/suite.js";
 import { kindOf } from "../../spec/frame.js";
 import { verifyTranscriptFile } from "../formats/transcript.js";
 import type { SoundSuite } from "../tree/state.js";
@@ -35,7 +35,9 @@ export type RoundExpectations = Partial<Omit<RoundStatement, "kind">>;
 export function verifyRoundFile(bytes: Uint8Array, expected: RoundExpectations): RoundStatement {
   const statement = provedBy(bytes);
   demand("suite", statement.suite, expected.suite);
-  demand("profile", statement.profile, expected.profile);
+  // The identity transition holds no STARK, and is as true under one profile as under another.
+  const isIdentity = statement.kind === "round-proof" && equalRoots(statement.oldRoot, statement.newRoot);
+  if (!isIdentity) demand("profile", statement.profile, expected.profile);
   demand("old root", statement.oldRoot, expected.oldRoot);
   demand("new root", statement.newRoot, expected.newRoot);
   return statement;

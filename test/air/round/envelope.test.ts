@@ -126,6 +126,7 @@ describe("the identity transition", () => {
     const identity = await proved(roundOf(recorded, []));
     const { oldRoot } = round;
     expect(verifyRound(identity)).toEqual({ profile: "default", oldRoot, newRoot: oldRoot, segments: [] });
+    expect(ruleAgainst(identity.with(6, 2))).toBe("profile");
     expect(ruleAgainst(edited(identity, { newRoot: otherRoot }))).toBe("identity");
     expect(ruleAgainst(edited(identity, { oldRoot: null, newRoot: new Uint8Array(32) }))).toBe("identity");
     expect(ruleAgainst(edited(bytes, { segments: [] }))).toBe("identity");
