@@ -5,6 +5,7 @@ import { simdBackend } from "../../fri/simd/backend.js";
 import { poseidon2, sha256 } from "../../spec/2-hashing/suites.js";
 import { generateRound } from "../../spec/7-rounds/generator.js";
 import { checkRound, commitmentsOf } from "../../spec/network/round.js";
+import { roundMessage } from "../../spec/network/trust-base.js";
 import { Random } from "../../src/conformance/random.js";
 import { Rehearsal } from "../../src/conformance/rehearsal.js";
 import { encodeTranscript } from "../../src/formats/transcript.js";
@@ -172,6 +173,44 @@ test("a certified state is bound to its seal, down to the shards' keys", () => {
   ).toBe("state-hash");
   expect(check({ seal: null })).toBe("state-hash");
   expect(check({ trustBase: [] })).toBe("trust-base");
+});
+
+describe("a state that a quorum sealed is refused", () => {
+  const network = rehearse();
+  const { genesis } = network;
+  const first = network.play([network.update("0")]);
+  const known = network.play([network.epoch()]).trustBase;
+  const [left, right] = first.state.shards;
+
+  // The genesis committee has retired, but can still sign for round 1.
+  test.each([
+    ["if it is of a later round than the seal", { round: 4 }],
+    ["if it is of another epoch than the seal leads to", { epoch: 1 }],
+    ["if its peaks are not one for each mountain", { peaks: [] }],
+    ["if its shards leave a gap", { shards: [left] }, "scheme-gap"],
+    ["if its shards overlap", { shards: [left, left, right] }, "scheme-overlap"],
+  ])("%s", (_, lie, rule = "state-form") => {
+    const state = { ...first.state, ...lie };
+    const statement = { ...first.seal, stateHash: stateHash(state) };
+    const votes = network.votes(roundMessage(genesis, statement), undefined, genesis.committee);
+    const claimed = { state, seal: { ...statement, votes }, trustBase: known.slice(0, state.epoch) };
+    expect(refusal(() => verifyCertifiedState(genesis, claimed, known))).toBe(rule);
+  });
+
+  test("if a digest in it is malformed", () => {
+    const network = rehearse({}, poseidon2);
+    const honest = network.play([network.update("0")]);
+    const bad = new Uint8Array(32).fill(0xff);
+    const shards = honest.state.shards.map((shard) => ({ ...shard, root: bad }));
+    for (const lie of [{ peaks: [bad] }, { shards }]) {
+      const state = { ...honest.state, ...lie };
+      const statement = { ...honest.seal, stateHash: stateHash(state) };
+      const seal = { ...statement, votes: network.votes(roundMessage(network.genesis, statement)) };
+      expect(refusal(() => verifyCertifiedState(network.genesis, { ...honest, state, seal }))).toBe(
+        "state-form",
+      );
+    }
+  });
 });
 
 test("a foldable network takes only STARKs of its profile, in a size class", async () => {

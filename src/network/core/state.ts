@@ -7,10 +7,10 @@
 import { sha256 } from "@noble/hashes/sha2.js";
 import type { Committee } from "../../../spec/network/committee.js";
 import type { Genesis } from "../../../spec/network/genesis.js";
-import { EMPTY_HISTORY } from "../../../spec/network/history.js";
+import { EMPTY_HISTORY, mountainsOf } from "../../../spec/network/history.js";
 import type { UnicityCertificate } from "../../../spec/network/key-proof.js";
 import { type SystemState, shardAt } from "../../../spec/network/round.js";
-import type { Prefix } from "../../../spec/network/scheme.js";
+import { checkScheme, type Prefix } from "../../../spec/network/scheme.js";
 import { type ShardRoot, shardPath } from "../../../spec/network/shard-tree.js";
 import { type Seal, type TrustBase, verifySeal, verifyTrustBase } from "../../../spec/network/trust-base.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
@@ -94,10 +94,27 @@ export function verifyCertifiedState(
   if (!equalBytes(stateHash(state), seal?.stateHash ?? stateHash(genesisState(genesis).state))) {
     throw new Rejection("state-hash", `the state of round ${state.round} is not the certified one`);
   }
+  if (seal !== null) checkForm(genesis, state, seal);
   if (claimed.trustBase.length !== state.epoch) {
     throw new Rejection("trust-base", `the Trust Base does not end at epoch ${state.epoch}`);
   }
   return { state, seal, trustBase: trustBase.slice(0, state.epoch) };
+}
+
+/**
+ * A quorum may seal any hash, and a retired one can still sign for its own rounds. So the state's round and
+ * epoch must be the seal's, which the Trust Base bounds, and the rest must be fit to compute with.
+ */
+function checkForm({ suite }: Genesis, { round, epoch, peaks, shards }: CoreState, seal: Seal): void {
+  if (
+    round !== seal.round ||
+    epoch !== seal.epoch + (seal.successor === null ? 0 : 1) ||
+    peaks.length !== mountainsOf(round).length ||
+    ![...peaks, ...shards.flatMap(({ root }) => root ?? [])].every(suite.isDigest)
+  ) {
+    throw new Rejection("state-form", `the sealed state is not one that round ${seal.round} can end in`);
+  }
+  checkScheme(shards.map(({ prefix }) => prefix));
 }
 
 /** The Unicity Certificate of one shard. */
