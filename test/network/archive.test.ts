@@ -9,6 +9,7 @@ import { Archive } from "../../src/network/archive/archive.js";
 import { INDEX_PAGE, objectPath, ROUND_RECORD } from "../../src/network/archive/layout.js";
 import { mirrorArchive } from "../../src/network/archive/mirror.js";
 import { checkIndex, indexOf, replay } from "../../src/network/archive/replay.js";
+import { stateHash } from "../../src/network/core/state.js";
 import { scratch } from "../rsmt.js";
 import { rehearse } from "./fixtures.js";
 
@@ -144,6 +145,30 @@ describe("pruning", () => {
     );
     await expect(replay(archive, verify)).rejects.toMatchObject({ round: 2 });
     await expect(mirrorArchive(archive, archiveOf([]), verify)).rejects.toMatchObject({ round: 2 });
+  });
+
+  test("does not let a retired committee take over a mirror that knows of its end", async () => {
+    const [entry, statement] = [rounds[1].seal, { ...rounds[1].seal, round: 3, successor: null }];
+    const state = { ...rounds[0].state, ...appendRound(sha256, rounds[1].state, entry) };
+    const sealed = { ...statement, stateHash: stateHash(state) };
+    const votes = network.votes(roundMessage(genesis, sealed), undefined, genesis.committee);
+    const forged = { state, seal: { ...sealed, votes }, trustBase: [], transactions: [] };
+    const source = archiveOf([...rounds.slice(0, 2), forged]);
+    source.acceptCheckpoint(3, checkpoint);
+    source.prune(3);
+    const mirror = archiveOf(rounds.slice(0, 2));
+    await expect(mirrorArchive(source, mirror, verify)).rejects.toMatchObject({ round: 3, rule: "epoch" });
+    expect(mirror.summary()).toMatchObject({ rounds: 2, pruned: 0 });
+  });
+
+  test("does not replace the epochs that a mirror knows", async () => {
+    const trustBase = [{ ...latest.trustBase[0], committee: genesis.committee }];
+    const source = archiveOf(rounds.with(2, { ...rounds[2], trustBase }));
+    source.acceptCheckpoint(3, checkpoint);
+    source.prune(3);
+    const mirror = archiveOf(rounds.slice(0, 2));
+    await mirrorArchive(source, mirror, verify);
+    expect(await replay(mirror, verify)).toEqual(latest);
   });
 
   test.each([0, 1, 4])("lets a mirror of %i rounds go on", async (count) => {

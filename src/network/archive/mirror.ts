@@ -17,12 +17,15 @@ import { BadRound, checkIndex, checkNextRound, indexOf, inRound } from "./replay
 /** Brings the mirror to the source's pruning point, for whose state only the quorum's seal vouches. */
 async function skip(reader: SourceReader, mirror: Archive, point: number): Promise<void> {
   const { record, certified } = await reader.record(point);
-  const { state } = verifyCertifiedState(mirror.genesis, certified);
+  // A skip that was cut short has left the mirror without a state of its own.
+  const known = mirror.pruned > mirror.rounds ? [] : mirror.certified().trustBase;
+  const { state, trustBase } = verifyCertifiedState(mirror.genesis, certified, known);
   const entries = [...indexOf(mirror, mirror.rounds)];
   while (entries.length < point) entries.push(await reader.entry(entries.length + 1));
   checkIndex(mirror.genesis, entries, state);
-  mirror.put(TRUST_BASE.encode(certified.trustBase));
-  mirror.put(ROUND_RECORD.encode(record));
+  // The source's copies of the known epochs were not checked, so the record must name the mirror's own.
+  const kept = { ...record, trustBase: mirror.put(TRUST_BASE.encode(trustBase)) };
+  entries[point - 1] = { ...entries[point - 1], record: mirror.put(ROUND_RECORD.encode(kept)) };
   mirror.skipTo(entries);
 }
 
