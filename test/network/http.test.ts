@@ -220,3 +220,24 @@ test("the client believes nothing that it has not verified", async () => {
   await expect(remoteCore(url).latest()).rejects.toThrow(Unavailable);
   await expect(remoteArchive(url).summary()).rejects.toThrow(Unavailable);
 });
+
+test("the file that a client returns verifies without the epochs that the client remembers", async () => {
+  const network = rehearse();
+  const { genesis } = network;
+  const [{ key }] = network.bindings("0");
+  network.play([network.epoch()]);
+  network.play([network.update("0")]);
+  let proof = network.proof(key);
+  const status = { genesis: bytesToHex(genesis.digest), serving: [{ prefix: "" }] };
+  const server = createServer((_, response) => {
+    response.end(JSON.stringify({ ...status, proof: bytesToHex(KEY_PROOF.encode(proof)) }));
+  }).listen(0, "127.0.0.1");
+  onTestFinished(() => void server.close().closeAllConnections());
+  await once(server, "listening");
+
+  const client = new NetworkClient(genesis, `http://127.0.0.1:${server.address().port}`);
+  const whole = (await client.prove(key)).proof;
+  expect(whole).toEqual(KEY_PROOF.encode(proof));
+  proof = { ...proof, trustBase: [] };
+  expect((await client.prove(key)).proof).toEqual(whole);
+});

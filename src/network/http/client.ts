@@ -12,6 +12,7 @@ import type { TrustBase } from "../../../spec/network/trust-base.js";
 import { Rejection } from "../../../spec/rejection.js";
 import { InputError } from "../../input-error.js";
 import { Misdirected, Unavailable } from "../errors.js";
+import { KEY_PROOF } from "../formats/proofs.js";
 import type { Request } from "../options.js";
 import type { Admission } from "../shard/queue.js";
 import type { ServiceStatus } from "../status.js";
@@ -108,10 +109,13 @@ export class NetworkClient {
     if (typeof hex !== "string" || hex.length % 2 === 1 || /[^0-9a-f]/.test(hex)) {
       throw new Rejection("encoding", "the service's proof is not hex");
     }
-    const proof = hexToBytes(hex);
-    const verified = verifyKeyProof(proof, this.genesis, key, this.#trustBase);
+    const file = hexToBytes(hex);
+    const verified = verifyKeyProof(file, this.genesis, key, this.#trustBase);
     this.#trustBase = verified.trustBase;
-    return { ...verified, proof };
+    // The file's copies of the known epochs were not checked, and whoever gets it next will need them.
+    const proof = KEY_PROOF.decode(file);
+    const trustBase = verified.trustBase.slice(0, proof.certificate.seal?.epoch ?? 0);
+    return { ...verified, proof: KEY_PROOF.encode({ ...proof, trustBase }) };
   }
 
   async #ask<T>(key: Uint8Array, call: (endpoint: Endpoint) => Promise<T>): Promise<T> {
