@@ -34,18 +34,3 @@ export function spongeOn(backend: Backend): Sponge<Ext> {
     },
   };
 }
-
-/** Little-endian, whatever the host is. */
-export function bytesOfWords(words: Uint32Array): Uint8Array {
-  const view = new DataView(new ArrayBuffer(4 * words.length));
-  for (let i = 0; i < words.length; i++) view.setUint32(4 * i, words[i], true);
-  return new Uint8Array(view.buffer);
-}
-
-export function wordsOfBytes(bytes: Uint8Array): Uint32Array {
-  if (bytes.length % 4 !== 0) throw new RangeError(`${bytes.length} bytes are not whole words`);
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const words = new Uint32Array(bytes.length / 4);
-  for (let i = 0; i < words.length; i++) words[i] = view.getUint32(4 * i, true);
-  return words;
-}

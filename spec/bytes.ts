@@ -9,8 +9,18 @@
  *
  * @module
  */
+import { swap32IfBE, u8, u32 } from "@noble/hashes/utils.js";
 import type { Root } from "./2-hashing/suite.js";
 import { Rejection } from "./rejection.js";
+
+export function bytesOfWords(words: Uint32Array): Uint8Array {
+  return u8(swap32IfBE(words.slice()));
+}
+
+export function wordsOfBytes(bytes: Uint8Array): Uint32Array {
+  if (bytes.length % 4 !== 0) throw new RangeError(`${bytes.length} bytes are not whole words`);
+  return swap32IfBE(u32(new Uint8Array(bytes)));
+}
 
 export class Writer {
   private buffer = new Uint8Array(1024);
@@ -45,11 +55,7 @@ export class Writer {
   }
 
   words(words: Uint32Array): this {
-    this.reserve(4 * words.length);
-    const view = new DataView(this.buffer.buffer, this.length);
-    for (let i = 0; i < words.length; i++) view.setUint32(4 * i, words[i], true);
-    this.length += 4 * words.length;
-    return this;
+    return this.bytes(bytesOfWords(words));
   }
 
   finish(): Uint8Array {
@@ -103,10 +109,7 @@ export class Reader {
 
   /** A copy, no longer than the file. */
   words(count: number, what: string): Uint32Array {
-    const view = new DataView(this.source.buffer, this.source.byteOffset + this.advance(4 * count, what));
-    const words = new Uint32Array(count);
-    for (let i = 0; i < count; i++) words[i] = view.getUint32(4 * i, true);
-    return words;
+    return wordsOfBytes(this.bytes(4 * count, what));
   }
 
   end(): void {

@@ -8,16 +8,13 @@
  */
 import { blake3 } from "@noble/hashes/blake3.js";
 import { sha256 } from "@noble/hashes/sha2.js";
+import { bytesOfWords, wordsOfBytes } from "../../spec/bytes.js";
 import { add } from "../../spec/primitives/field.js";
 import { permute } from "../../spec/primitives/poseidon2.js";
 import type { HashName } from "../config.js";
 
 function hashBytes(hash: "sha256" | "blake3", words: readonly number[]): number[] {
-  const input = new DataView(new ArrayBuffer(4 * words.length));
-  for (const [i, word] of words.entries()) input.setUint32(4 * i, word, true);
-  const digest = { sha256, blake3 }[hash](new Uint8Array(input.buffer));
-  const output = new DataView(digest.buffer, digest.byteOffset);
-  return Array.from({ length: 8 }, (_, i) => output.getUint32(4 * i, true));
+  return Array.from(wordsOfBytes({ sha256, blake3 }[hash](bytesOfWords(Uint32Array.from(words)))));
 }
 
 /** Under Poseidon2, a sponge from zero whose rate is overwritten by each block of 8, the last padded with zeros. */

@@ -17,7 +17,10 @@ const WORTH_SHARING = 300_000;
 /** Whether this host has WebAssembly with SIMD and shared memory. */
 export function simdIsAvailable(): boolean {
   try {
-    compile({ probe: routine((address) => load(address)) }, new Arena().memory);
+    compile(
+      { probe: routine((address) => load(address)) },
+      new WebAssembly.Memory({ initial: 1, maximum: 1, shared: true }),
+    );
     return true;
   } catch {
     return false;

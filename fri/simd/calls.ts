@@ -14,7 +14,7 @@ import { HASH_TILE_ROWS } from "./rows.js";
 import type { Call } from "./tasks.js";
 
 /** Each thread's own working space. */
-export const SCRATCH_BYTES = 4 * 2 ** 20;
+export const SCRATCH_BYTES = 2 ** 21;
 
 export interface PlannedCall extends Call {
   readonly module: ModuleName;

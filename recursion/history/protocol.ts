@@ -5,10 +5,15 @@
  */
 import { PROFILES, type Profile } from "../../air/profiles.js";
 import { SIZE_CLASSES } from "../../air/round/shape.js";
+import type { GenesisParameters } from "../../spec/network/genesis.js";
 import { CIRCUIT_AIR } from "../circuit/tables.js";
 
 /** The profile of the shard proofs that can be folded, and of the history proofs themselves. */
 export const FOLDABLE_PROFILE: Profile = PROFILES.small;
+
+export function isFoldable({ suiteName, profileId }: GenesisParameters): boolean {
+  return suiteName === "poseidon2" && profileId === FOLDABLE_PROFILE.id;
+}
 
 /** Every table of every program has this height: room to verify one history proof and one shard proof. */
 export const LOG_HEIGHT = 15;

@@ -13,16 +13,12 @@ import { decodeCheckpoint, encodeCheckpoint, statementOf, stateOf } from "./chec
 import { PROGRAM_KEYS } from "./keys.js";
 import { stepsOf } from "./plan.js";
 import { BLANK_LINK, type Link, programOf, runProgram } from "./programs.js";
-import { FOLDABLE_PROFILE, LOG_HEIGHT } from "./protocol.js";
+import { FOLDABLE_PROFILE, isFoldable, LOG_HEIGHT } from "./protocol.js";
 import { mapState } from "./state.js";
 import type { Step } from "./steps.js";
 import { verifyCheckpoint } from "./verifier.js";
 
 export type FoldOptions = Pick<ProveInput, "backend" | "onProgress" | "signal">;
-
-export function isFoldable({ suiteName, profileId }: Genesis): boolean {
-  return suiteName === "poseidon2" && profileId === FOLDABLE_PROFILE.id;
-}
 
 /** The checkpoint of no rounds at all. */
 export async function startHistory(genesis: Genesis, options: FoldOptions): Promise<Uint8Array> {

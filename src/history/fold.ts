@@ -5,12 +5,13 @@
  */
 import { openBackend } from "../../fri/node.js";
 import type { CheckpointStatement } from "../../recursion/history/checkpoint.js";
+import { isFoldable } from "../../recursion/history/protocol.js";
 import { type FoldOptions, foldRound, startHistory } from "../../recursion/history/prover.js";
 import { InputError } from "../input-error.js";
 import type { Archive } from "../network/archive/archive.js";
 import { checkNextRound, inRound } from "../network/archive/replay.js";
 import { lockFolder } from "../network/disk.js";
-import { isFoldable, profileOf } from "../network/formats/genesis.js";
+import { profileOf } from "../network/formats/genesis.js";
 import { proofVerifier } from "../network/proofs.js";
 import type { ProverOptions } from "../network/prover.js";
 import { verifyCheckpoint } from "../verifiers/checkpoint.js";

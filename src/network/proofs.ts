@@ -4,11 +4,12 @@
  * @module
  */
 import { verifyRound } from "../../air/round/verifier.js";
+import { isFoldable } from "../../recursion/history/protocol.js";
 import type { Genesis } from "../../spec/network/genesis.js";
 import type { ProofVerifier } from "../../spec/network/round.js";
 import { Rejection } from "../../spec/rejection.js";
 import { verifyTranscriptFile } from "../formats/transcript.js";
-import { isFoldable, profileOf } from "./formats/genesis.js";
+import { profileOf } from "./formats/genesis.js";
 
 export function proofVerifier(genesis: Genesis): ProofVerifier {
   const profile = profileOf(genesis);

@@ -5,10 +5,11 @@
  * @module
  */
 import type { Backend } from "../../fri/backend.js";
+import { isFoldable } from "../../recursion/history/protocol.js";
 import type { Round } from "../../spec/3-transcripts/round.js";
 import type { Genesis } from "../../spec/network/genesis.js";
 import { encodeTranscript } from "../formats/transcript.js";
-import { isFoldable, profileOf } from "./formats/genesis.js";
+import { profileOf } from "./formats/genesis.js";
 
 export interface ProverOptions {
   backend?: "simd" | "plain";

@@ -4,11 +4,12 @@
  * @module
  */
 import { bytesToHex } from "@noble/hashes/utils.js";
+import { isFoldable } from "../../recursion/history/protocol.js";
 import type { Genesis } from "../../spec/network/genesis.js";
 import { historyRoot } from "../../spec/network/history.js";
 import type { Prefix } from "../../spec/network/scheme.js";
 import type { CertifiedState } from "./core/state.js";
-import { isFoldable, profileOf } from "./formats/genesis.js";
+import { profileOf } from "./formats/genesis.js";
 
 export interface ShardStatus {
   readonly prefix: Prefix;

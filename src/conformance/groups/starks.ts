@@ -13,7 +13,7 @@ import type { HashName } from "../../../fri/config.js";
 import { DIGEST_WORDS } from "../../../fri/merkle/shape.js";
 import { openingWords } from "../../../fri/merkle/verifier.js";
 import { layersOf } from "../../../fri/pcs/formulas.js";
-import { bytesOfWords, wordsOfBytes } from "../../../fri/words.js";
+import { bytesOfWords, wordsOfBytes } from "../../../spec/bytes.js";
 import { rejectionOf } from "../../../spec/checks.js";
 import type { Ext } from "../../../spec/primitives/extension.js";
 import { add, P } from "../../../spec/primitives/field.js";

@@ -20,11 +20,6 @@ export function profileOf(genesis: Genesis): ProfileName | null {
   return Object.values(PROFILES).find(({ id }) => id === genesis.profileId)?.name ?? null;
 }
 
-/** Whether the network's history can be folded into one proof. */
-export function isFoldable(genesis: Genesis): boolean {
-  return profileOf(genesis) === "small";
-}
-
 export function encodeGenesis(genesis: Genesis): string {
   const { alpha, suiteName, maxPrefixBits, shards, committee } = genesis;
   const json = {
