@@ -4,11 +4,13 @@
  *
  * @module
  */
+import { once } from "node:events";
 import { Rejection } from "../../spec/rejection.js";
 import { Unavailable } from "../network/errors.js";
 import type { CoreService } from "../network/http/server.js";
 import type { Archivist } from "./archivist.js";
 import { within } from "./deadline.js";
+import { nameOfTransaction } from "./executor.js";
 import type { Replica } from "./replica.js";
 
 /** How long a caller is kept waiting. It then hears that the outcome is open, and asks again. */
@@ -26,16 +28,27 @@ function holding<T>(closing: AbortSignal | undefined, work: (signal: AbortSignal
 export function validatorService(
   replica: Replica,
   archivist: Archivist,
-  broadcast: (transaction: Uint8Array, signal: AbortSignal) => Promise<void>,
+  broadcast: (transaction: Uint8Array) => Promise<void>,
 ): Required<CoreService> {
   const sealed = (round: number, signal: AbortSignal): Promise<unknown> =>
     archivist.until(() => archivist.certified.state.round >= round, signal);
+
+  // A sender that is kept waiting sends its megabytes again, just when the engine has least time for them.
+  const handed = new Map<string, Promise<void>>();
+  replica.on("round", () => handed.clear());
+  function handOver(transaction: Uint8Array): Promise<void> {
+    const name = nameOfTransaction(transaction);
+    const handing = handed.get(name) ?? broadcast(transaction);
+    handed.set(name, handing);
+    handing.catch(() => handed.delete(name));
+    return handing;
+  }
 
   /** The round that takes the transaction, once it is committed. */
   async function commit(transaction: Uint8Array, signal: AbortSignal): Promise<number> {
     const outcome = (): number | Rejection | undefined =>
       replica.roundOf(transaction) ?? replica.execute([transaction]).refusals[0] ?? undefined;
-    if (outcome() === undefined) await broadcast(transaction, signal);
+    if (outcome() === undefined) await Promise.race([handOver(transaction), once(signal, "abort")]);
     const result = await archivist.until(outcome, signal);
     if (!(result instanceof Rejection)) return result;
     // The sender will look at the latest certified state, which must then show the reason.

@@ -99,8 +99,8 @@ async function run(folder: string, name: string, options: ValidatorOptions, defe
       .map(remoteValidator);
   const archivist = new Archivist(replica, colleagues, verify, log);
 
-  const service = validatorService(replica, archivist, (transaction, signal) =>
-    broadcast(self.rpc, transaction, signal).catch((error) => {
+  const service = validatorService(replica, archivist, (transaction) =>
+    broadcast(self.rpc, transaction, ending).catch((error) => {
       throw new Unavailable(messageOf(error));
     }),
   );

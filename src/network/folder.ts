@@ -158,6 +158,12 @@ export function initNetwork(folder: string, options: NetworkOptions = {}): Genes
  */
 export function openArchive(folder: string, genesis?: Genesis): Archive {
   const own = existsSync(genesisPath(archiveFolder(folder))) ? archiveFolder(folder) : folder;
+  // Its genesis.json would pass for that of an empty archive.
+  if (own === folder && existsSync(join(folder, "committee.json"))) {
+    throw new InputError(
+      `each validator has its own archive: name one, as in ${join(folder, "validators", "NAME")}`,
+    );
+  }
   if (!existsSync(genesisPath(own))) throw new InputError(`${folder} is neither a network nor an archive`);
   return new Archive(own, genesis);
 }

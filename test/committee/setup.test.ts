@@ -21,6 +21,7 @@ import {
 import { genesisState } from "../../src/network/core/state.js";
 import { TRANSACTION } from "../../src/network/core/transactions.js";
 import { lockFolder } from "../../src/network/disk.js";
+import { openArchive } from "../../src/network/folder.js";
 import { rsmt, scratch } from "../rsmt.js";
 import { committeeFolder } from "./fixtures.js";
 
@@ -81,6 +82,12 @@ test("a roster that cannot be used is refused with the reason", () => {
   }
   writeFileSync(rosterPath(folder), `\ufeff${text.replaceAll("\n", "\r\n")}`);
   expect(readRoster(folder)).toEqual(roster);
+});
+
+test("the committee's folder does not pass for an empty archive", () => {
+  const { folder } = committeeFolder();
+  expect(() => openArchive(folder)).toThrow(/each validator has its own archive/);
+  expect(openArchive(validatorFolder(folder, "v0")).rounds).toBe(0);
 });
 
 test("a validator is added under a new name, at free addresses", () => {
