@@ -13,7 +13,7 @@ import { committeeOf, roundMessage, type TrustBase, verifyTrustBase } from "../.
 import { equalBytes } from "../../spec/primitives/bits.js";
 import { Rejection } from "../../spec/rejection.js";
 import { sealDecision } from "../network/core/machine.js";
-import { type CertifiedState, stateHash } from "../network/core/state.js";
+import { type CertifiedState, stateHash, verifyCertifiedState } from "../network/core/state.js";
 import { within } from "./deadline.js";
 
 /** Laid out as a certified state. Its Trust Base is that of the validator's archive, so it may lag. */
@@ -53,7 +53,9 @@ export class Tally {
     }
     if (votes.size < committee.threshold) return undefined;
     const quorum = [...votes.values()].sort((a, b) => a.signer - b.signer);
-    return sealDecision(extended.slice(0, seal.epoch), { state, statement: seal }, quorum);
+    // The votes may be those of a retired committee, on a round after its last.
+    const sealed = sealDecision(extended.slice(0, seal.epoch), { state, statement: seal }, quorum);
+    return verifyCertifiedState(this.#genesis, sealed, extended);
   }
 }
 

@@ -5,6 +5,7 @@ import { Rejection } from "../../spec/rejection.js";
 import { gather, Tally } from "../../src/committee/ballots.js";
 import { CommitteeLink } from "../../src/committee/link.js";
 import { genesisState, verifyCertifiedState } from "../../src/network/core/state.js";
+import { refusal, rehearse } from "../network/fixtures.js";
 import { binding, committeeFolder, openApplication, request } from "./fixtures.js";
 
 const { folder, genesis, roster } = committeeFolder();
@@ -113,4 +114,15 @@ test("the latest state is the latest that verifies", async () => {
   expect((await link.latest()).state.round).toBe(1);
   const down = Array(4).fill(() => Promise.reject(new Error("down")));
   await expect(linkTo(down, down).latest()).rejects.toThrow("no validator answers");
+});
+
+test("a retired committee's votes on a later round make no certificate", () => {
+  const network = rehearse();
+  const start = network.certified;
+  const { trustBase } = network.play([network.epoch()]);
+  network.certified = start;
+  network.play([network.update("0")]);
+  const late = network.play([network.update("0")]);
+  expect(new Tally(network.genesis, []).add(late).state.round).toBe(2);
+  expect(refusal(() => new Tally(network.genesis, trustBase).add(late))).toBe("epoch");
 });
