@@ -65,7 +65,8 @@ the term without its new leaves is a piece of the old tree, and with them it gra
   [
     "Histories",
     "Theorem 6",
-    String.raw`Soundness of one round, applied from the empty tree on, gives what users rely on. Below,
+    String.raw`Soundness of one round, applied from the empty tree on, gives what users rely on. Below, the
+roots are those of a certified history.
 $r \vdash k \mapsto v$ says that a certificate of that binding verifies under $r$, and $r \vdash k \mapsto \bot$ that
 one of the key's absence does.`,
   ],

@@ -3,12 +3,11 @@
  *
  * @module
  */
-import { existsSync } from "node:fs";
-import { join, posix } from "node:path";
-import { entriesOf, ROOT, read } from "./checkout.js";
+import { posix } from "node:path";
+import { entriesOf, read } from "./checkout.js";
 import { markdown, type Page, sourceUrl } from "./page.js";
 
-const README = existsSync(join(ROOT, "README.md")) ? read("README.md") : "";
+const README = read("README.md");
 
 /** The pictures that pages show. They are copied to the same paths in the site. */
 export const PICTURE = /^docs\/[^/]+\.(svg|png)$/;

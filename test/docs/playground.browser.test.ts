@@ -6,8 +6,10 @@ import { roundOf as roundOfScene, WORKED_EXAMPLE } from "../../docs/playground/m
 import { openBackend } from "../../fri/node.js";
 import { startHistory } from "../../recursion/history/prover.js";
 import { hex } from "../../src/cli/text.js";
+import { FORK_EVIDENCE } from "../../src/history/fork.js";
 import { openDictionary } from "../../src/index.js";
 import { encodeGenesis } from "../../src/network/formats/genesis.js";
+import { EVIDENCE } from "../../src/network/formats/proofs.js";
 import { bindings, bytesOf, roundOf } from "../air/round/rounds.js";
 import { Ledger } from "../recursion/ledger.js";
 import { launch, SITE, serve, visit } from "./chromium.js";
@@ -206,14 +208,29 @@ describe("a dropped file", () => {
     expect(await verdict("#verify")).toMatch(/^Rejected/);
   });
 
-  test("is verified if it is a checkpoint, against a genesis if there is one", async () => {
+  test("is verified if it is a checkpoint, against its genesis", async () => {
     const [ours, theirs] = [7, 8].map((alpha) => new Ledger(["0", "1"], alpha).genesis);
     const checkpoint = await startHistory(ours, { backend });
-    expect(await drop({ checkpoint })).toMatch(/^Valid.*0 rounds.*Nothing says that this is your network/s);
+    expect(await drop({ checkpoint })).toMatch(/^Not checked.*genesis.json/);
     expect(await drop({ "genesis.json": encodeGenesis(theirs) })).toMatch(/^Rejected: other-genesis/);
     expect(await drop({ "genesis.json": "{" })).toMatch(/^Not checked: not a usable genesis/);
-    expect(await drop({ "genesis.json": encodeGenesis(ours) })).toMatch(/^Valid(?!.*Nothing says)/s);
+    expect(await drop({ "genesis.json": encodeGenesis(ours) })).toMatch(/^Valid.*0 rounds.*is not signed/s);
     expect(await drop({ checkpoint: damaged(checkpoint) })).toMatch(/^Rejected/);
+  });
+
+  test("is verified if it is evidence of a fork", async () => {
+    const { input } = JSON.parse(readFileSync("vectors/evidence.json", "utf8")).cases.find(
+      ({ id }) => id === "fork",
+    );
+    const { trustBase, first, second } = EVIDENCE.decode(Buffer.from(input.file, "hex"));
+    const view = (seal) => ({ kind: "seal", seal, trustBase, state: null });
+    const against = (seal) =>
+      FORK_EVIDENCE.encode({ earlier: view(first), later: view(seal), membership: null });
+    const genesis = JSON.stringify(input.genesis);
+    expect(await drop({ file: against(second), "genesis.json": genesis })).toMatch(
+      /^Valid.*differ at round 1/,
+    );
+    expect(await drop({ file: against(first) })).toMatch(/^Rejected: no-conflict/);
   });
 
   test.each(["key-proof.poseidon2", "evidence"])("is judged as the vectors of %s are", async (group) => {

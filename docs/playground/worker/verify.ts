@@ -4,16 +4,15 @@
  * @module
  */
 import { hexToBytes } from "@noble/hashes/utils.js";
-import { verifyCheckpoint } from "../../../recursion/history/verifier.js";
 import { equalRoots, type Root } from "../../../spec/2-hashing/suite.js";
-import { kindOf } from "../../../spec/frame.js";
+import { type FileKind, kindOf } from "../../../spec/frame.js";
 import { verifyEvidence } from "../../../spec/network/evidence.js";
 import type { Genesis } from "../../../spec/network/genesis.js";
 import { verifyKeyProof } from "../../../spec/network/key-proof.js";
 import { count, hex } from "../../../src/cli/text.js";
 import { MAX_GENESIS_BYTES, parseGenesis } from "../../../src/network/formats/genesis.js";
 import { EVIDENCE, KEY_PROOF } from "../../../src/network/formats/proofs.js";
-import { InputError, Rejection, verify } from "../../../src/verify.js";
+import { InputError, Rejection, verify, verifyCheckpoint, verifyForkEvidence } from "../../../src/verify.js";
 import type { Finding, VerifyRequest } from "./protocol.js";
 
 const MAX_FILE_BYTES = 256e6;
@@ -52,7 +51,7 @@ function ofTree(bytes: Uint8Array): Shown {
 const valueRows = (value: Uint8Array | null): Finding["facts"] =>
   value === null ? [] : [["value", hex(value)]];
 
-function ofCheckpoint(bytes: Uint8Array, genesis: Genesis | undefined): Shown {
+function ofCheckpoint(bytes: Uint8Array, genesis: Genesis): Shown {
   const { rounds, alpha, genesisDigest, globalRoot, historyRoot } = verifyCheckpoint(bytes, genesis);
   return {
     claim: `This checkpoint shows a correct history of ${count(rounds, "round")} from its genesis.`,
@@ -63,7 +62,7 @@ function ofCheckpoint(bytes: Uint8Array, genesis: Genesis | undefined): Shown {
       ["history root", hex(historyRoot)],
     ],
     anchor: ["global root", globalRoot],
-    caveat: genesis ? undefined : "Nothing says that this is your network. Drop in its genesis.json too.",
+    caveat: "A checkpoint is not signed: anyone can fold a history of their own from this genesis.",
   };
 }
 
@@ -87,13 +86,33 @@ function ofEvidence(bytes: Uint8Array, genesis: Genesis): Shown {
   };
 }
 
+function ofFork(bytes: Uint8Array, genesis: Genesis): Shown {
+  const { round, earlier, later } = verifyForkEvidence(bytes, genesis);
+  return {
+    claim: `This evidence shows that two histories of the network differ at round ${round}, or before it.`,
+    facts: [
+      ["one global root", hex(earlier.globalRoot)],
+      ["the other", hex(later.globalRoot)],
+    ],
+    caveat: "It accuses no validator, since a checkpoint is not signed.",
+  };
+}
+
+/** The kinds that mean nothing without a genesis. */
+const OF_A_NETWORK: { [Kind in FileKind]?: typeof ofFork } = {
+  checkpoint: ofCheckpoint,
+  "key-proof": ofKeyProof,
+  evidence: ofEvidence,
+  "fork-evidence": ofFork,
+};
+
 function examine(bytes: Uint8Array, genesis: Genesis | undefined): Shown {
   const kind = kindOf(bytes);
-  if (kind === "checkpoint") return ofCheckpoint(bytes, genesis);
-  if (kind !== "key-proof" && kind !== "evidence") return ofTree(bytes);
+  const ofNetwork = kind && OF_A_NETWORK[kind];
+  if (ofNetwork === undefined) return ofTree(bytes);
   if (genesis === undefined)
     throw new InputError("this file needs its network's genesis.json; drop that in too");
-  return kind === "evidence" ? ofEvidence(bytes, genesis) : ofKeyProof(bytes, genesis);
+  return ofNetwork(bytes, genesis);
 }
 
 async function read(file: File, limit: number): Promise<Uint8Array> {
