@@ -27,6 +27,7 @@ import { frame, unframe } from "../../spec/frame.js";
 import { compareBytes } from "../../spec/primitives/bits.js";
 import { Rejection } from "../../spec/rejection.js";
 import { InputError } from "../input-error.js";
+import { JUNCTIONS, NEW_LEAF } from "./opcodes.js";
 
 const VERSION = 1;
 const MAX_COUNT = 2 ** 23;
@@ -104,9 +105,9 @@ function readOpcode(reader: Reader): Opcode {
     case TAGS.OL:
       return { op: "OL", ...readBinding(reader) };
     case TAGS.L:
-      return { op: "L" };
+      return NEW_LEAF;
     case TAGS.N:
-      return { op: "N", depth: reader.byte("an opcode") };
+      return JUNCTIONS[reader.byte("an opcode")];
     default:
       throw new Rejection("unknown-opcode", `no opcode has the tag ${tag}`, "Algorithm 2");
   }

@@ -8,6 +8,7 @@ import type { Binding } from "../../spec/1-accumulator/maps.js";
 import { isKey, type Suite } from "../../spec/2-hashing/suite.js";
 import type { Opcode } from "../../spec/3-transcripts/round.js";
 import { bitAt, commonPrefixLength, compareBytes, equalBytes, prefix } from "../../spec/primitives/bits.js";
+import { JUNCTIONS, NEW_LEAF } from "../formats/opcodes.js";
 import { InputError } from "../input-error.js";
 import { hashLevels } from "./hashing.js";
 import { childrenOf, type Junction, KEY_BITS, type Leaf, Node, valueIn } from "./node.js";
@@ -23,9 +24,6 @@ export interface Merged {
   duplicates: number[];
   conflicts: number[];
 }
-
-const NEW_LEAF: Opcode = { op: "L" };
-const JUNCTIONS = Array.from({ length: KEY_BITS }, (_, depth): Opcode => ({ op: "N", depth }));
 
 /** A node with its contents shown. */
 export function opening(node: Node): Opening {

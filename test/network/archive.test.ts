@@ -159,6 +159,9 @@ describe("pruning", () => {
     const mirror = archiveOf(rounds.slice(0, 2));
     await expect(mirrorArchive(source, mirror, verify)).rejects.toMatchObject({ round: 3, rule: "epoch" });
     expect(mirror.summary()).toMatchObject({ rounds: 2, pruned: 0 });
+    // Nor one that was killed just after it had begun to skip.
+    writeFileSync(join(mirror.folder, "pruned.json"), '{"version":1,"round":3}');
+    await expect(mirrorArchive(source, mirror, verify)).rejects.toMatchObject({ round: 3, rule: "epoch" });
   });
 
   test("does not replace the epochs that a mirror knows", async () => {

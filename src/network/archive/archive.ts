@@ -24,6 +24,7 @@ import {
   type Mountain,
 } from "../../../spec/network/history.js";
 import type { RoundChanges } from "../../../spec/network/round.js";
+import type { TrustBase } from "../../../spec/network/trust-base.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
 import { Rejection } from "../../../spec/rejection.js";
 import { InputError } from "../../input-error.js";
@@ -109,6 +110,15 @@ export class Archive implements ArchiveSource {
     if (round === 0) return genesisState(this.genesis);
     const { state, seal, trustBase } = this.#record(round, this.pruned);
     return { state, seal, trustBase: TRUST_BASE.decode(this.get(trustBase)) };
+  }
+
+  /** The epochs of the last round whose record is here. A skip that was cut short lists rounds that have none. */
+  knownEpochs(): TrustBase {
+    for (let round = this.rounds; round > 0; round--) {
+      if (!existsSync(join(this.folder, objectPath(this.entry(round).record)))) continue;
+      return TRUST_BASE.decode(this.get(this.#record(round, 1).trustBase));
+    }
+    return [];
   }
 
   /** A round after the pruning point. */

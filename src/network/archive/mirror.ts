@@ -17,9 +17,7 @@ import { BadRound, checkIndex, checkNextRound, indexOf, inRound } from "./replay
 /** Brings the mirror to the source's pruning point, for whose state only the quorum's seal vouches. */
 async function skip(reader: SourceReader, mirror: Archive, point: number): Promise<void> {
   const { record, certified } = await reader.record(point);
-  // A skip that was cut short has left the mirror without a state of its own.
-  const known = mirror.pruned > mirror.rounds ? [] : mirror.certified().trustBase;
-  const { state, trustBase } = verifyCertifiedState(mirror.genesis, certified, known);
+  const { state, trustBase } = verifyCertifiedState(mirror.genesis, certified, mirror.knownEpochs());
   const entries = [...indexOf(mirror, mirror.rounds)];
   while (entries.length < point) entries.push(await reader.entry(entries.length + 1));
   checkIndex(mirror.genesis, entries, state);
