@@ -11,14 +11,14 @@ import { plainBackend } from "./plain/backend.js";
 import { simdBackend, simdIsAvailable } from "./simd/backend.js";
 import type { Workers } from "./simd/tasks.js";
 
-export interface BackendOptions {
+interface BackendOptions {
   /** By default `simd`, where the host has WebAssembly. */
   readonly kind?: "simd" | "plain";
   /** Counts the calling thread. By default, one for each core. The plain backend uses one. */
   readonly threads?: number;
 }
 
-export const MAX_THREADS = 64;
+const MAX_THREADS = 64;
 
 function threadPool(count: number): Workers {
   const pool = new Tinypool({

@@ -9,7 +9,7 @@
  * @module
  */
 
-export class Refutation extends Error {
+class Refutation extends Error {
   override readonly name = "Refutation";
 }
 

@@ -17,7 +17,7 @@ export interface Column {
   readonly index: number;
 }
 
-export type Node =
+type Node =
   | { readonly op: "constant"; readonly value: number }
   | { readonly op: "public"; readonly index: number; readonly name: string }
   | { readonly op: "cell"; readonly column: Column; readonly next: boolean }
@@ -86,7 +86,7 @@ function combine(op: "add" | "sub" | "mul", left: Expr, right: Expr): Expr {
 }
 
 /** A meaning for each kind of node. */
-export interface Interpretation<T> {
+interface Interpretation<T> {
   constant(value: number): T;
   publicValue(index: number, name: string): T;
   cell(column: Column, next: boolean): T;

@@ -35,13 +35,13 @@ export interface PlanOptions {
   readonly largestClass?: number;
 }
 
-export interface PlannedSegment {
+interface PlannedSegment {
   readonly shape: Shape;
   /** Traces are large, so each segment's are made only when its turn comes. */
   build(): Transition & { readonly witness: Witness };
 }
 
-export interface Plan {
+interface Plan {
   readonly transition: Transition;
   readonly segments: readonly PlannedSegment[];
 }

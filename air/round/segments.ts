@@ -13,7 +13,7 @@ import { fits, type RowCounts, type Shape } from "./shape.js";
 import { digestAt } from "./witness/hashing.js";
 import { type FlatTerm, isOldJunction, L, leftOf, N, O, S } from "./witness/term.js";
 
-export type Segment = Pick<Round, "batch" | "transcript">;
+type Segment = Pick<Round, "batch" | "transcript">;
 
 /** The nodes of a segment's transcript, by their rows in the round's. */
 interface Visitor {

@@ -17,13 +17,13 @@ import { publicValuesOf, ROUND_AIR, ROUND_INSTANCE, type Transition } from "./ai
 import { contextOf, decodeRoundProof } from "./envelope.js";
 import { classOf, type Shape } from "./shape.js";
 
-export interface VerifiedSegment extends Transition {
+interface VerifiedSegment extends Transition {
   readonly shape: Shape;
   /** Set if the shape is that of a size class, as the recursion needs. */
   readonly sizeClass: number | undefined;
 }
 
-export interface VerifiedRound extends Transition {
+interface VerifiedRound extends Transition {
   readonly profile: ProfileName;
   /** None for the identity transition. */
   readonly segments: readonly VerifiedSegment[];

@@ -27,7 +27,7 @@ export interface Cells<B> {
   publicValue(index: number): B;
 }
 
-export interface View<B, X> extends Cells<B>, LookupChallenges<X> {
+interface View<B, X> extends Cells<B>, LookupChallenges<X> {
   /** Zero on the rows that the scope leaves out, and only there. */
   selector(scope: Exclude<Scope, "every">): B;
   lookup(index: number, next: boolean): X;

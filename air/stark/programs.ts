@@ -20,7 +20,7 @@ import {
   type LookupChallenges,
 } from "./constraints.js";
 
-export interface TraceEnv {
+interface TraceEnv {
   readonly fixed: readonly Column[];
   readonly main: readonly Column[];
   readonly publicValues: readonly number[];
@@ -39,7 +39,7 @@ interface QuotientEnv extends LookupEnv, OnCoset {
   readonly vanishing: number;
 }
 
-export interface TablePrograms {
+interface TablePrograms {
   /** Fills in the derived columns. */
   readonly derive: Program<TraceEnv>;
   /** Fills in the LogUp columns, the last with the sum of each row, yet to be accumulated. */

@@ -15,13 +15,13 @@ import type { Profile } from "../profiles.js";
 import { busNames, lookupColumns } from "./constraints.js";
 
 /** What the engine can hold. An AIR's own limit, set by its security, is usually lower. */
-export const MAX_LOG_HEIGHT = 22;
+const MAX_LOG_HEIGHT = 22;
 
 /** The quotient has twice a table's height, and is committed as its values on two cosets. */
 export const QUOTIENT_CHUNKS = 2;
 
 /** The matrices of each commitment: one a table, but one a chunk for the quotient. */
-export interface Shape {
+interface Shape {
   readonly fixed: readonly Dimensions[];
   readonly main: readonly Dimensions[];
   readonly lookup: readonly Dimensions[];

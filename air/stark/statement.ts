@@ -50,7 +50,7 @@ export function describe(table: Table, buses: readonly string[]): string {
 }
 
 /** SHA-256 of the AIR's constraints, as sixteen little-endian halfwords. Any change to a rule changes the protocol. */
-export const airDigest: (air: Air) => Ext[] = memoize((air: Air) => {
+const airDigest: (air: Air) => Ext[] = memoize((air: Air) => {
   const text = memoize((table: Table) => describe(table, busNames(air)));
   const digest = sha256(utf8ToBytes(air.tables.map(text).join("\n")));
   return pack(Array.from({ length: 16 }, (_, i) => digest[2 * i] + 256 * digest[2 * i + 1]));

@@ -59,7 +59,7 @@ export function renderer(): (expression: Expr) => string {
   return (expression) => textOf(evaluate(expression));
 }
 
-export interface Run {
+interface Run {
   readonly text: string;
   /** If the text stands for several, `i` in it runs from `from` to `to`. */
   readonly range?: { readonly from: number; readonly to: number };

@@ -36,7 +36,7 @@ export function hashJob(backend: Backend, hash: HashName, input: readonly Column
 }
 
 /** The digests that lie one after another in `words`, as 8 columns. */
-export function digestColumns(backend: Backend, words: Uint32Array): Column[] {
+function digestColumns(backend: Backend, words: Uint32Array): Column[] {
   const columns = backend.allocate(DIGEST_WORDS, words.length / DIGEST_WORDS);
   for (let i = 0; i < words.length; i++) columns[i % DIGEST_WORDS][Math.floor(i / DIGEST_WORDS)] = words[i];
   return columns;

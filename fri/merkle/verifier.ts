@@ -9,7 +9,7 @@ import type { Backend, Column } from "../backend.js";
 import { type Dimensions, type FriConfig, LOG_CAP } from "../config.js";
 import { CAP_WORDS, DIGEST_WORDS, digestAt, hashJob, layersFrom, queryWords, sideBySide } from "./shape.js";
 
-export interface Opening {
+interface Opening {
   readonly cap: Uint32Array;
   /** For each query, one row for each height, and the siblings below the cap. */
   readonly queries: readonly {

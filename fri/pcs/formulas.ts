@@ -82,7 +82,7 @@ export function foldingChallenges<X>(ring: Ring<X>, beta: X, logArity: number): 
 }
 
 /** A committed FRI layer: each row holds the extension elements that fold into one. */
-export interface Layer extends Dimensions {
+interface Layer extends Dimensions {
   readonly logArity: number;
 }
 

@@ -17,7 +17,7 @@ export interface OnCoset {
   readonly output: readonly Column[];
 }
 
-export function pointsOf<Env extends OnCoset>(builder: ProgramBuilder<Env>): Lane {
+function pointsOf<Env extends OnCoset>(builder: ProgramBuilder<Env>): Lane {
   return builder.base.mul(
     builder.read((env) => env.subgroup),
     builder.scalar((env) => env.shift),

@@ -11,7 +11,7 @@ import { omega } from "../domain.js";
 import { type Check, type Reader, select } from "../reader.js";
 import { claimAt, deepQuotient, fold, foldingChallenges, layersOf, type Opened } from "./formulas.js";
 
-export interface Commitment<X> {
+interface Commitment<X> {
   readonly root: readonly X[];
   readonly matrices: readonly Dimensions[];
 }

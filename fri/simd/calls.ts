@@ -16,7 +16,7 @@ import type { Call } from "./tasks.js";
 /** Each thread's own working space. */
 export const SCRATCH_BYTES = 2 ** 21;
 
-export interface PlannedCall extends Call {
+interface PlannedCall extends Call {
   readonly module: ModuleName;
   /** A rough count of nanoseconds, to judge whether waking other threads pays. */
   readonly cost: number;

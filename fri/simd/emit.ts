@@ -62,7 +62,7 @@ export class Vec {
   shr = (bits: number): Vec => new Vec(wasm.i32x4.shr_u, this, bits);
 }
 
-export type Variable<T> = T & { set(value: T | (T extends Int ? number : never)): void };
+type Variable<T> = T & { set(value: T | (T extends Int ? number : never)): void };
 
 /** Evaluates an expression now, into a variable. An expression that is not held is evaluated at each use. */
 export function hold(value: Int | number): Variable<Int>;

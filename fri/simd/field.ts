@@ -27,7 +27,7 @@ export function shoupQuotient(w: number): number {
 }
 
 /** Lanes 0 and 1, and lanes 2 and 3, as doubles. */
-export type Doubles = readonly [Vec, Vec];
+type Doubles = readonly [Vec, Vec];
 
 const double = (x: number): Vec => new Vec(() => wasm.v128.const("f64x2", [x, x]));
 const times = (a: Vec, b: Vec): Vec => new Vec(wasm.f64x2.mul, a, b);
@@ -39,9 +39,9 @@ export function toDoubles(a: Vec): Doubles {
 }
 
 /** Makes a loop that calls `body` for each term of a sum. It is asked for twice. */
-export type Terms<T> = (body: (term: T) => void) => void;
+type Terms<T> = (body: (term: T) => void) => void;
 
-export interface Factors<T> {
+interface Factors<T> {
   value(term: T): Vec;
   weight(term: T, k: number): Vec;
   weightAsDoubles(term: T, k: number): Doubles;

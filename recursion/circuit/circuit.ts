@@ -23,7 +23,7 @@ export interface Wire {
 }
 
 /** In the order of its table's columns. */
-export interface Gate {
+interface Gate {
   readonly settings: readonly number[];
   readonly ports: readonly Wire[];
 }

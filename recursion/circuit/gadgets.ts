@@ -43,7 +43,7 @@ export function isNonZero(circuit: Circuit, wire: Wire, check: Check): Wire {
 }
 
 /** The number that some bits spell, lowest first. */
-export function fromBits(circuit: Circuit, bits: readonly Wire[]): Wire {
+function fromBits(circuit: Circuit, bits: readonly Wire[]): Wire {
   return horner(circuit, bits.toReversed(), circuit.scalar(2));
 }
 

@@ -25,7 +25,7 @@ const PLACEHOLDERS: readonly Step[] = [
   ),
 ];
 
-export function layOut(program: number): Circuit {
+function layOut(program: number): Circuit {
   const circuit = new Circuit();
   runProgram(
     circuit,

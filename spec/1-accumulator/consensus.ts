@@ -7,7 +7,7 @@
 import { equalRoots, type Root } from "../2-hashing/suite.js";
 import type { Transition } from "./interface.js";
 
-export interface ConsensusState {
+interface ConsensusState {
   /** i: how many rounds have been certified. */
   readonly round: number;
   /** r₋ */
@@ -17,14 +17,14 @@ export interface ConsensusState {
 export const INITIAL_STATE: ConsensusState = { round: 0, root: null };
 
 /** (i, r_i, r_{i−1}; s) */
-export interface RoundCertificate<Signature> {
+interface RoundCertificate<Signature> {
   readonly round: number;
   readonly newRoot: Root;
   readonly oldRoot: Root;
   readonly signature: Signature;
 }
 
-export interface Oracle<Proof, Signature> {
+interface Oracle<Proof, Signature> {
   valid(request: Transition<Proof>): boolean;
   sign(round: number, newRoot: Root, oldRoot: Root): Signature;
 }

@@ -63,7 +63,7 @@ export function oldProjection(suite: Suite, term: Term): Opening | null {
 }
 
 /** graft(P). Projection keeps every hole in its order, so an assignment to P₀ serves the whole term. */
-export function graft(suite: Suite, term: Term, assignment: Assignment): Subtree {
+function graft(suite: Suite, term: Term, assignment: Assignment): Subtree {
   return fill(unfold(suite, term), assignment);
 }
 

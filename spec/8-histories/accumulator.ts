@@ -17,7 +17,7 @@ import { verifyCertificate } from "../5-certificates/verifier.js";
 import { conclude } from "../claims.js";
 import { historySoundness } from "./history.js";
 
-export type ConsistencyProof = Pick<Round, "batch" | "transcript">;
+type ConsistencyProof = Pick<Round, "batch" | "transcript">;
 
 /**
  * Theorem 6 gives clause (i) of Definition 1, and the walk behind Lemma 3 gives clause (ii). Any other

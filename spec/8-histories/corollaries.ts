@@ -15,7 +15,7 @@ import { equalBytes } from "../primitives/bits.js";
 import { type History, historySoundness, rootAt } from "./history.js";
 
 /** A certificate against the root r_i, where i is `round`. */
-export interface Answer {
+interface Answer {
   readonly round: number;
   readonly certificate: Certificate;
 }

@@ -11,7 +11,7 @@ import { type CertificateRule, impliedRoot } from "../5-certificates/verifier.js
 import { a, again, b, c, listed, type Specimen, withLongValue, withShortKey } from "./specimens.js";
 import { depthModulus, isOverField, lenient, misspelt } from "./waivers.js";
 
-export interface CertificateCounterexample extends Specimen {
+interface CertificateCounterexample extends Specimen {
   readonly rule: CertificateRule;
   readonly root: Root;
   readonly key: Uint8Array;

@@ -28,7 +28,7 @@ export interface Specimen {
 }
 
 /** A specimen for every rule. Under `sha256` any bytes are a value, so the checks on values have none. */
-export type Specimens<Rule extends string, Input> = Record<Rule, (Specimen & Input) | undefined>;
+type Specimens<Rule extends string, Input> = Record<Rule, (Specimen & Input) | undefined>;
 
 export function listed<Rule extends string, Input>(
   specimens: Specimens<Rule, Input>,

@@ -22,7 +22,7 @@ import {
 } from "./specimens.js";
 import { depthModulus, isOverField, misspelt, withImpliedRoots } from "./waivers.js";
 
-export interface RoundCounterexample extends Specimen {
+interface RoundCounterexample extends Specimen {
   readonly rule: TranscriptRule;
   readonly round: Round;
 }

@@ -34,7 +34,7 @@ export interface KeyProof {
 export type KeyStatement = Certified & { readonly round: number };
 
 /** Returns if the shard had this root in the seal's round. The Trust Base must have been verified. */
-export function verifyUnicityCertificate(
+function verifyUnicityCertificate(
   genesis: Genesis,
   trustBase: TrustBase,
   certificate: UnicityCertificate,

@@ -11,7 +11,7 @@ import { Rejection } from "../rejection.js";
 export type Prefix = string;
 
 /** SH, in ascending order, which is the order of the keys. */
-export type Scheme = readonly Prefix[];
+type Scheme = readonly Prefix[];
 
 /** A prefix fits in the first limb of a key, so a circuit compares one word. */
 export const MAX_PREFIX_BITS = 24;

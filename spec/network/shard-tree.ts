@@ -14,11 +14,11 @@ export interface ShardRoot {
   readonly root: Root;
 }
 
-export function shardLeaf(suite: Suite, { prefix, root }: ShardRoot): Digest {
+function shardLeaf(suite: Suite, { prefix, root }: ShardRoot): Digest {
   return commit(suite, [TAGS.shardLeaf, ...prefixWords(prefix), root === null ? 0 : 1], root ?? ZEROS);
 }
 
-export function schemeLeaf(suite: Suite, { prefix }: ShardRoot): Digest {
+function schemeLeaf(suite: Suite, { prefix }: ShardRoot): Digest {
   return commit(suite, [TAGS.schemeLeaf, ...prefixWords(prefix)]);
 }
 

@@ -13,7 +13,7 @@ import { CLOSING_ROUNDS, DIAGONAL, OPENING_ROUNDS, PARTIAL_ROUNDS } from "./pose
 export const WIDTH = 16;
 
 /** What the permutation asks of its values. */
-export interface PermutationArithmetic<T> {
+interface PermutationArithmetic<T> {
   add(a: T, b: T): T;
   scale(a: T, constant: number): T;
   /** (a + roundConstant)^7 */

@@ -22,7 +22,7 @@ export interface TrustedBlock {
   readonly hash: string;
 }
 
-export interface EngineSettings {
+interface EngineSettings {
   readonly genesis: Genesis;
   readonly roster: Roster;
   readonly self: Member;
@@ -34,7 +34,7 @@ export interface EngineSettings {
 const MIB = 2 ** 20;
 
 /** The largest transaction fits beside the header, the last commit and evidence. */
-export const MAX_BLOCK_BYTES = MAX_TRANSACTION_BYTES + 4 * MIB;
+const MAX_BLOCK_BYTES = MAX_TRANSACTION_BYTES + 4 * MIB;
 
 /** The last vote that the engine signed. It is what keeps a validator that restarts from signing twice. */
 const LAST_VOTE = "priv_validator_state.json";

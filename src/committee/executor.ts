@@ -17,7 +17,7 @@ import { TRANSACTION } from "../network/core/transactions.js";
 import { MAX_SHARDS } from "../network/formats/parts.js";
 
 /** An Ed25519 public key. */
-export const ENGINE_KEY_BYTES = 32;
+const ENGINE_KEY_BYTES = 32;
 
 /** The hex of its SHA-256, which is also its name in the archive and in the engine. */
 export function nameOfTransaction(transaction: Uint8Array): string {

@@ -22,7 +22,7 @@ export interface Role {
   readonly pid: number | undefined;
 }
 
-export interface LaunchOptions {
+interface LaunchOptions {
   signal: AbortSignal;
   /** Called once every role listens. */
   onReady(roles: Role[]): void;

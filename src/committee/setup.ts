@@ -53,10 +53,10 @@ export interface CommitteeOptions extends Omit<NetworkOptions, "validators"> {
   retainBlocks?: number;
 }
 
-export const DEFAULT_PORT = 26_700;
+const DEFAULT_PORT = 26_700;
 
 /** An idle engine makes a block in ten seconds, and a busy one two for each round. */
-export const DEFAULT_RETAIN_BLOCKS = 10_000;
+const DEFAULT_RETAIN_BLOCKS = 10_000;
 
 export const validatorFolder = (folder: string, name: string): string => join(folder, "validators", name);
 export const engineFolder = (home: string): string => join(home, "engine");

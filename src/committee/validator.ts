@@ -30,7 +30,7 @@ import { named, readRoster, splitAddress } from "./roster.js";
 import { validatorService } from "./service.js";
 import { engineFolder, replicaFolder, validatorFolder } from "./setup.js";
 
-export interface ValidatorOptions {
+interface ValidatorOptions {
   /** Stops the validator. */
   signal: AbortSignal;
   /** Called once both the service and the engine listen. */

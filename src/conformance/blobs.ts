@@ -17,7 +17,7 @@ export const reference = z.object({
   file: z.string().regex(/^[a-z0-9][a-z0-9.-]*$/),
   patches: z.array(patch),
 });
-export type Reference = z.output<typeof reference>;
+type Reference = z.output<typeof reference>;
 
 /** Applies the patches in order, each to the result of the last. */
 export function applyPatches(base: Uint8Array, patches: readonly Patch[]): Uint8Array {

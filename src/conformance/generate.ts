@@ -16,7 +16,7 @@ import { Random } from "./random.js";
 import { referenceFiles } from "./reference.js";
 import { scenarios } from "./scenarios.js";
 
-export interface Generated {
+interface Generated {
   /** By path within the suite's folder. */
   readonly files: Map<string, string | Uint8Array>;
   readonly cases: number;

@@ -16,7 +16,7 @@ export interface Outcome {
   readonly reason?: string;
 }
 
-export type Tally = Record<Outcome["status"], number>;
+type Tally = Record<Outcome["status"], number>;
 
 export function tally(outcomes: readonly Outcome[]): Tally {
   const totals = { passed: 0, failed: 0, skipped: 0 };

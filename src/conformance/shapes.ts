@@ -69,7 +69,7 @@ export const opcode = named(
   ]) as z.ZodType as z.ZodType<Opcode>,
 );
 
-export const steps = named(
+const steps = named(
   "steps",
   "The junctions of a path, from the leaf towards the root.",
   list(z.object({ depth: integer, sibling: bytes })),

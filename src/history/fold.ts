@@ -17,7 +17,7 @@ import type { ProverOptions } from "../network/prover.js";
 import { verifyCheckpoint } from "../verifiers/checkpoint.js";
 import { type Accepted, checkAgainstArchive, storedCheckpoint } from "./accept.js";
 
-export interface FoldProgress {
+interface FoldProgress {
   /** The round being folded; 0 for the genesis. */
   readonly round: number;
   /** The round at which the fold will stop. */

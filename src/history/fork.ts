@@ -50,7 +50,7 @@ export interface Membership {
   readonly path: HistoryPath;
 }
 
-export interface ForkEvidence {
+interface ForkEvidence {
   readonly earlier: View;
   readonly later: View;
   /** Opens the later view's D at the earlier one's round; `null` if they are of one round. */
@@ -58,7 +58,7 @@ export interface ForkEvidence {
 }
 
 /** What each side of a fork says of the same round. */
-export interface Fork {
+interface Fork {
   readonly round: number;
   readonly earlier: Claim;
   readonly later: Claim;

@@ -7,7 +7,7 @@
 
 export type TagKind = "statement" | "implements" | "tests";
 
-export interface Tag {
+interface Tag {
   readonly kind: TagKind;
   /** One statement, as it was written: "Lemma 3 (lem:match)", "Definition 10(c)". */
   readonly citation: string;

@@ -15,7 +15,7 @@ import { childrenOf, type Junction, KEY_BITS, type Leaf, Node, valueIn } from ".
 
 export type Opening = Extract<Opcode, { op: "O" | "OL" }>;
 
-export interface Merged {
+interface Merged {
   top: Node | undefined;
   /** In key order. */
   recorded: Binding[];

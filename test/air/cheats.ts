@@ -15,8 +15,8 @@ import { Writer } from "../../fri/writer.js";
 import { rejectionOf } from "../../spec/checks.js";
 import * as E from "../../spec/primitives/extension.js";
 
-export type Native = Machine<E.Ext, Uint32Array>;
-export interface Example {
+type Native = Machine<E.Ext, Uint32Array>;
+interface Example {
   instance: Instance;
   witness: Witness;
 }

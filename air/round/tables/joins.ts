@@ -18,7 +18,7 @@ import { type Digits, KEY_BITS } from "./digits.js";
 import { ARITHMETIZATION, bit, equalWhen, padWithZeros } from "./rows.js";
 import { absorb, squeeze, ZERO_STATE } from "./sponge.js";
 
-export interface Child extends Entry<Expr> {
+interface Child extends Entry<Expr> {
   readonly hasAdvice: Expr;
   /** The bits of the boundary limb that follow the side bit. */
   readonly rest: Digits;

@@ -11,7 +11,7 @@ import { POW2, RANGE } from "../buses.js";
 import { DIGIT_BITS, LIMB_BITS } from "./digits.js";
 import { ARITHMETIZATION } from "./rows.js";
 
-export interface Lookup {
+interface Lookup {
   readonly table: Table;
   readonly fixed: Trace;
   readonly multiplicity: Expr;

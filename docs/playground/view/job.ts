@@ -11,7 +11,7 @@ import { messageOf } from "./parts.js";
 /** The bundle of worker/main.ts. */
 declare const WORKER_SOURCE: string;
 
-export interface Job<Result> {
+interface Job<Result> {
   /** At most one of these three is set. */
   readonly progress?: Progress;
   readonly result?: Result;

@@ -40,7 +40,7 @@ export interface Finding {
 }
 
 export type Request = ProveRequest | VerifyRequest;
-export type Reply = { progress: Progress } | { result: Proved | Finding } | { error: string };
+type Reply = { progress: Progress } | { result: Proved | Finding } | { error: string };
 
 const urlOf = memoize((source: string) =>
   URL.createObjectURL(new Blob([source], { type: "text/javascript" })),

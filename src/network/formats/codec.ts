@@ -16,10 +16,10 @@ export interface Codec<T> {
 }
 
 /** A kind of file or message. `decode` checks the layout only, and throws a `Rejection` if it is wrong. */
-export interface Format<T> {
+type Format<T> = {
   encode(value: T): Uint8Array;
   decode(bytes: Uint8Array): T;
-}
+};
 
 export function malformed(detail: string): never {
   throw new Rejection("encoding", detail);
@@ -92,7 +92,7 @@ export function optional<T>(inner: Codec<T>): Codec<T | null> {
   };
 }
 
-export type Fields<T> = { [Name in keyof T]-?: Codec<T[Name]> };
+type Fields<T> = { [Name in keyof T]-?: Codec<T[Name]> };
 
 /** The fields, in the order in which they are listed. */
 export function struct<T>(fields: Fields<T>): Codec<T> {

@@ -16,7 +16,7 @@ import { Pipeline } from "./pipeline.js";
 import * as records from "./records.js";
 import { Shard, type ShardContext } from "./shard.js";
 
-export interface HostContext extends Omit<ShardContext, "state" | "secretKey"> {
+interface HostContext extends Omit<ShardContext, "state" | "secretKey"> {
   log(line: string): void;
   /** Opens the store in a folder; LMDB by default. */
   openStore?(folder: string): Store;
