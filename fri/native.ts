@@ -10,7 +10,7 @@ import type { Backend } from "./backend.js";
 import type { FriConfig } from "./config.js";
 import { DIGEST_WORDS } from "./merkle/shape.js";
 import { parseOpening, rootOf } from "./merkle/verifier.js";
-import { hornerOver, NUMBERS } from "./numbers.js";
+import { hornerOver, NUMBERS, reciprocal } from "./numbers.js";
 import type { Check, Machine } from "./reader.js";
 import { pack, packDigest, spongeOn } from "./words.js";
 
@@ -45,6 +45,8 @@ export class Words {
   }
 }
 
+const PLACES = Array.from({ length: 31 }, (_, i) => i);
+
 /** The number that some bits spell, lowest first. */
 export function indexOf(bits: readonly Ext[]): number {
   return bits.reduce((index, [bit], i) => index + (bit << i), 0);
@@ -55,18 +57,22 @@ function reject({ rule, detail }: Check): never {
 }
 
 export function nativeMachine(backend: Backend, config: FriConfig, words: Words): Machine<Ext, Uint32Array> {
+  // Spelt out: a spread would give each machine a hidden class of its own, and V8 would optimise anew for each.
+  const { constant, add, sub, mul, mulAdd } = NUMBERS;
   return {
-    ...NUMBERS,
-    ...spongeOn(backend),
     config,
+    constant,
+    add,
+    sub,
+    mul,
+    mulAdd,
+    permute: spongeOn(backend).permute,
     assertEqual(a, b, check) {
       if (!E.equal(a, b)) reject(check);
     },
-    invert: (a, check) => (E.equal(a, E.ZERO) ? reject(check) : E.inverse(a)),
+    invert: (a, check) => (E.equal(a, E.ZERO) ? reject(check) : reciprocal(a)),
     bits: (a, count) =>
-      a
-        .slice(0, count)
-        .map((element) => Array.from({ length: 31 }, (_, i) => ((element >> i) & 1 ? E.ONE : E.ZERO))),
+      a.slice(0, count).map((element) => PLACES.map((i) => ((element >> i) & 1 ? E.ONE : E.ZERO))),
     read: (count) => pack(words.take(4 * count, "elements")),
     readDigest: () => packDigest(config.hash, words.take(DIGEST_WORDS, "digests")),
     open(root, matrices, indexBits) {

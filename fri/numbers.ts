@@ -5,7 +5,7 @@
  * @module
  */
 import { add, type Ext, sub, W, ZERO } from "../spec/primitives/extension.js";
-import { P } from "../spec/primitives/field.js";
+import { neg, P } from "../spec/primitives/field.js";
 import type { Field } from "./algebra.js";
 import { memoize } from "./memo.js";
 
@@ -68,6 +68,28 @@ export const NUMBERS: Field<Ext> = {
   mul: (a, b) => mulAdd(a, b, ZERO),
   mulAdd,
 };
+
+/** The inverse of an element that is not zero: by its norm, which Euclid's algorithm inverts. */
+export function reciprocal(a: Ext): Ext {
+  const conjugate: Ext = [a[0], neg(a[1]), a[2], neg(a[3])];
+  const even = mulAdd(a, conjugate, ZERO);
+  const cofactor = mulAdd(conjugate, [even[0], 0, neg(even[2]), 0], ZERO);
+  // Throughout, r ≡ t · norm and s ≡ u · norm.
+  let r = P;
+  let s = mulAdd(a, cofactor, ZERO)[0];
+  let t = 0;
+  let u = 1;
+  while (s > 1) {
+    const times = (r / s) | 0;
+    const rest = r - imul(times, s);
+    const factor = t - imul(times, u);
+    r = s;
+    t = u;
+    s = rest;
+    u = factor;
+  }
+  return scaleAdd(cofactor, u < 0 ? u + P : u, ZERO);
+}
 
 /** The powers of x up to x^MAX_TERMS, four coordinates each. */
 const powersOf = memoize((x: Ext) => {

@@ -26,7 +26,8 @@ export function packDigest(hash: HashName, digest: ArrayLike<number>): Ext[] {
 export function spongeOn(backend: Backend): Sponge<Ext> {
   const words = new Uint32Array(16);
   return {
-    ...NUMBERS,
+    constant: NUMBERS.constant,
+    add: NUMBERS.add,
     permute(state) {
       for (let i = 0; i < 16; i++) words[i] = state[i >> 2][i & 3];
       permuteOn(backend, words);

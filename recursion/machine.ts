@@ -7,6 +7,7 @@
 import { proofLayout } from "../air/stark/shape.js";
 import type { Statement } from "../air/stark/statement.js";
 import { verifyOn } from "../air/stark/verifier.js";
+import { slices } from "../fri/backend.js";
 import { type Dimensions, type FriConfig, LOG_CAP } from "../fri/config.js";
 import { localBackend } from "../fri/local.js";
 import { DIGEST_WORDS, layersFrom, sideBySide } from "../fri/merkle/shape.js";
@@ -68,8 +69,9 @@ function circuitMachine(circuit: Circuit, config: FriConfig, words: Words): Mach
       const upper = top
         .slice(0, LOG_CAP)
         .map((layer) => layer[(index ^ (layer.length / 2)) & (layer.length - 1)]);
+      const lower = slices([query.siblings], logSizes[0] - LOG_CAP).flat();
       let node = hashRow(rows[0]);
-      for (const [level, sibling] of [...query.siblings, ...upper].entries()) {
+      for (const [level, sibling] of [...lower, ...upper].entries()) {
         const logSize = logSizes[0] - 1 - level;
         node = circuit.compress(node, hints(sibling), indices[q][logSize]);
         if (logSizes.includes(logSize))

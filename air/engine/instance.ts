@@ -10,6 +10,11 @@ export interface Instance {
   readonly fixed: readonly (Trace | null)[];
 }
 
+/** The height of each table's fixed columns, where it has any. */
+export function fixedLogHeights({ fixed }: Instance): (number | null)[] {
+  return fixed.map((trace) => trace && Math.log2(trace.height));
+}
+
 export interface Witness {
   /** One a table: its witness columns, or all its main columns, which are then taken as they are. */
   readonly traces: readonly Trace[];

@@ -5,16 +5,17 @@
  * @implements Theorem 4
  * @module
  */
-import { memoize } from "../../fri/memo.js";
 import { type Digest, equalRoots } from "../../spec/2-hashing/suite.js";
 import type { Round } from "../../spec/3-transcripts/round.js";
 import { isSpongeDigest } from "../../spec/primitives/sponge.js";
 import { Rejection } from "../../spec/rejection.js";
+import { fixedLogHeights } from "../engine/instance.js";
 import type { Profile, ProfileName } from "../profiles.js";
-import { type Key, keyOf } from "../stark/key.js";
+import type { Key } from "../stark/key.js";
 import { verify } from "../stark/verifier.js";
 import { publicValuesOf, ROUND_AIR, ROUND_INSTANCE, type Transition } from "./air.js";
 import { contextOf, decodeRoundProof } from "./envelope.js";
+import { ROUND_KEYS } from "./keys.js";
 import { classOf, type Shape } from "./shape.js";
 
 interface VerifiedSegment extends Transition {
@@ -29,10 +30,10 @@ interface VerifiedRound extends Transition {
   readonly segments: readonly VerifiedSegment[];
 }
 
-/** The commitment to Tables R and P under a profile. */
-export const roundKey: (profile: Profile) => Key = memoize((profile: Profile) =>
-  keyOf(profile, ROUND_INSTANCE),
-);
+/** The commitment to Tables R and P under a profile. It ships ready, to save each process from computing it. */
+export function roundKey({ name }: Profile): Key {
+  return { root: ROUND_KEYS[name], logHeights: fixedLogHeights(ROUND_INSTANCE) };
+}
 
 /**
  * Returns the roots between which the file proves that the tree only grew, or throws a `Rejection`.

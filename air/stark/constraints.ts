@@ -71,7 +71,8 @@ export function alphaPowers<X>(field: Field<X>, air: Air, alpha: X): X[] {
 }
 
 export function evaluator<B, X>({ base }: Algebra<B, X>, cells: Cells<B>): (expression: Expr) => B {
-  return interpreter<B>({ ...base, cell: cells.cell, publicValue: cells.publicValue });
+  const { constant, add, sub, mul } = base;
+  return interpreter<B>({ constant, add, sub, mul, cell: cells.cell, publicValue: cells.publicValue });
 }
 
 /** The table's fractions, added in pairs. */

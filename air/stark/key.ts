@@ -6,14 +6,13 @@
 import { type Backend, type Column, slices } from "../../fri/backend.js";
 import { localBackend } from "../../fri/local.js";
 import { type Committed, planCommitment } from "../../fri/pcs/commit.js";
-import type { Instance } from "../engine/instance.js";
+import { fixedLogHeights, type Instance } from "../engine/instance.js";
 import type { Trace } from "../engine/trace.js";
 import type { Profile } from "../profiles.js";
 
 export interface Key {
   /** Eight words, or none if the AIR has no fixed column. */
   readonly root: readonly number[];
-  /** The height of each table's fixed columns, where it has any. */
   readonly logHeights: readonly (number | null)[];
 }
 
@@ -38,13 +37,13 @@ export function planFixed(
   return planCommitment(backend, profile, groups);
 }
 
-export function keyOf(profile: Profile, { fixed }: Instance): Key {
+export function keyOf(profile: Profile, instance: Instance): Key {
   const backend = localBackend();
   const root = backend.scoped(() => {
-    const columns = fixed.map((trace) => (trace === null ? [] : uploadTrace(backend, trace)));
+    const columns = instance.fixed.map((trace) => (trace === null ? [] : uploadTrace(backend, trace)));
     const committed = planFixed(backend, profile, columns);
     for (const jobs of committed?.phases ?? []) backend.runNow(jobs);
     return committed?.tree.root() ?? [];
   });
-  return { root, logHeights: fixed.map((trace) => trace && Math.log2(trace.height)) };
+  return { root, logHeights: fixedLogHeights(instance) };
 }

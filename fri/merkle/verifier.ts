@@ -11,10 +11,10 @@ import { CAP_WORDS, DIGEST_WORDS, digestAt, hashJob, layersFrom, queryWords, sid
 
 interface Opening {
   readonly cap: Uint32Array;
-  /** For each query, one row for each height, and the siblings below the cap. */
+  /** For each query, one row for each height, and the siblings below the cap, one after another. */
   readonly queries: readonly {
     readonly rows: readonly Uint32Array[];
-    readonly siblings: readonly Uint32Array[];
+    readonly siblings: Uint32Array;
   }[];
 }
 
@@ -31,13 +31,20 @@ export function parseOpening(
     cap: take(CAP_WORDS, "digests"),
     queries: Array.from({ length: count }, () => ({
       rows: merged.map(({ width }) => take(width, "elements")),
-      siblings: Array.from({ length: depth }, () => take(DIGEST_WORDS, "digests")),
+      siblings: take(depth * DIGEST_WORDS, "digests"),
     })),
   };
 }
 
 export function openingWords(config: FriConfig, matrices: readonly Dimensions[]): number {
   return CAP_WORDS + config.queries * queryWords(matrices, config.logBlowup);
+}
+
+function transposeInto(columns: readonly Column[], rows: readonly Uint32Array[]): void {
+  for (let i = 0; i < columns.length; i++) {
+    const column = columns[i];
+    for (let q = 0; q < rows.length; q++) column[q] = rows[q][i];
+  }
 }
 
 /** The root that an opening leads to. Rejects it if a path misses the cap. */
@@ -55,10 +62,9 @@ export function rootOf(
     return job.output;
   };
   const rowHashes = (m: number): readonly Column[] => {
-    const columns = backend.allocate(queries[0].rows[m].length, queries.length);
-    queries.forEach(({ rows }, q) => {
-      for (let i = 0, row = rows[m]; i < row.length; i++) columns[i][q] = row[i];
-    });
+    const rows = queries.map((query) => query.rows[m]);
+    const columns = backend.allocate(rows[0].length, rows.length);
+    transposeInto(columns, rows);
     return hashed(columns, false);
   };
 
@@ -66,13 +72,14 @@ export function rootOf(
     const pairs = backend.allocate(2 * DIGEST_WORDS, queries.length);
     let nodes = rowHashes(0);
     for (let level = 0, logSize = logSizes[0] - 1; logSize >= LOG_CAP; level++, logSize--) {
-      queries.forEach(({ siblings }, q) => {
-        const own = DIGEST_WORDS * ((indices[q] >> logSize) & 1);
-        for (let i = 0; i < DIGEST_WORDS; i++) {
-          pairs[own + i][q] = nodes[i][q];
-          pairs[DIGEST_WORDS - own + i][q] = siblings[level][i];
+      for (let i = 0; i < DIGEST_WORDS; i++) {
+        const [left, right] = [pairs[i], pairs[DIGEST_WORDS + i]];
+        for (let q = 0; q < queries.length; q++) {
+          const isRight = (indices[q] >> logSize) & 1;
+          (isRight ? right : left)[q] = nodes[i][q];
+          (isRight ? left : right)[q] = queries[q].siblings[DIGEST_WORDS * level + i];
         }
-      });
+      }
       nodes = hashed(pairs, true);
       if (logSizes.includes(logSize))
         nodes = hashed([...nodes, ...rowHashes(logSizes.indexOf(logSize))], true);

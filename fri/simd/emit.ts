@@ -33,16 +33,33 @@ export class Int {
   constructor(instruction: Emit, ...operands: (Int | Vec | number)[]) {
     this.emit = emitter(instruction, operands);
   }
-  add = (other: Int | number): Int => new Int(wasm.i32.add, this, other);
-  sub = (other: Int | number): Int => new Int(wasm.i32.sub, this, other);
-  mul = (other: Int | number): Int => new Int(wasm.i32.mul, this, other);
-  and = (other: Int | number): Int => new Int(wasm.i32.and, this, other);
-  shr = (bits: Int | number): Int => new Int(wasm.i32.shr_u, this, bits);
-  equals = (other: Int | number): Int => new Int(wasm.i32.eq, this, other);
-  below = (other: Int | number): Int => new Int(wasm.i32.lt_u, this, other);
-  choose = (ifTrue: Int | number, ifFalse: Int | number): Int =>
-    new Int(() => wasm.select(), ifTrue, ifFalse, this);
-  min = (other: Int | number): Int => this.below(other).choose(this, other);
+  add(other: Int | number): Int {
+    return new Int(wasm.i32.add, this, other);
+  }
+  sub(other: Int | number): Int {
+    return new Int(wasm.i32.sub, this, other);
+  }
+  mul(other: Int | number): Int {
+    return new Int(wasm.i32.mul, this, other);
+  }
+  and(other: Int | number): Int {
+    return new Int(wasm.i32.and, this, other);
+  }
+  shr(bits: Int | number): Int {
+    return new Int(wasm.i32.shr_u, this, bits);
+  }
+  equals(other: Int | number): Int {
+    return new Int(wasm.i32.eq, this, other);
+  }
+  below(other: Int | number): Int {
+    return new Int(wasm.i32.lt_u, this, other);
+  }
+  choose(ifTrue: Int | number, ifFalse: Int | number): Int {
+    return new Int(() => wasm.select(), ifTrue, ifFalse, this);
+  }
+  min(other: Int | number): Int {
+    return this.below(other).choose(this, other);
+  }
 }
 
 /** A vector expression. Its methods read it as four 32-bit integers that wrap around. */
@@ -51,15 +68,33 @@ export class Vec {
   constructor(instruction: Emit, ...operands: (Int | Vec | number)[]) {
     this.emit = emitter(instruction, operands);
   }
-  add = (other: Vec): Vec => new Vec(wasm.i32x4.add, this, other);
-  sub = (other: Vec): Vec => new Vec(wasm.i32x4.sub, this, other);
-  mul = (other: Vec): Vec => new Vec(wasm.i32x4.mul, this, other);
-  min = (other: Vec): Vec => new Vec(wasm.i32x4.min_u, this, other);
-  and = (other: Vec): Vec => new Vec(wasm.v128.and, this, other);
-  or = (other: Vec): Vec => new Vec(wasm.v128.or, this, other);
-  xor = (other: Vec): Vec => new Vec(wasm.v128.xor, this, other);
-  shl = (bits: number): Vec => new Vec(wasm.i32x4.shl, this, bits);
-  shr = (bits: number): Vec => new Vec(wasm.i32x4.shr_u, this, bits);
+  add(other: Vec): Vec {
+    return new Vec(wasm.i32x4.add, this, other);
+  }
+  sub(other: Vec): Vec {
+    return new Vec(wasm.i32x4.sub, this, other);
+  }
+  mul(other: Vec): Vec {
+    return new Vec(wasm.i32x4.mul, this, other);
+  }
+  min(other: Vec): Vec {
+    return new Vec(wasm.i32x4.min_u, this, other);
+  }
+  and(other: Vec): Vec {
+    return new Vec(wasm.v128.and, this, other);
+  }
+  or(other: Vec): Vec {
+    return new Vec(wasm.v128.or, this, other);
+  }
+  xor(other: Vec): Vec {
+    return new Vec(wasm.v128.xor, this, other);
+  }
+  shl(bits: number): Vec {
+    return new Vec(wasm.i32x4.shl, this, bits);
+  }
+  shr(bits: number): Vec {
+    return new Vec(wasm.i32x4.shr_u, this, bits);
+  }
 }
 
 type Variable<T> = T & { set(value: T | (T extends Int ? number : never)): void };

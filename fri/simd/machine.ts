@@ -27,7 +27,7 @@ import {
 } from "./emit.js";
 import { toDoubles, VectorField } from "./field.js";
 
-export const TILE_ROWS = 128;
+export const TILE_ROWS = 256;
 
 const TERM_BYTES = 64;
 

@@ -26,7 +26,7 @@ export function isElement(word: number): boolean {
 
 /** The element that a safe integer of either sign stands for. */
 export function reduce(integer: number): number {
-  return ((integer % P) + P) % P;
+  return lift((integer % P) | 0);
 }
 
 /** Moves an integer in [−p, p) into [0, p): its sign bit decides whether p is added. */

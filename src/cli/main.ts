@@ -7,23 +7,26 @@
  */
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
-import { registerAudit } from "./commands/audit.js";
-import { registerBench } from "./commands/bench.js";
-import { registerCertify } from "./commands/certify.js";
-import { registerCommittee } from "./commands/committee.js";
-import { registerDemo } from "./commands/demo.js";
-import { registerFold } from "./commands/fold.js";
-import { registerInspect } from "./commands/inspect.js";
-import { registerNet } from "./commands/net.js";
-import { registerProve } from "./commands/prove.js";
-import { registerServe } from "./commands/serve.js";
-import { registerSpec } from "./commands/spec.js";
-import { registerState } from "./commands/state.js";
-import { registerVectors } from "./commands/vectors.js";
-import { registerVerify } from "./commands/verify.js";
 import { EXIT, reportFailure } from "./report.js";
 import { printJson, warn } from "./terminal.js";
 import { examples } from "./text.js";
+
+const COMMANDS: Record<string, () => Promise<(program: Command) => void>> = {
+  demo: async () => (await import("./commands/demo.js")).registerDemo,
+  prove: async () => (await import("./commands/prove.js")).registerProve,
+  certify: async () => (await import("./commands/certify.js")).registerCertify,
+  verify: async () => (await import("./commands/verify.js")).registerVerify,
+  inspect: async () => (await import("./commands/inspect.js")).registerInspect,
+  status: async () => (await import("./commands/state.js")).registerState,
+  bench: async () => (await import("./commands/bench.js")).registerBench,
+  vectors: async () => (await import("./commands/vectors.js")).registerVectors,
+  net: async () => (await import("./commands/net.js")).registerNet,
+  serve: async () => (await import("./commands/serve.js")).registerServe,
+  fold: async () => (await import("./commands/fold.js")).registerFold,
+  audit: async () => (await import("./commands/audit.js")).registerAudit,
+  committee: async () => (await import("./commands/committee.js")).registerCommittee,
+  spec: async () => (await import("./commands/spec.js")).registerSpec,
+};
 
 const { version } = createRequire(import.meta.url)("unicity-aggregation/package.json");
 
@@ -42,20 +45,11 @@ const program = new Command("rsmt")
 Exit status: 0 done or accepted, 1 rejected, 2 wrong usage or unreadable input.`,
   );
 
-registerDemo(program);
-registerProve(program);
-registerCertify(program);
-registerVerify(program);
-registerInspect(program);
-registerState(program);
-registerBench(program);
-registerVectors(program);
-registerNet(program);
-registerServe(program);
-registerFold(program);
-registerAudit(program);
-registerCommittee(program);
-registerSpec(program);
+// Help and usage errors list all commands. A command that is named first needs only its own file.
+const named = Object.hasOwn(COMMANDS, process.argv[2])
+  ? [COMMANDS[process.argv[2]]]
+  : Object.values(COMMANDS);
+for (const register of await Promise.all(named.map((load) => load()))) register(program);
 
 // Read from the arguments themselves, since a usage error may stop the parser before it reaches the flag.
 const json = process.argv.includes("--json");

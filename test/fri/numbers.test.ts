@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { hornerOver, NUMBERS } from "../../fri/numbers.js";
+import { hornerOver, NUMBERS, reciprocal } from "../../fri/numbers.js";
 import * as E from "../../spec/primitives/extension.js";
 import { P } from "../../spec/primitives/field.js";
 import { elements } from "./elements.js";
@@ -13,6 +13,14 @@ test("a product reduced once is the specification's product", () => {
   for (const [a, b, c] of [[LARGEST, LARGEST, LARGEST], ...cases]) {
     expect(NUMBERS.mulAdd(a, b, c)).toEqual(E.add(E.mul(a, b), c));
   }
+});
+
+test("Euclid's inverse is the specification's", () => {
+  const cases = [
+    LARGEST,
+    ...Array.from({ length: 3000 }, (_, i) => (i % 3 ? random(4) : E.embed(random(1)[0] || 1))),
+  ];
+  for (const a of cases) expect(reciprocal(a)).toEqual(E.inverse(a));
 });
 
 test.each([0, 1, 255, 256, 257, 1500])("Horner's rule over %i elements is the step-by-step one", (length) => {
