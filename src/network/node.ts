@@ -54,7 +54,7 @@ export async function openNode(folder: string, options: NodeOptions = {}): Promi
 
 export class NetworkNode {
   readonly genesis: Genesis;
-  /** Unless the role is `shard`. */
+  /** @internal Unless the role is `shard`. */
   readonly core: EmbeddedCore | undefined;
   readonly #options: NodeOptions;
   readonly #view: CoreView;
@@ -114,7 +114,7 @@ export class NetworkNode {
     for (const host of this.#hosts) host.follow();
   }
 
-  /** The latest state that this process has verified. */
+  /** @internal The latest state that this process has verified. */
   get certified(): CertifiedState {
     return this.#view.latest;
   }
@@ -139,7 +139,7 @@ export class NetworkNode {
     return queue.admit(binding);
   }
 
-  /** The key's inclusion or non-inclusion, in the latest certified round that its shard knows of. */
+  /** @internal The key's inclusion or non-inclusion, in the latest certified round that its shard knows of. */
   proof(key: Uint8Array): KeyProof {
     return this.#shardOf(key).proof(key);
   }
@@ -190,6 +190,7 @@ export class NetworkNode {
     });
   }
 
+  /** @internal */
   shardStatus(): ShardStatus[] {
     return this.#hosts.flatMap((host) =>
       host.shards.map((shard) => ({

@@ -29,7 +29,7 @@ export interface NodeOptions extends Partial<Batching>, ProverOptions {
   followMs?: number;
   /** Hears of trouble that the node is working around. */
   log?(line: string): void;
-  /** Opens the store in a shard's folder; LMDB by default. */
+  /** @internal Opens the store in a shard's folder; LMDB by default. */
   openStore?(folder: string): Store;
 }
 

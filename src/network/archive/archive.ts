@@ -54,7 +54,7 @@ export class Archive implements ArchiveSource {
   readonly folder: string;
   readonly genesis: Genesis;
 
-  /** Opens the archive in a folder. Given a genesis, it must be that network's, and is begun if there is none. */
+  /** @internal Opens the archive in a folder. Given a genesis, it must be that network's, and is begun if there is none. */
   constructor(folder: string, genesis?: Genesis) {
     this.folder = folder;
     const stored = this.file("genesis.json");
@@ -94,7 +94,7 @@ export class Archive implements ArchiveSource {
     return { rounds: this.rounds, pruned: this.pruned, checkpoint };
   }
 
-  /** The page of the index that lists a round. */
+  /** @internal The page of the index that lists a round. */
   page(round: number): readonly IndexEntry[] {
     return checkedPage(round, this.file(pagePath(round)));
   }
@@ -112,7 +112,7 @@ export class Archive implements ArchiveSource {
     return { state, seal, trustBase: TRUST_BASE.decode(this.get(trustBase)) };
   }
 
-  /** The epochs of the last round whose record is here. A skip that was cut short lists rounds that have none. */
+  /** @internal The epochs of the last round whose record is here. A skip that was cut short lists rounds that have none. */
   knownEpochs(): TrustBase {
     for (let round = this.rounds; round > 0; round--) {
       if (!existsSync(join(this.folder, objectPath(this.entry(round).record)))) continue;
@@ -121,13 +121,13 @@ export class Archive implements ArchiveSource {
     return [];
   }
 
-  /** A round after the pruning point. */
+  /** @internal A round after the pruning point. */
   round(round: number): ArchivedRound {
     const transactions = this.#record(round, this.pruned + 1).transactions.map((name) => this.get(name));
     return { ...this.certified(round), transactions };
   }
 
-  /** What Definition 12 asks about a round after the pruning point: its split and its updates, with their proofs. */
+  /** @internal What Definition 12 asks about a round after the pruning point: its split and its updates, with their proofs. */
   changes(round: number): RoundChanges {
     const transactions = this.round(round).transactions.map(TRANSACTION.decode);
     return {
@@ -153,11 +153,12 @@ export class Archive implements ArchiveSource {
     return historyPath(rounds, round, digestOf);
   }
 
+  /** @internal */
   get(name: Uint8Array): Uint8Array {
     return checkedObject(name, this.file(objectPath(name)));
   }
 
-  /** Stores an object, or repairs it, and returns its name. */
+  /** @internal Stores an object, or repairs it, and returns its name. */
   put(content: Uint8Array): Uint8Array {
     const name = sha256(content);
     const stored = this.file(objectPath(name));
@@ -167,7 +168,7 @@ export class Archive implements ArchiveSource {
     return name;
   }
 
-  /** Adds the next round, which the caller has decided or checked. It is on the disk when this returns. */
+  /** @internal Adds the next round, which the caller has decided or checked. It is on the disk when this returns. */
   append(round: ArchivedRound): void {
     const next = this.rounds + 1;
     if (round.state.round !== next)
@@ -177,7 +178,7 @@ export class Archive implements ArchiveSource {
     writeDurably(join(this.folder, pagePath(next)), INDEX_PAGE.encode([...earlier, entry]));
   }
 
-  /** The latest accepted checkpoint. Its bytes are opaque here: whoever uses them verifies them. */
+  /** @internal The latest accepted checkpoint. Its bytes are opaque here: whoever uses them verifies them. */
   checkpoint(): { round: number; bytes: Uint8Array } | undefined {
     const { checkpoint } = this.summary();
     return checkpoint === null
@@ -185,7 +186,7 @@ export class Archive implements ArchiveSource {
       : { round: checkpoint.round, bytes: this.get(hexToBytes(checkpoint.object)) };
   }
 
-  /** Keeps a checkpoint that the caller has verified, in place of any that covers no more rounds, or with `replace`, of any. */
+  /** @internal Keeps a checkpoint that the caller has verified, in place of any that covers no more rounds, or with `replace`, of any. */
   acceptCheckpoint(round: number, bytes: Uint8Array, { replace = false } = {}): void {
     const { rounds, checkpoint: old } = this.summary();
     if (!isHeaderWord(round) || round > rounds) throw new InputError(`the archive has no round ${round}`);
@@ -195,7 +196,7 @@ export class Archive implements ArchiveSource {
     if (old !== null && old.object !== object) this.#remove(hexToBytes(old.object));
   }
 
-  /** Deletes the transactions up to a round, and the records before it. A checkpoint must cover them. */
+  /** @internal Deletes the transactions up to a round, and the records before it. A checkpoint must cover them. */
   prune(round: number): void {
     const { pruned, checkpoint } = this.summary();
     if (!isHeaderWord(round) || round > (checkpoint?.round ?? 0)) {
@@ -216,7 +217,7 @@ export class Archive implements ArchiveSource {
     }
   }
 
-  /** Takes over the index of a source that is pruned beyond this archive's end. The caller has checked it. */
+  /** @internal Takes over the index of a source that is pruned beyond this archive's end. The caller has checked it. */
   skipTo(entries: readonly IndexEntry[]): void {
     const firstPage = Math.floor(this.rounds / PAGE_ROUNDS);
     this.#point("pruned.json", { round: entries.length });
