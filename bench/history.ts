@@ -18,7 +18,7 @@ import { median, randomBatch } from "../src/measure.js";
 import { initNetwork, openArchive } from "../src/network/folder.js";
 import { openNode } from "../src/network/node.js";
 
-const RSMT = fileURLToPath(new URL("../dist/src/cli/main.js", import.meta.url));
+const RSMT = fileURLToPath(new URL("../dist/src/cli/rsmt.cjs", import.meta.url));
 const REPORT_USAGE = `data:text/javascript,import { isMainThread } from "node:worker_threads";
   import { writeSync } from "node:fs";
   if (isMainThread) process.on("exit", () => writeSync(1, "\\0" + JSON.stringify(process.resourceUsage())));`;

@@ -82,7 +82,7 @@ async function load(client: NetworkClient, users: number, batch: number, ms: num
 }
 
 async function endToEnd(folder: string, label: string, users: number, ms: number): Promise<string[][]> {
-  const args = [path("../dist/src/cli/main.js"), "serve", folder, "--port", "0", "--json"];
+  const args = [path("../dist/src/cli/rsmt.cjs"), "serve", folder, "--port", "0", "--json"];
   const service = spawn(process.execPath, args, { stdio: ["ignore", "pipe", "ignore"] });
   const ended = once(service, "close");
   try {

@@ -10,7 +10,7 @@ import { fileURLToPath } from "node:url";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { median, randomBatch } from "../src/measure.js";
 
-const MAIN = fileURLToPath(new URL("../dist/src/cli/main.js", import.meta.url));
+const MAIN = fileURLToPath(new URL("../dist/src/cli/rsmt.cjs", import.meta.url));
 
 const rsmt = (...args: string[]): Record<string, number> =>
   JSON.parse(execFileSync(process.execPath, [MAIN, ...args, "--json"], { encoding: "utf8" }));

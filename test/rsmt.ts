@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 import { afterAll } from "vitest";
 
 /** The built command. */
-export const RSMT = fileURLToPath(new URL("../dist/src/cli/main.js", import.meta.url));
+export const RSMT = fileURLToPath(new URL("../dist/src/cli/rsmt.cjs", import.meta.url));
 
 /** Runs the built command to its end. `json` parses its standard output. */
 export function rsmt(args: string[], options: { cwd?: string; input?: string | Uint8Array } = {}) {

@@ -45,12 +45,6 @@ const program = new Command("rsmt")
 Exit status: 0 done or accepted, 1 rejected, 2 wrong usage or unreadable input.`,
   );
 
-// Help and usage errors list all commands. A command that is named first needs only its own file.
-const named = Object.hasOwn(COMMANDS, process.argv[2])
-  ? [COMMANDS[process.argv[2]]]
-  : Object.values(COMMANDS);
-for (const register of await Promise.all(named.map((load) => load()))) register(program);
-
 // Read from the arguments themselves, since a usage error may stop the parser before it reaches the flag.
 const json = process.argv.includes("--json");
 
@@ -61,9 +55,16 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 // Node's own status for a crash is 1, which here would mean "rejected".
 process.on("uncaughtException", (error) => process.exit(reportFailure(error, json)));
 
-try {
+async function run(): Promise<void> {
+  // Help and usage errors list all commands. A command that is named first needs only its own file.
+  const named = Object.hasOwn(COMMANDS, process.argv[2])
+    ? [COMMANDS[process.argv[2]]]
+    : Object.values(COMMANDS);
+  for (const register of await Promise.all(named.map((load) => load()))) register(program);
   await program.parseAsync();
-} catch (error) {
+}
+
+run().catch((error: unknown) => {
   if (!(error instanceof CommanderError)) process.exitCode = reportFailure(error, json);
   else if (error.exitCode !== 0) {
     const message =
@@ -71,4 +72,4 @@ try {
     if (json) printJson({ error: message });
     process.exitCode = EXIT.unusable;
   }
-}
+});

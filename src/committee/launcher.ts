@@ -29,7 +29,7 @@ interface LaunchOptions {
   log(line: string): void;
 }
 
-const COMMAND = fileURLToPath(new URL("../cli/main.js", import.meta.url));
+const COMMAND = fileURLToPath(new URL("../cli/rsmt.cjs", import.meta.url));
 
 /** Longer than a validator gives its engine and its callers together. */
 const GRACE_MS = 15_000;

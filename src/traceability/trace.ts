@@ -28,7 +28,7 @@ export interface Trace extends Statement {
   readonly vectors: { readonly file: string; readonly cases: string[] }[];
 }
 
-export const INDEX_FILE = new URL("index.json", import.meta.url);
+export const INDEX_FILE = new URL("../traceability/index.json", import.meta.url);
 
 export function loadIndex(): Trace[] {
   try {

@@ -70,7 +70,7 @@ describe.each([
       [],
     );
     expect(existsSync(join(installed, "test"))).toBe(false);
-    expect(statSync(join(installed, "dist/src/cli/main.js")).mode & 0o111).toBe(0o111);
+    expect(statSync(join(installed, "dist/src/cli/rsmt.cjs")).mode & 0o111).toBe(0o111);
   });
 
   test("every entry point has types, which need no package that is not installed with it but Node's", () => {
