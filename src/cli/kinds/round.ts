@@ -35,6 +35,7 @@ function verify(bytes: Uint8Array, expected: Expectations): KindReport {
     expected.new === undefined
       ? "Nothing ties these roots to a state that you trust. Name yours with --old and --new."
       : "Nothing ties the old root to a state that you trust. Name yours with --old.";
+  const form = equalRoots(oldRoot, newRoot) ? "identity transition" : `STARK, profile ${profile}`;
   const anchored = expected.old !== undefined;
   return {
     json: { ...statement, anchored },
@@ -44,7 +45,7 @@ function verify(bytes: Uint8Array, expected: Expectations): KindReport {
         : "Valid: the tree only grew.",
       ...table([
         ...roots(oldRoot, newRoot),
-        ["proof", profile === null ? `direct transcript, suite ${suite}` : `STARK, profile ${profile}`],
+        ["proof", profile === null ? `direct transcript, suite ${suite}` : form],
       ]),
       ...(anchored ? [] : [caveat]),
     ],

@@ -77,7 +77,8 @@ function report(
 ): Report {
   const duplicates = repeated.duplicates.length;
   const conflicts = repeated.conflicts.map((at) => ({ line: rows[at].line, key: rows[at].key }));
-  const form = about.profile === null ? "direct transcript" : `profile ${about.profile}`;
+  const succinct = inserted === 0 ? "identity transition" : `profile ${about.profile}`;
+  const form = about.profile === null ? "direct transcript" : succinct;
   const text = [
     inserted === 0
       ? "No key was new. The proof says that the root stays."
