@@ -66,9 +66,9 @@ describe.each([
 
   test("it holds a fresh build and an executable command, and no leftovers", () => {
     const files = readdirSync(join(installed, "dist"), { recursive: true });
-    expect(files.filter((file) => !/\.(js|d\.ts|json)$|^[^.]+$/.test(file) || file === "stale.js")).toEqual(
-      [],
-    );
+    expect(
+      files.filter((file) => !/(\.js|\.d\.ts|\.json|rsmt\.cjs)$|^[^.]+$/.test(file) || file === "stale.js"),
+    ).toEqual([]);
     expect(existsSync(join(installed, "test"))).toBe(false);
     expect(statSync(join(installed, "dist/src/cli/rsmt.cjs")).mode & 0o111).toBe(0o111);
   });
