@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { proofLayout } from "../air/stark/shape.js";
+import { proofWords } from "../air/stark/shape.js";
 import type { Statement } from "../air/stark/statement.js";
 import { verifyOn } from "../air/stark/verifier.js";
 import { slices } from "../fri/backend.js";
@@ -31,8 +31,7 @@ export function verifyInCircuit(circuit: Circuit, statement: Statement<Wire>, pr
   const { profile, air, logHeights } = statement;
   if (profile.hash !== "poseidon2")
     throw new RangeError(`a circuit cannot check commitments under ${profile.hash}`);
-  const length = proofLayout(profile, air, logHeights).reduce((sum, part) => sum + part.words, 0);
-  const words = new Words(profile, proof ?? new Uint32Array(length));
+  const words = new Words(profile, proof ?? new Uint32Array(proofWords(profile, air, logHeights)));
   verifyOn(circuitMachine(circuit, profile, words), statement);
   words.finish();
 }

@@ -22,7 +22,7 @@ import { frame, unframe } from "../../spec/frame.js";
 import { DIGEST_BYTES, isSpongeDigest } from "../../spec/primitives/sponge.js";
 import { Rejection } from "../../spec/rejection.js";
 import { PROFILES, type Profile } from "../profiles.js";
-import { proofLayout } from "../stark/shape.js";
+import { proofWords } from "../stark/shape.js";
 import { publicValuesOf, ROUND_AIR, type Transition } from "./air.js";
 import { checkShape, type Shape } from "./shape.js";
 
@@ -84,7 +84,7 @@ export function decodeRoundProof(bytes: Uint8Array): RoundProof {
     const shape = Array.from(reader.bytes(ROUND_AIR.tables.length, `the shape of ${name}`));
     checkShape(shape);
     const after = segments.length < count - 1 ? readDigest(reader, `the root after ${name}`) : newRoot;
-    const words = proofLayout(profile, ROUND_AIR, shape).reduce((total, part) => total + part.words, 0);
+    const words = proofWords(profile, ROUND_AIR, shape);
     const proof = reader.words(words, `the STARK of ${name}`);
     segments.push({ oldRoot: before, newRoot: after, shape, proof });
   }

@@ -98,3 +98,8 @@ export function proofLayout(
     { name: "FRI openings", words: layers.reduce((sum, layer) => sum + openingWords(profile, [layer]), 0) },
   ];
 }
+
+/** The length of a proof. */
+export function proofWords(profile: Profile, air: Air, logHeights: readonly number[]): number {
+  return proofLayout(profile, air, logHeights).reduce((sum, part) => sum + part.words, 0);
+}

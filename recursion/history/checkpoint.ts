@@ -11,7 +11,7 @@
  *
  * @module
  */
-import { proofLayout } from "../../air/stark/shape.js";
+import { proofLayout, proofWords } from "../../air/stark/shape.js";
 import { pack } from "../../fri/words.js";
 import type { Digest } from "../../spec/2-hashing/suite.js";
 import { Reader, Writer } from "../../spec/bytes.js";
@@ -68,10 +68,7 @@ export function decodeCheckpoint(bytes: Uint8Array): Checkpoint {
   });
   const program = reader.byte("the program");
   if (program >= PROGRAM_NAMES.length) throw new Rejection("program-set", `there is no program ${program}`);
-  const proof = reader.words(
-    checkpointLayout().reduce((sum, part) => sum + part.words, 0),
-    "the STARK",
-  );
+  const proof = reader.words(proofWords(FOLDABLE_PROFILE, CIRCUIT_AIR, LOG_HEIGHTS), "the STARK");
   reader.end();
   return {
     alpha,
