@@ -3,7 +3,7 @@
  *
  * @module
  */
-import type { FriConfig } from "../fri/config.js";
+import type { FriConfig } from "../fri/pcs/config.js";
 
 export type ProfileName = "default" | "small" | "grind" | "sha256" | "blake3";
 

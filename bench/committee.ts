@@ -10,16 +10,16 @@ import { copyFileSync, mkdirSync, mkdtempSync, renameSync, rmSync } from "node:f
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
+import { median, randomBatch } from "../dist/src/base/measure.js";
 import { integer } from "../dist/src/cli/options.js";
 import { interruption } from "../dist/src/cli/progress.js";
 import { duration, size, table } from "../dist/src/cli/text.js";
-import { COMETBFT_VERSION } from "../dist/src/committee/engine.js";
+import { COMETBFT_VERSION } from "../dist/src/committee/cometbft.js";
 import { launch, type Role } from "../dist/src/committee/launcher.js";
 import { committeeLink } from "../dist/src/committee/peers.js";
 import { initCommittee } from "../dist/src/committee/setup.js";
-import { median, randomBatch } from "../dist/src/measure.js";
-import type { CoreLink } from "../dist/src/network/core/link.js";
-import { openNode } from "../dist/src/network/node.js";
+import type { CoreLink } from "../dist/src/network/protocol/core-link.js";
+import { openNode } from "../dist/src/network/server/node.js";
 
 const { values: flags } = parseArgs({
   options: {

@@ -5,10 +5,10 @@
 import { writeFileSync } from "node:fs";
 import { proveRound } from "../dist/air/round/prover.js";
 import { verifyRound } from "../dist/air/round/verifier.js";
-import { openBackend } from "../dist/fri/node.js";
-import { poseidon2 } from "../dist/spec/2-hashing/suites.js";
-import { randomBatch } from "../dist/src/measure.js";
-import { Tree } from "../dist/src/tree/tree.js";
+import { openBackend } from "../dist/fri/backends/node.js";
+import { poseidon2 } from "../dist/spec/1-hashing/suites.js";
+import { randomBatch } from "../dist/src/base/measure.js";
+import { Tree } from "../dist/src/dictionary/tree/tree.js";
 
 const [ROUNDS, BATCH] = [30, 10_000];
 const SERIES = [

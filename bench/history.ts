@@ -13,10 +13,10 @@ import { fileURLToPath } from "node:url";
 import { verifyRound } from "../air/round/verifier.js";
 import { verifyCheckpoint } from "../recursion/history/verifier.js";
 import { withBit } from "../spec/primitives/bits.js";
+import { median, randomBatch } from "../src/base/measure.js";
 import { duration, size, table } from "../src/cli/text.js";
-import { median, randomBatch } from "../src/measure.js";
-import { initNetwork, openArchive } from "../src/network/folder.js";
-import { openNode } from "../src/network/node.js";
+import { initNetwork, openArchive } from "../src/network/server/folder.js";
+import { openNode } from "../src/network/server/node.js";
 
 const RSMT = fileURLToPath(new URL("../dist/src/cli/rsmt.cjs", import.meta.url));
 const REPORT_USAGE = `data:text/javascript,import { isMainThread } from "node:worker_threads";

@@ -7,7 +7,7 @@ import { existsSync, readFileSync } from "node:fs";
 const PROOFS = 30_000;
 
 const start = performance.now();
-const { openNode } = await import("../dist/src/network/node.js");
+const { openNode } = await import("../dist/src/network/server/node.js");
 const loaded = performance.now();
 const node = await openNode(process.argv[2]);
 const serve = () => node.certify(crypto.getRandomValues(new Uint8Array(32)));

@@ -18,16 +18,16 @@ import { PROFILES, type Profile } from "../dist/air/profiles.js";
 import { keyOf } from "../dist/air/stark/key.js";
 import { prove } from "../dist/air/stark/prover.js";
 import { verify } from "../dist/air/stark/verifier.js";
-import { type Column, upload } from "../dist/fri/backend.js";
-import { FINAL_LOG_HEIGHT, MAX_LOG_ARITY } from "../dist/fri/config.js";
+import { type Column, upload } from "../dist/fri/backends/backend.js";
+import { openBackend } from "../dist/fri/backends/node.js";
 import { MerkleTree } from "../dist/fri/merkle/prover.js";
-import { openBackend } from "../dist/fri/node.js";
 import { planCommitment } from "../dist/fri/pcs/commit.js";
+import { FINAL_LOG_HEIGHT, MAX_LOG_ARITY } from "../dist/fri/pcs/config.js";
 import { P } from "../dist/spec/primitives/field.js";
 import { WIDTH } from "../dist/spec/primitives/poseidon2.js";
+import { median } from "../dist/src/base/measure.js";
 import { integer } from "../dist/src/cli/options.js";
 import { size, table } from "../dist/src/cli/text.js";
-import { median } from "../dist/src/measure.js";
 import { CRATE, type Timing, time } from "./plonky3/crate.js";
 
 const { values: flags } = parseArgs({

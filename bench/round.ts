@@ -5,12 +5,12 @@
 import type { ProfileName } from "../dist/air/profiles.js";
 import { planRound } from "../dist/air/round/plan.js";
 import { proveRound } from "../dist/air/round/prover.js";
-import type { Backend } from "../dist/fri/backend.js";
-import { openBackend } from "../dist/fri/node.js";
-import { poseidon2 } from "../dist/spec/2-hashing/suites.js";
+import type { Backend } from "../dist/fri/backends/backend.js";
+import { openBackend } from "../dist/fri/backends/node.js";
+import { poseidon2 } from "../dist/spec/1-hashing/suites.js";
+import { median, randomBatch } from "../dist/src/base/measure.js";
 import { table } from "../dist/src/cli/text.js";
-import { median, randomBatch } from "../dist/src/measure.js";
-import { Tree } from "../dist/src/tree/tree.js";
+import { Tree } from "../dist/src/dictionary/tree/tree.js";
 
 const [WARM_UPS, RUNS] = [3, 9];
 const profile = (process.argv[2] ?? "default") as ProfileName;

@@ -8,7 +8,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { bytesToHex } from "@noble/hashes/utils.js";
-import { median, randomBatch } from "../src/measure.js";
+import { median, randomBatch } from "../src/base/measure.js";
 
 const MAIN = fileURLToPath(new URL("../dist/src/cli/rsmt.cjs", import.meta.url));
 

@@ -5,12 +5,12 @@
 import { mkdtempSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { poseidon2, sha256 } from "../spec/2-hashing/suites.js";
+import { poseidon2, sha256 } from "../spec/1-hashing/suites.js";
+import { median, randomBatch } from "../src/base/measure.js";
 import { count, duration, size, table } from "../src/cli/text.js";
-import { median, randomBatch } from "../src/measure.js";
-import { lmdbStore } from "../src/tree/lmdb-store.js";
-import { State } from "../src/tree/state.js";
-import { Tree } from "../src/tree/tree.js";
+import { lmdbStore } from "../src/dictionary/tree/lmdb-store.js";
+import { State } from "../src/dictionary/tree/state.js";
+import { Tree } from "../src/dictionary/tree/tree.js";
 
 const BATCH = 4096;
 const FILL = 100_000;

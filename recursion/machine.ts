@@ -7,14 +7,14 @@
 import { proofWords } from "../air/stark/shape.js";
 import type { Statement } from "../air/stark/statement.js";
 import { verifyOn } from "../air/stark/verifier.js";
-import { slices } from "../fri/backend.js";
-import { type Dimensions, type FriConfig, LOG_CAP } from "../fri/config.js";
-import { localBackend } from "../fri/local.js";
+import { slices } from "../fri/backends/backend.js";
+import { localBackend } from "../fri/backends/local.js";
 import { DIGEST_WORDS, layersFrom, sideBySide } from "../fri/merkle/shape.js";
 import { parseOpening } from "../fri/merkle/verifier.js";
-import { indexOf, Words } from "../fri/native.js";
-import type { Check, Machine } from "../fri/reader.js";
-import { pack } from "../fri/words.js";
+import { type Dimensions, type FriConfig, LOG_CAP } from "../fri/pcs/config.js";
+import { indexOf, Words } from "../fri/transcript/native.js";
+import type { Check, Machine } from "../fri/transcript/reader.js";
+import { pack } from "../fri/transcript/words.js";
 import type { Circuit, DigestWires, Wire } from "./circuit/circuit.js";
 import { assertDigest, canonicalBits, coordinatesOf, toWords } from "./circuit/gadgets.js";
 

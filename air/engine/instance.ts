@@ -2,7 +2,7 @@ import { type Air, mainWidth } from "./table.js";
 import type { Trace } from "./trace.js";
 
 /** The lowest table has 2^5 rows: FRI stops folding there. */
-export { FINAL_LOG_HEIGHT as MIN_LOG_HEIGHT } from "../../fri/config.js";
+export { FINAL_LOG_HEIGHT as MIN_LOG_HEIGHT } from "../../fri/pcs/config.js";
 
 /** An AIR with the values of its fixed columns: one trace a table, or null where it has none. */
 export interface Instance {

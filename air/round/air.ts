@@ -4,7 +4,7 @@
  *
  * @module
  */
-import type { Digest, Root } from "../../spec/2-hashing/suite.js";
+import type { Digest, Root } from "../../spec/1-hashing/suite.js";
 import { DIGEST_WORDS, digestToWords } from "../../spec/primitives/sponge.js";
 import type { Instance } from "../engine/instance.js";
 import type { Air } from "../engine/table.js";

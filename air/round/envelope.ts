@@ -16,11 +16,11 @@
  *
  * @module
  */
-import type { Digest, Root } from "../../spec/2-hashing/suite.js";
-import { Reader, Writer } from "../../spec/bytes.js";
-import { frame, unframe } from "../../spec/frame.js";
+import type { Digest, Root } from "../../spec/1-hashing/suite.js";
 import { DIGEST_BYTES, isSpongeDigest } from "../../spec/primitives/sponge.js";
-import { Rejection } from "../../spec/rejection.js";
+import { Reader, Writer } from "../../spec/support/bytes.js";
+import { frame, unframe } from "../../spec/support/frame.js";
+import { Rejection } from "../../spec/support/rejection.js";
 import { PROFILES, type Profile } from "../profiles.js";
 import { proofWords } from "../stark/shape.js";
 import { publicValuesOf, ROUND_AIR, type Transition } from "./air.js";

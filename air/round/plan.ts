@@ -3,8 +3,8 @@
  *
  * @module
  */
-import { equalRoots } from "../../spec/2-hashing/suite.js";
-import { poseidon2 } from "../../spec/2-hashing/suites.js";
+import { equalRoots } from "../../spec/1-hashing/suite.js";
+import { poseidon2 } from "../../spec/1-hashing/suites.js";
 import type { Round } from "../../spec/3-transcripts/round.js";
 import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
 import type { Witness } from "../engine/instance.js";

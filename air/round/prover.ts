@@ -3,8 +3,8 @@
  *
  * @module
  */
-import type { Backend } from "../../fri/backend.js";
-import { poseidon2 } from "../../spec/2-hashing/suites.js";
+import type { Backend } from "../../fri/backends/backend.js";
+import { poseidon2 } from "../../spec/1-hashing/suites.js";
 import type { Round } from "../../spec/3-transcripts/round.js";
 import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
 import { PROFILES, type ProfileName } from "../profiles.js";

@@ -6,7 +6,7 @@
  * @implements Definition 11
  * @module
  */
-import { type Binding, sortedByKey } from "../../spec/1-accumulator/maps.js";
+import { type Binding, sortedByKey } from "../../spec/2-accumulator/maps.js";
 import type { Opcode, Round } from "../../spec/3-transcripts/round.js";
 import { prefix } from "../../spec/primitives/bits.js";
 import { fits, type RowCounts, type Shape } from "./shape.js";

@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { Rejection } from "../../spec/rejection.js";
+import { Rejection } from "../../spec/support/rejection.js";
 import { MIN_LOG_HEIGHT } from "../engine/instance.js";
 import { ROUND_AIR } from "./air.js";
 

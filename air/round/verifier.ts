@@ -5,10 +5,10 @@
  * @implements Theorem 4
  * @module
  */
-import { type Digest, equalRoots } from "../../spec/2-hashing/suite.js";
+import { type Digest, equalRoots } from "../../spec/1-hashing/suite.js";
 import type { Round } from "../../spec/3-transcripts/round.js";
 import { isSpongeDigest } from "../../spec/primitives/sponge.js";
-import { Rejection } from "../../spec/rejection.js";
+import { Rejection } from "../../spec/support/rejection.js";
 import { fixedLogHeights } from "../engine/instance.js";
 import type { Profile, ProfileName } from "../profiles.js";
 import type { Key } from "../stark/key.js";

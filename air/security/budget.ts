@@ -6,7 +6,7 @@
  *
  * @module
  */
-import { foldingSchedule } from "../../fri/config.js";
+import { foldingSchedule } from "../../fri/pcs/config.js";
 import { P } from "../../spec/primitives/field.js";
 import { DIGEST_WORDS } from "../../spec/primitives/sponge.js";
 import { type Air, MAX_DEGREE } from "../engine/table.js";

@@ -10,8 +10,8 @@
  *
  * @module
  */
-import { type Algebra, type Field, powers } from "../../fri/algebra.js";
-import { memoize } from "../../fri/memo.js";
+import { type Algebra, type Field, powers } from "../../fri/field/algebra.js";
+import { memoize } from "../../fri/field/memo.js";
 import { type Column, type Expr, interpreter } from "../engine/expression.js";
 import type { Air, Scope, Table } from "../engine/table.js";
 

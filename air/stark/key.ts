@@ -3,8 +3,8 @@
  *
  * @module
  */
-import { type Backend, type Column, slices } from "../../fri/backend.js";
-import { localBackend } from "../../fri/local.js";
+import { type Backend, type Column, slices } from "../../fri/backends/backend.js";
+import { localBackend } from "../../fri/backends/local.js";
 import { type Committed, planCommitment } from "../../fri/pcs/commit.js";
 import { fixedLogHeights, type Instance } from "../engine/instance.js";
 import type { Trace } from "../engine/trace.js";

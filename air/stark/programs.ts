@@ -3,10 +3,10 @@
  *
  * @module
  */
-import { type Column, rotated } from "../../fri/backend.js";
-import { memoize } from "../../fri/memo.js";
+import { type Column, rotated } from "../../fri/backends/backend.js";
+import { type Lane, type Program, ProgramBuilder, type Wide } from "../../fri/backends/program.js";
+import { memoize } from "../../fri/field/memo.js";
 import { cosetProgram, type OnCoset } from "../../fri/pcs/programs.js";
-import { type Lane, type Program, ProgramBuilder, type Wide } from "../../fri/program.js";
 import type { Ext } from "../../spec/primitives/extension.js";
 import { inverse } from "../../spec/primitives/field.js";
 import { type Air, placeOf, type Table } from "../engine/table.js";

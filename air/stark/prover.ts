@@ -5,13 +5,13 @@
  * @module
  */
 
-import { type Backend, type Column, type Job, upload } from "../../fri/backend.js";
-import { cosetShifts, omega, subgroup } from "../../fri/domain.js";
-import { NUMBERS } from "../../fri/numbers.js";
+import { type Backend, type Column, type Job, upload } from "../../fri/backends/backend.js";
+import { cosetShifts, omega, subgroup } from "../../fri/field/domain.js";
+import { NUMBERS } from "../../fri/field/numbers.js";
 import { type Committed, type Polynomials, planCommitment } from "../../fri/pcs/commit.js";
 import { proveOpening } from "../../fri/pcs/prover.js";
-import { pack, packDigest } from "../../fri/words.js";
-import { Writer } from "../../fri/writer.js";
+import { pack, packDigest } from "../../fri/transcript/words.js";
+import { Writer } from "../../fri/transcript/writer.js";
 import { type Ext, embed, scale, ZERO } from "../../spec/primitives/extension.js";
 import { add, inverse, mul, pow, sub } from "../../spec/primitives/field.js";
 import { checkDimensions, type Instance, type Witness } from "../engine/instance.js";

@@ -3,12 +3,13 @@
  *
  * @module
  */
-import { type Dimensions, FINAL_LOG_HEIGHT } from "../../fri/config.js";
+
 import { DIGEST_WORDS } from "../../fri/merkle/shape.js";
 import { openingWords } from "../../fri/merkle/verifier.js";
+import { type Dimensions, FINAL_LOG_HEIGHT } from "../../fri/pcs/config.js";
 import { layersOf } from "../../fri/pcs/formulas.js";
 import { P } from "../../spec/primitives/field.js";
-import { Rejection } from "../../spec/rejection.js";
+import { Rejection } from "../../spec/support/rejection.js";
 import { MIN_LOG_HEIGHT } from "../engine/instance.js";
 import { type Air, mainWidth, type Table } from "../engine/table.js";
 import type { Profile } from "../profiles.js";

@@ -5,10 +5,10 @@
  */
 import { sha256 } from "@noble/hashes/sha2.js";
 import { utf8ToBytes } from "@noble/hashes/utils.js";
-import type { Field } from "../../fri/algebra.js";
-import type { Challenger } from "../../fri/challenger.js";
-import { memoize } from "../../fri/memo.js";
-import { pack } from "../../fri/words.js";
+import type { Field } from "../../fri/field/algebra.js";
+import { memoize } from "../../fri/field/memo.js";
+import type { Challenger } from "../../fri/transcript/challenger.js";
+import { pack } from "../../fri/transcript/words.js";
 import { type Ext, embed } from "../../spec/primitives/extension.js";
 import { interpreter } from "../engine/expression.js";
 import { type Air, mainWidth, placeOf, type Table } from "../engine/table.js";

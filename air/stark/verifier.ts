@@ -3,17 +3,18 @@
  *
  * @module
  */
-import { algebraOf, fromCoordinates, squared } from "../../fri/algebra.js";
-import { omega } from "../../fri/domain.js";
-import { localBackend } from "../../fri/local.js";
-import { nativeMachine, Words } from "../../fri/native.js";
+
+import { localBackend } from "../../fri/backends/local.js";
+import { algebraOf, fromCoordinates, squared } from "../../fri/field/algebra.js";
+import { omega } from "../../fri/field/domain.js";
 import type { Opened } from "../../fri/pcs/formulas.js";
 import { verifyOpening } from "../../fri/pcs/verifier.js";
-import { type Check, type Machine, Reader } from "../../fri/reader.js";
-import { packDigest } from "../../fri/words.js";
+import { nativeMachine, Words } from "../../fri/transcript/native.js";
+import { type Check, type Machine, Reader } from "../../fri/transcript/reader.js";
+import { packDigest } from "../../fri/transcript/words.js";
 import { embed, ONE, ZERO } from "../../spec/primitives/extension.js";
 import { GENERATOR, inverse, isElement, pow } from "../../spec/primitives/field.js";
-import { Rejection } from "../../spec/rejection.js";
+import { Rejection } from "../../spec/support/rejection.js";
 import { type Air, placeOf } from "../engine/table.js";
 import type { Profile } from "../profiles.js";
 import { alphaPowers, foldConstraints, lookupChallenges } from "./constraints.js";

@@ -5,7 +5,7 @@
  */
 import { type JSX, render } from "preact";
 import { useMemo, useState } from "preact/hooks";
-import { poseidon2 } from "../../spec/2-hashing/suites.js";
+import { poseidon2 } from "../../spec/1-hashing/suites.js";
 import { COLLISION_TRIALS, PLACEMENT_TRIALS } from "./model/attacks.js";
 import { figureOfScene } from "./model/figure.js";
 import { record } from "./model/run.js";

@@ -26,9 +26,9 @@ import {
 /** What a chapter shows before its statements: the definitions that the paper does not number. */
 const PRELIMINARIES: Readonly<Record<string, readonly (readonly [file: string, ...names: string[]])[]>> = {
   "book/hashing": [
-    ["spec/2-hashing/suite.ts", "Suite"],
-    ["spec/2-hashing/suites.ts", "sha256", "poseidon2"],
-    ["spec/2-hashing/collision.ts", "Collision"],
+    ["spec/1-hashing/suite.ts", "Suite"],
+    ["spec/1-hashing/suites.ts", "sha256", "poseidon2"],
+    ["spec/1-hashing/collision.ts", "Collision"],
   ],
   "book/transcripts": [["spec/3-transcripts/round.ts", "Opcode", "Round"]],
 };
@@ -144,7 +144,7 @@ export function book(index: readonly Trace[]): Page {
 Layer of the Unicity Infrastructure_, in the paper's order. Each is given in symbols, then in our words, beside the code
 that embodies it. The words and the code are read from [\`spec/\`](${sourceUrl("spec")}). The formulas are a summary,
 and leave out the alternative that every claim about digests has: a collision.`,
-      summaryOf("spec/claims.ts"),
+      summaryOf("spec/support/claims.ts"),
       "[The manual](~/manual/specification.html) says how far this code has been checked, and what it found in the paper.",
       <Grid head={["chapter", "statements"]} rows={contents} />,
     ),

@@ -4,8 +4,8 @@
  *
  * @module
  */
-import { type Backend, type Column, type Job, slices } from "../backend.js";
-import { type FriConfig, LOG_CAP } from "../config.js";
+import { type Backend, type Column, type Job, slices } from "../backends/backend.js";
+import { type FriConfig, LOG_CAP } from "../pcs/config.js";
 import { CAP_WORDS, DIGEST_WORDS, hashJob, layersFrom } from "./shape.js";
 
 /** The columns of a matrix, or of a layer's digests, on each coset. */

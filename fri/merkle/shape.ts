@@ -9,8 +9,8 @@
  *
  * @module
  */
-import { type Backend, type Column, type HashJob, slices } from "../backend.js";
-import { type Dimensions, type HashName, LOG_CAP, logHeightsOf } from "../config.js";
+import { type Backend, type Column, type HashJob, slices } from "../backends/backend.js";
+import { type Dimensions, type HashName, LOG_CAP, logHeightsOf } from "../pcs/config.js";
 
 export const DIGEST_WORDS = 8;
 

@@ -4,9 +4,9 @@
  *
  * @module
  */
-import { Rejection } from "../../spec/rejection.js";
-import type { Backend, Column } from "../backend.js";
-import { type Dimensions, type FriConfig, LOG_CAP } from "../config.js";
+import { Rejection } from "../../spec/support/rejection.js";
+import type { Backend, Column } from "../backends/backend.js";
+import { type Dimensions, type FriConfig, LOG_CAP } from "../pcs/config.js";
 import { CAP_WORDS, DIGEST_WORDS, digestAt, hashJob, layersFrom, queryWords, sideBySide } from "./shape.js";
 
 interface Opening {

@@ -4,10 +4,10 @@
  * @module
  */
 import { inverse, mul } from "../../spec/primitives/field.js";
-import type { Backend, Column, ExtendJob, Job } from "../backend.js";
-import type { Dimensions, FriConfig } from "../config.js";
-import { cosetShifts } from "../domain.js";
+import type { Backend, Column, ExtendJob, Job } from "../backends/backend.js";
+import { cosetShifts } from "../field/domain.js";
 import { type Cosets, MerkleTree } from "../merkle/prover.js";
+import type { Dimensions, FriConfig } from "./config.js";
 
 /** Polynomials of one degree bound, by their values on the coset shift · H. There may be none. */
 export interface Polynomials {

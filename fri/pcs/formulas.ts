@@ -8,9 +8,9 @@
  */
 
 import { embed } from "../../spec/primitives/extension.js";
-import { type Algebra, type Field, horner, power, type Ring } from "../algebra.js";
-import { type Dimensions, foldingSchedule, logHeightsOf } from "../config.js";
-import { omega, subgroup } from "../domain.js";
+import { type Algebra, type Field, horner, power, type Ring } from "../field/algebra.js";
+import { omega, subgroup } from "../field/domain.js";
+import { type Dimensions, foldingSchedule, logHeightsOf } from "./config.js";
 
 /** The value of each column of a matrix at the point z, and at z one row down. */
 export type Opened<X> = readonly [here: readonly X[], below: readonly X[]];

@@ -5,9 +5,9 @@
  * @module
  */
 import type { Ext } from "../../spec/primitives/extension.js";
-import type { Column } from "../backend.js";
-import { memoize } from "../memo.js";
-import { type Lane, type Program, ProgramBuilder, type Wide } from "../program.js";
+import type { Column } from "../backends/backend.js";
+import { type Lane, type Program, ProgramBuilder, type Wide } from "../backends/program.js";
+import { memoize } from "../field/memo.js";
 import { type Claim, deepQuotient, fold } from "./formulas.js";
 
 export interface OnCoset {

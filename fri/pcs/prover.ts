@@ -5,16 +5,16 @@
  */
 import * as E from "../../spec/primitives/extension.js";
 import { GENERATOR, inverse, pow } from "../../spec/primitives/field.js";
-import { powers } from "../algebra.js";
-import { type Column, type Job, slices, upload } from "../backend.js";
-import { FINAL_LOG_HEIGHT, logHeightsOf } from "../config.js";
-import { cosetShifts, omega, subgroup } from "../domain.js";
+import { type Column, type Job, slices, upload } from "../backends/backend.js";
+import { interpolate } from "../backends/plain/ntt.js";
+import { powers } from "../field/algebra.js";
+import { cosetShifts, omega, subgroup } from "../field/domain.js";
+import { NUMBERS } from "../field/numbers.js";
 import { type Cosets, MerkleTree } from "../merkle/prover.js";
-import { NUMBERS } from "../numbers.js";
-import { interpolate } from "../plain/ntt.js";
-import { pack } from "../words.js";
-import type { Writer } from "../writer.js";
+import { pack } from "../transcript/words.js";
+import type { Writer } from "../transcript/writer.js";
 import type { Committed, Extended } from "./commit.js";
+import { FINAL_LOG_HEIGHT, logHeightsOf } from "./config.js";
 import { claimAt, foldingChallenges, layersOf, type Opened } from "./formulas.js";
 import { deepProgram, foldProgram, weightsProgram } from "./programs.js";
 

@@ -5,10 +5,10 @@
  */
 import { embed, ONE, ZERO } from "../../spec/primitives/extension.js";
 import { GENERATOR, inverse, sub } from "../../spec/primitives/field.js";
-import { algebraOf, type Field, horner, squared } from "../algebra.js";
-import { type Dimensions, FINAL_LOG_HEIGHT, logHeightsOf } from "../config.js";
-import { omega } from "../domain.js";
-import { type Check, type Reader, select } from "../reader.js";
+import { algebraOf, type Field, horner, squared } from "../field/algebra.js";
+import { omega } from "../field/domain.js";
+import { type Check, type Reader, select } from "../transcript/reader.js";
+import { type Dimensions, FINAL_LOG_HEIGHT, logHeightsOf } from "./config.js";
 import { claimAt, deepQuotient, fold, foldingChallenges, layersOf, type Opened } from "./formulas.js";
 
 interface Commitment<X> {

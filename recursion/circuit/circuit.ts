@@ -6,12 +6,13 @@
  *
  * @module
  */
-import { type Field, horner } from "../../fri/algebra.js";
-import type { Sponge } from "../../fri/challenger.js";
-import { localBackend } from "../../fri/local.js";
-import { NUMBERS } from "../../fri/numbers.js";
-import type { Check } from "../../fri/reader.js";
-import { spongeOn } from "../../fri/words.js";
+
+import { localBackend } from "../../fri/backends/local.js";
+import { type Field, horner } from "../../fri/field/algebra.js";
+import { NUMBERS } from "../../fri/field/numbers.js";
+import type { Sponge } from "../../fri/transcript/challenger.js";
+import type { Check } from "../../fri/transcript/reader.js";
+import { spongeOn } from "../../fri/transcript/words.js";
 import * as E from "../../spec/primitives/extension.js";
 import { P } from "../../spec/primitives/field.js";
 import type { GateKind } from "./tables.js";

@@ -3,8 +3,8 @@
  *
  * @module
  */
-import { fromCoordinates, horner } from "../../fri/algebra.js";
-import { type Check, select } from "../../fri/reader.js";
+import { fromCoordinates, horner } from "../../fri/field/algebra.js";
+import { type Check, select } from "../../fri/transcript/reader.js";
 import { type Ext, embed, equal, inverse, ZERO } from "../../spec/primitives/extension.js";
 import { TWO_ADICITY } from "../../spec/primitives/field.js";
 import type { Circuit, DigestWires, Wire } from "./circuit.js";

@@ -5,7 +5,7 @@
  */
 import { SIZE_CLASSES } from "../../air/round/shape.js";
 import { keyOf } from "../../air/stark/key.js";
-import { ZEROS } from "../../spec/network/hash.js";
+import { ZEROS } from "../../spec/9-network/hash.js";
 import { Circuit } from "../circuit/circuit.js";
 import { tracesOf } from "../circuit/traces.js";
 import { BLANK_LINK, type ProgramKeys, runProgram } from "./programs.js";

@@ -12,15 +12,15 @@
  * @module
  */
 import { proofLayout, proofWords } from "../../air/stark/shape.js";
-import { pack } from "../../fri/words.js";
-import type { Digest } from "../../spec/2-hashing/suite.js";
-import { Reader, Writer } from "../../spec/bytes.js";
-import { frame, unframe } from "../../spec/frame.js";
-import { isHeaderWord } from "../../spec/network/hash.js";
-import type { Commitments } from "../../spec/network/round.js";
+import { pack } from "../../fri/transcript/words.js";
+import type { Digest } from "../../spec/1-hashing/suite.js";
+import { isHeaderWord } from "../../spec/9-network/hash.js";
+import type { Commitments } from "../../spec/9-network/round.js";
 import { type Ext, embed, ONE, ZERO } from "../../spec/primitives/extension.js";
 import { DIGEST_BYTES, digestToWords, isSpongeDigest, wordsToDigest } from "../../spec/primitives/sponge.js";
-import { Rejection } from "../../spec/rejection.js";
+import { Reader, Writer } from "../../spec/support/bytes.js";
+import { frame, unframe } from "../../spec/support/frame.js";
+import { Rejection } from "../../spec/support/rejection.js";
 import { CIRCUIT_AIR } from "../circuit/tables.js";
 import { FOLDABLE_PROFILE, LOG_HEIGHTS, PROGRAM_NAMES } from "./protocol.js";
 import type { State } from "./state.js";

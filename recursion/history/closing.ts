@@ -4,9 +4,9 @@
  * @implements Definition 12
  * @module
  */
-import type { Check } from "../../fri/reader.js";
-import type { Digest } from "../../spec/2-hashing/suite.js";
-import { HEADER_LIMIT, TAGS } from "../../spec/network/hash.js";
+import type { Check } from "../../fri/transcript/reader.js";
+import type { Digest } from "../../spec/1-hashing/suite.js";
+import { HEADER_LIMIT, TAGS } from "../../spec/9-network/hash.js";
 import type { Circuit, DigestWires, Wire } from "../circuit/circuit.js";
 import { assertDigest, selectDigest, toBits } from "../circuit/gadgets.js";
 import { commit, digestHint, zeroDigest } from "./hashing.js";

@@ -3,9 +3,9 @@
  *
  * @module
  */
-import { pack } from "../../fri/words.js";
-import type { Root } from "../../spec/2-hashing/suite.js";
-import { ZEROS } from "../../spec/network/hash.js";
+import { pack } from "../../fri/transcript/words.js";
+import type { Root } from "../../spec/1-hashing/suite.js";
+import { ZEROS } from "../../spec/9-network/hash.js";
 import { DIGEST_WORDS, digestToWords } from "../../spec/primitives/sponge.js";
 import type { Circuit, DigestWires, Wire } from "../circuit/circuit.js";
 import { bitHint, hintIf, toWords } from "../circuit/gadgets.js";

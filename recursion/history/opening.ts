@@ -6,10 +6,10 @@
  *
  * @module
  */
-import { type Check, not } from "../../fri/reader.js";
-import { LEAF_TAG, NODE_TAG, poseidon2 } from "../../spec/2-hashing/suites.js";
-import { ZEROS } from "../../spec/network/hash.js";
-import type { RootOpening } from "../../spec/network/opening.js";
+import { type Check, not } from "../../fri/transcript/reader.js";
+import { LEAF_TAG, NODE_TAG, poseidon2 } from "../../spec/1-hashing/suites.js";
+import { ZEROS } from "../../spec/9-network/hash.js";
+import type { RootOpening } from "../../spec/9-network/opening.js";
 import { LIMB_BITS, limbs } from "../../spec/primitives/limbs.js";
 import type { Circuit, DigestWires, Wire } from "../circuit/circuit.js";
 import { assertDigest, bitHint, selectDigest, toBits, toWords, zeroUnless } from "../circuit/gadgets.js";

@@ -5,11 +5,11 @@
  */
 import { decodeRoundProof } from "../../air/round/envelope.js";
 import { classOf } from "../../air/round/shape.js";
-import { poseidon2 } from "../../spec/2-hashing/suites.js";
-import { checkSplit, type RoundChanges, type SystemState, shardAt } from "../../spec/network/round.js";
-import { nameOf } from "../../spec/network/scheme.js";
-import { shardPath } from "../../spec/network/shard-tree.js";
-import { Rejection } from "../../spec/rejection.js";
+import { poseidon2 } from "../../spec/1-hashing/suites.js";
+import { checkSplit, type RoundChanges, type SystemState, shardAt } from "../../spec/9-network/round.js";
+import { nameOf } from "../../spec/9-network/scheme.js";
+import { shardPath } from "../../spec/9-network/shard-tree.js";
+import { Rejection } from "../../spec/support/rejection.js";
 import { FOLDABLE_PROFILE } from "./protocol.js";
 import type { Lift, Split, Step } from "./steps.js";
 

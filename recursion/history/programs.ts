@@ -11,8 +11,8 @@
 import { ROUND_AIR } from "../../air/round/air.js";
 import { SIZE_CLASSES, shapeOfClass } from "../../air/round/shape.js";
 import { roundKey } from "../../air/round/verifier.js";
-import type { Check } from "../../fri/reader.js";
-import { pack } from "../../fri/words.js";
+import type { Check } from "../../fri/transcript/reader.js";
+import { pack } from "../../fri/transcript/words.js";
 import { type Ext, ZERO } from "../../spec/primitives/extension.js";
 import type { Circuit, DigestWires, Wire } from "../circuit/circuit.js";
 import { assertDigest, bitHint, coordinatesOf } from "../circuit/gadgets.js";

@@ -5,7 +5,7 @@
  */
 import { PROFILES, type Profile } from "../../air/profiles.js";
 import { SIZE_CLASSES } from "../../air/round/shape.js";
-import type { GenesisParameters } from "../../spec/network/genesis.js";
+import type { GenesisParameters } from "../../spec/9-network/genesis.js";
 import { CIRCUIT_AIR } from "../circuit/tables.js";
 
 /** The profile of the shard proofs that can be folded, and of the history proofs themselves. */

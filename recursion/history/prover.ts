@@ -4,9 +4,9 @@
  * @module
  */
 import { type ProveInput, prove } from "../../air/stark/prover.js";
-import type { Genesis } from "../../spec/network/genesis.js";
-import type { RoundChanges, SystemState } from "../../spec/network/round.js";
-import { Rejection } from "../../spec/rejection.js";
+import type { Genesis } from "../../spec/9-network/genesis.js";
+import type { RoundChanges, SystemState } from "../../spec/9-network/round.js";
+import { Rejection } from "../../spec/support/rejection.js";
 import { Circuit } from "../circuit/circuit.js";
 import { tracesOf } from "../circuit/traces.js";
 import { decodeCheckpoint, encodeCheckpoint, statementOf, stateOf } from "./checkpoint.js";

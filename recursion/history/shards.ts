@@ -4,10 +4,10 @@
  *
  * @module
  */
-import { type Check, not } from "../../fri/reader.js";
-import type { Digest } from "../../spec/2-hashing/suite.js";
-import { TAGS } from "../../spec/network/hash.js";
-import { MAX_PREFIX_BITS, type Prefix } from "../../spec/network/scheme.js";
+import { type Check, not } from "../../fri/transcript/reader.js";
+import type { Digest } from "../../spec/1-hashing/suite.js";
+import { TAGS } from "../../spec/9-network/hash.js";
+import { MAX_PREFIX_BITS, type Prefix } from "../../spec/9-network/scheme.js";
 import { LIMB_BITS } from "../../spec/primitives/limbs.js";
 import type { Circuit, DigestWires, Wire } from "../circuit/circuit.js";
 import { bitHint, selectDigest, zeroUnless } from "../circuit/gadgets.js";

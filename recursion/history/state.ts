@@ -4,9 +4,10 @@
  *
  * @module
  */
-import { Challenger, type Sponge } from "../../fri/challenger.js";
-import { localBackend } from "../../fri/local.js";
-import { spongeOn } from "../../fri/words.js";
+
+import { localBackend } from "../../fri/backends/local.js";
+import { Challenger, type Sponge } from "../../fri/transcript/challenger.js";
+import { spongeOn } from "../../fri/transcript/words.js";
 import type { Ext } from "../../spec/primitives/extension.js";
 
 /** Each number is one word, and each digest two. */

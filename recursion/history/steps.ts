@@ -9,12 +9,12 @@
  * @module
  */
 import type { Transition } from "../../air/round/air.js";
-import { type Check, not, select } from "../../fri/reader.js";
-import type { Digest, Root } from "../../spec/2-hashing/suite.js";
-import { type Genesis, SUITE_IDS } from "../../spec/network/genesis.js";
-import { TAGS } from "../../spec/network/hash.js";
-import type { RootOpening } from "../../spec/network/opening.js";
-import type { Prefix } from "../../spec/network/scheme.js";
+import { type Check, not, select } from "../../fri/transcript/reader.js";
+import type { Digest, Root } from "../../spec/1-hashing/suite.js";
+import { type Genesis, SUITE_IDS } from "../../spec/9-network/genesis.js";
+import { TAGS } from "../../spec/9-network/hash.js";
+import type { RootOpening } from "../../spec/9-network/opening.js";
+import type { Prefix } from "../../spec/9-network/scheme.js";
 import type { Circuit, DigestWires, Wire } from "../circuit/circuit.js";
 import { assertDigest, bitHint, coordinatesOf, isNonZero, selectDigest } from "../circuit/gadgets.js";
 import { closeIf, historyRoot } from "./closing.js";

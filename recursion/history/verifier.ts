@@ -5,13 +5,13 @@
  * @module
  */
 import { verify } from "../../air/stark/verifier.js";
-import { localBackend } from "../../fri/local.js";
-import { pack, spongeOn } from "../../fri/words.js";
-import type { Digest } from "../../spec/2-hashing/suite.js";
-import type { Genesis } from "../../spec/network/genesis.js";
+import { localBackend } from "../../fri/backends/local.js";
+import { pack, spongeOn } from "../../fri/transcript/words.js";
+import type { Digest } from "../../spec/1-hashing/suite.js";
+import type { Genesis } from "../../spec/9-network/genesis.js";
 import { equalBytes } from "../../spec/primitives/bits.js";
 import { wordsToDigest } from "../../spec/primitives/sponge.js";
-import { Rejection } from "../../spec/rejection.js";
+import { Rejection } from "../../spec/support/rejection.js";
 import { CIRCUIT_AIR } from "../circuit/tables.js";
 import { type CheckpointStatement, decodeCheckpoint, stateOf } from "./checkpoint.js";
 import { PROGRAM_KEYS } from "./keys.js";

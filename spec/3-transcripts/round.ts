@@ -4,8 +4,9 @@
  *
  * @module
  */
-import type { Binding } from "../1-accumulator/maps.js";
-import type { Digest, Root } from "../2-hashing/suite.js";
+
+import type { Digest, Root } from "../1-hashing/suite.js";
+import type { Binding } from "../2-accumulator/maps.js";
 
 export type Opcode =
   /** An untouched subtree, left opaque. */

@@ -4,7 +4,7 @@
  *
  * @module
  */
-import type { Requirement } from "../checks.js";
+import type { Requirement } from "../support/checks.js";
 
 const rule = (demands: string, statement = "Algorithm 2"): Requirement => ({ statement, demands });
 

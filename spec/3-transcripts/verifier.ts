@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { sortedByKey } from "../1-accumulator/maps.js";
+
 import {
   type Digest,
   equalRoots,
@@ -13,9 +13,10 @@ import {
   isRegion,
   type Root,
   type Suite,
-} from "../2-hashing/suite.js";
-import { type Check, enforcing } from "../checks.js";
+} from "../1-hashing/suite.js";
+import { sortedByKey } from "../2-accumulator/maps.js";
 import { bitAt, bytesFor, equalBytes, hasPrefix, prefix } from "../primitives/bits.js";
+import { type Check, enforcing } from "../support/checks.js";
 import type { Opcode, Round } from "./round.js";
 import { TRANSCRIPT_RULES, type TranscriptRule } from "./rules.js";
 

@@ -10,12 +10,14 @@ import {
   equalButForRegion,
   equalPreimages,
   hashOf,
+  type Junction,
+  type Leaf,
   type Preimage,
-} from "../2-hashing/collision.js";
-import type { Digest, Suite } from "../2-hashing/suite.js";
-import { assume, conclude } from "../claims.js";
+} from "../1-hashing/collision.js";
+import type { Digest, Suite } from "../1-hashing/suite.js";
 import { equalBytes } from "../primitives/bits.js";
-import { equalTrees, type Junction, junction, type Leaf, type Subtree } from "./tree.js";
+import { assume, conclude } from "../support/claims.js";
+import { equalTrees, junction, type Subtree } from "./tree.js";
 
 export interface Hole {
   readonly kind: "hole";

@@ -4,9 +4,9 @@
  *
  * @module
  */
-import { cone, disjointUnion, equalMaps, hasDistinctKeys, type PartialMap } from "../1-accumulator/maps.js";
-import type { Suite } from "../2-hashing/suite.js";
-import { assume, conclude } from "../claims.js";
+
+import type { Suite } from "../1-hashing/suite.js";
+import { cone, disjointUnion, equalMaps, hasDistinctKeys, type PartialMap } from "../2-accumulator/maps.js";
 import {
   bitAt,
   commonPrefixLength,
@@ -15,6 +15,7 @@ import {
   hasPrefix,
   prefix,
 } from "../primitives/bits.js";
+import { assume, conclude } from "../support/claims.js";
 import {
   depthOf,
   equalTrees,

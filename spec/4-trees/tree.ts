@@ -4,22 +4,10 @@
  *
  * @module
  */
-import { type Binding, disjointUnion, type PartialMap, sortedByKey } from "../1-accumulator/maps.js";
-import { type Digest, isDepth, isKey, isRegion, type Root, type Suite } from "../2-hashing/suite.js";
+import type { Junction, Leaf } from "../1-hashing/collision.js";
+import { type Digest, isDepth, isKey, isRegion, type Root, type Suite } from "../1-hashing/suite.js";
+import { type Binding, disjointUnion, type PartialMap, sortedByKey } from "../2-accumulator/maps.js";
 import { type Bit, bitAt, commonPrefixLength, equalBytes, hasPrefix, prefix } from "../primitives/bits.js";
-
-export interface Leaf extends Binding {
-  readonly kind: "leaf";
-}
-
-/** Every key below extends the region; bit `depth` of a key says on which side it lies. */
-export interface Junction<Child = Subtree> {
-  readonly kind: "junction";
-  readonly depth: number;
-  readonly region: Uint8Array;
-  readonly left: Child;
-  readonly right: Child;
-}
 
 /** A tree that is not empty. */
 export type Subtree = Leaf | Junction<Subtree>;

@@ -4,8 +4,9 @@
  *
  * @module
  */
-import type { Binding } from "../1-accumulator/maps.js";
-import type { Digest, Suite } from "../2-hashing/suite.js";
+
+import type { Digest, Suite } from "../1-hashing/suite.js";
+import type { Binding } from "../2-accumulator/maps.js";
 import { digestOf, type Tree } from "../4-trees/tree.js";
 import { bitAt } from "../primitives/bits.js";
 

@@ -3,14 +3,15 @@
  *
  * @module
  */
-import { binds, lookup, type PartialMap } from "../1-accumulator/maps.js";
-import { Collision, equalButForRegion } from "../2-hashing/collision.js";
-import type { Root, Suite } from "../2-hashing/suite.js";
+
+import { Collision, equalButForRegion } from "../1-hashing/collision.js";
+import type { Root, Suite } from "../1-hashing/suite.js";
+import { binds, lookup, type PartialMap } from "../2-accumulator/maps.js";
 import { hole, match, type Opening, preimageOf } from "../4-trees/openings.js";
 import { digestOf, junctionAlong, leaf, treeOf } from "../4-trees/tree.js";
-import { rejectionOf } from "../checks.js";
-import { assume, conclude } from "../claims.js";
 import { bitAt, equalBytes } from "../primitives/bits.js";
+import { rejectionOf } from "../support/checks.js";
+import { assume, conclude } from "../support/claims.js";
 import { type Certificate, certify, type PathCertificate } from "./certificate.js";
 import { type Certified, verifyCertificate } from "./verifier.js";
 

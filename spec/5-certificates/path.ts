@@ -5,9 +5,9 @@
  * @module
  */
 import { concatBytes } from "@noble/hashes/utils.js";
-import { isDepth, isKey, type Suite } from "../2-hashing/suite.js";
+import { isDepth, isKey, type Suite } from "../1-hashing/suite.js";
 import { bitAt, bytesFor, withBit } from "../primitives/bits.js";
-import { Rejection } from "../rejection.js";
+import { Rejection } from "../support/rejection.js";
 import type { PathStep } from "./certificate.js";
 
 /** Throws a RangeError on steps that the encoding cannot hold, which no verifier would accept either. */

@@ -4,10 +4,10 @@
  *
  * @module
  */
-import { type Digest, equalRoots, isDepth, isKey, type Root, type Suite } from "../2-hashing/suite.js";
+import { type Digest, equalRoots, isDepth, isKey, type Root, type Suite } from "../1-hashing/suite.js";
 import { junctionAlong } from "../4-trees/tree.js";
-import { type Check, enforcing, type Requirement } from "../checks.js";
 import { bitAt, equalBytes } from "../primitives/bits.js";
+import { type Check, enforcing, type Requirement } from "../support/checks.js";
 import type { Certificate, PathCertificate } from "./certificate.js";
 
 const rule = (demands: string): Requirement => ({ statement: "Definition 5", demands });

@@ -3,8 +3,9 @@
  *
  * @module
  */
-import { type Binding, lookup, type PartialMap } from "../1-accumulator/maps.js";
-import type { Suite } from "../2-hashing/suite.js";
+
+import type { Suite } from "../1-hashing/suite.js";
+import { type Binding, lookup, type PartialMap } from "../2-accumulator/maps.js";
 import {
   depthOf,
   equalTrees,
@@ -15,8 +16,8 @@ import {
   type Tree,
   treeOf,
 } from "../4-trees/tree.js";
-import { assume, conclude } from "../claims.js";
 import { bitAt, commonPrefixLength, hasPrefix } from "../primitives/bits.js";
+import { assume, conclude } from "../support/claims.js";
 
 /**
  * ins(T; k, v). The comments give the paper's four clauses.

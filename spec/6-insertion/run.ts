@@ -3,16 +3,17 @@
  *
  * @module
  */
-import { type Binding, hasDistinctKeys, type PartialMap, preserves } from "../1-accumulator/maps.js";
-import { Collision } from "../2-hashing/collision.js";
-import { equalRoots, type Root, type Suite } from "../2-hashing/suite.js";
+
+import { Collision } from "../1-hashing/collision.js";
+import { equalRoots, type Root, type Suite } from "../1-hashing/suite.js";
+import { type Binding, hasDistinctKeys, type PartialMap, preserves } from "../2-accumulator/maps.js";
 import { digestOf, mapOf, type Tree, treeOf } from "../4-trees/tree.js";
 import { type Certificate, certify } from "../5-certificates/certificate.js";
 import { certificateSoundness } from "../5-certificates/correctness.js";
 import { verifyCertificate } from "../5-certificates/verifier.js";
-import { rejectionOf } from "../checks.js";
-import { assume, conclude } from "../claims.js";
 import { equalBytes } from "../primitives/bits.js";
+import { rejectionOf } from "../support/checks.js";
+import { assume, conclude } from "../support/claims.js";
 import { insert } from "./insertion.js";
 import { nextRoot, singleInsertionUpdate } from "./update.js";
 

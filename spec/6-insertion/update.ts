@@ -4,15 +4,16 @@
  *
  * @module
  */
-import { type Binding, equalBindings, type PartialMap } from "../1-accumulator/maps.js";
-import { Collision } from "../2-hashing/collision.js";
-import { type Digest, equalRoots, type Root, type Suite } from "../2-hashing/suite.js";
+
+import { Collision } from "../1-hashing/collision.js";
+import { type Digest, equalRoots, type Root, type Suite } from "../1-hashing/suite.js";
+import { type Binding, equalBindings, type PartialMap } from "../2-accumulator/maps.js";
 import { digestOf } from "../4-trees/tree.js";
 import type { Certificate, PathCertificate } from "../5-certificates/certificate.js";
 import { certificateCompleteness, certificateSoundness } from "../5-certificates/correctness.js";
 import { impliedRoot, pathDigests } from "../5-certificates/verifier.js";
-import { assume, conclude } from "../claims.js";
 import { commonPrefixLength, equalBytes } from "../primitives/bits.js";
+import { assume, conclude } from "../support/claims.js";
 import { insertionCanonicity } from "./insertion.js";
 
 /**

@@ -3,8 +3,9 @@
  *
  * @module
  */
-import { type Binding, binds, equalBindings } from "../1-accumulator/maps.js";
-import { equalRoots, type Suite } from "../2-hashing/suite.js";
+
+import { equalRoots, type Suite } from "../1-hashing/suite.js";
+import { type Binding, binds, equalBindings } from "../2-accumulator/maps.js";
 import type { Round } from "../3-transcripts/round.js";
 import { verifyTranscript } from "../3-transcripts/verifier.js";
 import {
@@ -18,9 +19,9 @@ import {
   type Tree,
   treeOf,
 } from "../4-trees/tree.js";
-import { rejectionOf } from "../checks.js";
-import { assume, conclude } from "../claims.js";
 import { equalBytes } from "../primitives/bits.js";
+import { rejectionOf } from "../support/checks.js";
+import { assume, conclude } from "../support/claims.js";
 import { difference, generateRound } from "./generator.js";
 import { accepts, adviceOf, isOk, newDigestOf, newLeavesOf, oldDigestOf, type Term } from "./terms.js";
 

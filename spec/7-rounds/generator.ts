@@ -3,8 +3,9 @@
  *
  * @module
  */
-import type { Binding } from "../1-accumulator/maps.js";
-import type { Suite } from "../2-hashing/suite.js";
+
+import type { Suite } from "../1-hashing/suite.js";
+import type { Binding } from "../2-accumulator/maps.js";
 import type { Round } from "../3-transcripts/round.js";
 import { digestOf, extend, mapOf, type Subtree, type Tree } from "../4-trees/tree.js";
 import { bitAt } from "../primitives/bits.js";

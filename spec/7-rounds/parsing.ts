@@ -3,12 +3,13 @@
  *
  * @module
  */
-import { type Binding, sortedByKey } from "../1-accumulator/maps.js";
-import type { Suite } from "../2-hashing/suite.js";
+
+import type { Suite } from "../1-hashing/suite.js";
+import { type Binding, sortedByKey } from "../2-accumulator/maps.js";
 import type { Opcode, Round } from "../3-transcripts/round.js";
 import { verifyTranscript } from "../3-transcripts/verifier.js";
-import { rejectionOf } from "../checks.js";
-import { assume, conclude } from "../claims.js";
+import { rejectionOf } from "../support/checks.js";
+import { assume, conclude } from "../support/claims.js";
 import { accepts, type Term } from "./terms.js";
 
 /** Post-order. The labels of the new leaves are left out, since the batch has them. */

@@ -4,14 +4,15 @@
  *
  * @module
  */
-import { disjointUnion, equalMaps, type PartialMap } from "../1-accumulator/maps.js";
-import { Collision } from "../2-hashing/collision.js";
-import { equalRoots, type Suite } from "../2-hashing/suite.js";
+
+import { Collision } from "../1-hashing/collision.js";
+import { equalRoots, type Suite } from "../1-hashing/suite.js";
+import { disjointUnion, equalMaps, type PartialMap } from "../2-accumulator/maps.js";
 import type { Round } from "../3-transcripts/round.js";
 import { verifyTranscript } from "../3-transcripts/verifier.js";
 import { type Assignment, evaluate, fill, hole, match, type Opening } from "../4-trees/openings.js";
 import { digestOf, isValid, junction, leaf, mapOf, type Subtree, type Tree } from "../4-trees/tree.js";
-import { assume, conclude } from "../claims.js";
+import { assume, conclude } from "../support/claims.js";
 import { streamTermCorrespondence } from "./parsing.js";
 import { accepts, derivedRegion, isOk, oldDigestOf, type Term } from "./terms.js";
 

@@ -5,7 +5,7 @@
  *
  * @module
  */
-import { type Binding, equalBindings, hasDistinctKeys, sortedByKey } from "../1-accumulator/maps.js";
+
 import {
   type Digest,
   equalRoots,
@@ -14,7 +14,8 @@ import {
   isRegion,
   type Root,
   type Suite,
-} from "../2-hashing/suite.js";
+} from "../1-hashing/suite.js";
+import { type Binding, equalBindings, hasDistinctKeys, sortedByKey } from "../2-accumulator/maps.js";
 import type { Opcode, Round } from "../3-transcripts/round.js";
 import { type Advice, hashPreState } from "../3-transcripts/verifier.js";
 import { bitAt, hasPrefix, prefix } from "../primitives/bits.js";

@@ -4,17 +4,18 @@
  *
  * @module
  */
-import type { Accumulator } from "../1-accumulator/interface.js";
-import { preserves } from "../1-accumulator/maps.js";
-import { Collision } from "../2-hashing/collision.js";
-import type { Suite } from "../2-hashing/suite.js";
+
+import { Collision } from "../1-hashing/collision.js";
+import type { Suite } from "../1-hashing/suite.js";
+import type { Accumulator } from "../2-accumulator/interface.js";
+import { preserves } from "../2-accumulator/maps.js";
 import type { Round } from "../3-transcripts/round.js";
 import { verifyTranscript } from "../3-transcripts/verifier.js";
 import { digestOf, treeOf } from "../4-trees/tree.js";
 import type { Certificate } from "../5-certificates/certificate.js";
 import { conflictingCertificates } from "../5-certificates/correctness.js";
 import { verifyCertificate } from "../5-certificates/verifier.js";
-import { conclude } from "../claims.js";
+import { conclude } from "../support/claims.js";
 import { historySoundness } from "./history.js";
 
 type ConsistencyProof = Pick<Round, "batch" | "transcript">;

@@ -4,14 +4,15 @@
  *
  * @module
  */
-import { binds } from "../1-accumulator/maps.js";
-import { Collision } from "../2-hashing/collision.js";
-import type { Suite } from "../2-hashing/suite.js";
+
+import { Collision } from "../1-hashing/collision.js";
+import type { Suite } from "../1-hashing/suite.js";
+import { binds } from "../2-accumulator/maps.js";
 import type { Certificate } from "../5-certificates/certificate.js";
 import { certificateCompleteness, certificateSoundness } from "../5-certificates/correctness.js";
 import { type Certified, verifyCertificate } from "../5-certificates/verifier.js";
-import { assume, conclude } from "../claims.js";
 import { equalBytes } from "../primitives/bits.js";
+import { assume, conclude } from "../support/claims.js";
 import { type History, historySoundness, rootAt } from "./history.js";
 
 /** A certificate against the root r_i, where i is `round`. */

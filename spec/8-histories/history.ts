@@ -4,16 +4,17 @@
  *
  * @module
  */
-import { disjointUnion, type PartialMap } from "../1-accumulator/maps.js";
-import { Collision } from "../2-hashing/collision.js";
-import { equalRoots, type Root, type Suite } from "../2-hashing/suite.js";
+
+import { Collision } from "../1-hashing/collision.js";
+import { equalRoots, type Root, type Suite } from "../1-hashing/suite.js";
+import { disjointUnion, type PartialMap } from "../2-accumulator/maps.js";
 import type { Round } from "../3-transcripts/round.js";
 import { verifyTranscript } from "../3-transcripts/verifier.js";
 import { digestOf, extend, mapOf, type Tree, treeOf } from "../4-trees/tree.js";
 import { generateRound } from "../7-rounds/generator.js";
 import { roundSoundness } from "../7-rounds/soundness.js";
-import { rejectionOf } from "../checks.js";
-import { assume, conclude } from "../claims.js";
+import { rejectionOf } from "../support/checks.js";
+import { assume, conclude } from "../support/claims.js";
 
 /** Round i is at index i − 1. */
 export type History = readonly Round[];

@@ -3,8 +3,9 @@
  *
  * @module
  */
-import type { Binding } from "../1-accumulator/maps.js";
-import type { Root, Suite } from "../2-hashing/suite.js";
+
+import type { Root, Suite } from "../1-hashing/suite.js";
+import type { Binding } from "../2-accumulator/maps.js";
 import { digestOf, treeOf } from "../4-trees/tree.js";
 import type { Certificate, PathStep } from "../5-certificates/certificate.js";
 import { type CertificateRule, impliedRoot } from "../5-certificates/verifier.js";

@@ -7,10 +7,11 @@
  *
  * @module
  */
-import type { Binding } from "../1-accumulator/maps.js";
-import type { Preimage } from "../2-hashing/collision.js";
-import type { Suite } from "../2-hashing/suite.js";
-import { leafBlocks, prefixBlock } from "../2-hashing/suites.js";
+
+import type { Preimage } from "../1-hashing/collision.js";
+import type { Suite } from "../1-hashing/suite.js";
+import { leafBlocks, prefixBlock } from "../1-hashing/suites.js";
+import type { Binding } from "../2-accumulator/maps.js";
 import type { Opcode } from "../3-transcripts/round.js";
 import { preimageOf } from "../4-trees/openings.js";
 import { digestOf, type Subtree } from "../4-trees/tree.js";

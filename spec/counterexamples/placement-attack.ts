@@ -5,14 +5,15 @@
  *
  * @module
  */
-import type { Binding } from "../1-accumulator/maps.js";
-import { depthOnly } from "../2-hashing/depth-only.js";
-import type { Digest, Suite } from "../2-hashing/suite.js";
+
+import { depthOnly } from "../1-hashing/depth-only.js";
+import type { Digest, Suite } from "../1-hashing/suite.js";
+import type { Binding } from "../2-accumulator/maps.js";
 import type { Opcode, Round } from "../3-transcripts/round.js";
 import type { PathCertificate } from "../5-certificates/certificate.js";
 import { impliedRoot } from "../5-certificates/verifier.js";
 import { bitAt } from "../primitives/bits.js";
-import { Rejection } from "../rejection.js";
+import { Rejection } from "../support/rejection.js";
 import { verifyTranscriptWithout } from "./waivers.js";
 
 export interface Attack {

@@ -6,8 +6,8 @@
  * @module
  */
 import { concatBytes } from "@noble/hashes/utils.js";
-import type { Binding, PartialMap } from "../1-accumulator/maps.js";
-import type { Suite } from "../2-hashing/suite.js";
+import type { Suite } from "../1-hashing/suite.js";
+import type { Binding, PartialMap } from "../2-accumulator/maps.js";
 import { parseBits } from "../primitives/bits.js";
 import { isOverField } from "./waivers.js";
 

@@ -4,8 +4,8 @@
  * @module
  */
 import { concatBytes } from "@noble/hashes/utils.js";
-import type { Binding } from "../1-accumulator/maps.js";
-import type { Digest, Suite } from "../2-hashing/suite.js";
+import type { Digest, Suite } from "../1-hashing/suite.js";
+import type { Binding } from "../2-accumulator/maps.js";
 import type { Opcode, Round } from "../3-transcripts/round.js";
 import type { TranscriptRule } from "../3-transcripts/rules.js";
 import {

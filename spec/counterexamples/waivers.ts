@@ -5,7 +5,7 @@
  *
  * @module
  */
-import type { Root, Suite } from "../2-hashing/suite.js";
+import type { Root, Suite } from "../1-hashing/suite.js";
 import type { Round } from "../3-transcripts/round.js";
 import type { TranscriptRule } from "../3-transcripts/rules.js";
 import { enforceTranscriptRules, execute } from "../3-transcripts/verifier.js";
@@ -16,9 +16,9 @@ import {
   enforceCertificateRules,
   examine,
 } from "../5-certificates/verifier.js";
-import type { Check } from "../checks.js";
 import { P, reduce } from "../primitives/field.js";
 import { isSpongeDigest, rawWords, wordsToDigest } from "../primitives/sponge.js";
+import type { Check } from "../support/checks.js";
 
 export function waiving<Rule extends string>(waived: readonly Rule[], enforce: Check<Rule>): Check<Rule> {
   return (rule, holds, at) => (waived.includes(rule) ? holds : enforce(rule, holds, at));

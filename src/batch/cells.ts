@@ -6,7 +6,7 @@
  */
 import { sha256 } from "@noble/hashes/sha2.js";
 import { hexToBytes, utf8ToBytes } from "@noble/hashes/utils.js";
-import { InputError } from "../input-error.js";
+import { InputError } from "../base/input-error.js";
 import { type BatchOptions, type Field, isHashed, quoted } from "./rows.js";
 
 const HEX = /^[0-9a-f]*$/i;

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { InputError } from "../input-error.js";
+import { InputError } from "../base/input-error.js";
 import { looksLikeHex } from "./cells.js";
 import { isComment, type Layout, LONG_HEX, layoutOf } from "./layout.js";
 import { eachRecord, type TextRecord } from "./records.js";

@@ -5,7 +5,7 @@
  * @module
  */
 import { printParseErrorCode, visit } from "jsonc-parser";
-import { InputError } from "../input-error.js";
+import { InputError } from "../base/input-error.js";
 import { columnOf } from "./names.js";
 import { addRow, type BatchOptions, checkLineCount, type Field, isHashed, type TextRow } from "./rows.js";
 

@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { InputError } from "../input-error.js";
+import { InputError } from "../base/input-error.js";
 import { looksLikeHex } from "./cells.js";
 import { chosenColumn, columnOf, columnsNamed } from "./names.js";
 import { DELIMITERS, type Delimiter, eachRecord, type TextRecord } from "./records.js";

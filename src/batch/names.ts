@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { InputError } from "../input-error.js";
+import { InputError } from "../base/input-error.js";
 import { type BatchOptions, type Field, quoted } from "./rows.js";
 
 /** Tried in order on a name's words: the plain name, the names that Unicity's SDK uses, a longer name. */

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { InputError } from "../input-error.js";
+import { InputError } from "../base/input-error.js";
 import { bytesOf } from "./cells.js";
 import { delimitedRows } from "./delimited.js";
 import { textOf } from "./encoding.js";

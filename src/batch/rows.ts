@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { InputError } from "../input-error.js";
+import { InputError } from "../base/input-error.js";
 
 /** A little under the longest string that a JavaScript engine holds. */
 export const MAX_BATCH_BYTES = 500_000_000;

@@ -6,7 +6,7 @@
 import { access, constants, open, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
 import { getSystemErrorMap } from "node:util";
-import { InputError } from "../input-error.js";
+import { InputError } from "../base/input-error.js";
 import { size } from "./text.js";
 
 /** Reads a file, or standard input for `-`, and refuses one of more than `limit` bytes. */

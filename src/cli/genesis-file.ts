@@ -3,9 +3,9 @@
  *
  * @module
  */
-import type { Genesis } from "../../spec/network/genesis.js";
-import { InputError } from "../input-error.js";
-import { MAX_GENESIS_BYTES, parseGenesis } from "../network/formats/genesis.js";
+import type { Genesis } from "../../spec/9-network/genesis.js";
+import { InputError } from "../base/input-error.js";
+import { MAX_GENESIS_BYTES, parseGenesis } from "../network/protocol/genesis.js";
 import { readInput } from "./files.js";
 
 export async function readGenesisFile(path: string | undefined): Promise<Genesis> {

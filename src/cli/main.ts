@@ -12,20 +12,20 @@ import { printJson, warn } from "./terminal.js";
 import { examples } from "./text.js";
 
 const COMMANDS: Record<string, () => Promise<(program: Command) => void>> = {
-  demo: async () => (await import("./commands/demo.js")).registerDemo,
-  prove: async () => (await import("./commands/prove.js")).registerProve,
-  certify: async () => (await import("./commands/certify.js")).registerCertify,
-  verify: async () => (await import("./commands/verify.js")).registerVerify,
-  inspect: async () => (await import("./commands/inspect.js")).registerInspect,
-  status: async () => (await import("./commands/state.js")).registerState,
-  bench: async () => (await import("./commands/bench.js")).registerBench,
-  vectors: async () => (await import("./commands/vectors.js")).registerVectors,
-  net: async () => (await import("./commands/net.js")).registerNet,
-  serve: async () => (await import("./commands/serve.js")).registerServe,
-  fold: async () => (await import("./commands/fold.js")).registerFold,
-  audit: async () => (await import("./commands/audit.js")).registerAudit,
-  committee: async () => (await import("./commands/committee.js")).registerCommittee,
-  spec: async () => (await import("./commands/spec.js")).registerSpec,
+  demo: async () => (await import("./demo/demo.command.js")).registerDemo,
+  prove: async () => (await import("./rounds/prove.command.js")).registerProve,
+  certify: async () => (await import("./rounds/certify.command.js")).registerCertify,
+  verify: async () => (await import("./kinds/verify.command.js")).registerVerify,
+  inspect: async () => (await import("./kinds/inspect.command.js")).registerInspect,
+  status: async () => (await import("./rounds/state.command.js")).registerState,
+  bench: async () => (await import("./rounds/bench.command.js")).registerBench,
+  vectors: async () => (await import("./vectors/vectors.command.js")).registerVectors,
+  net: async () => (await import("./net/net.command.js")).registerNet,
+  serve: async () => (await import("./net/serve.command.js")).registerServe,
+  fold: async () => (await import("./history/fold.command.js")).registerFold,
+  audit: async () => (await import("./history/audit.command.js")).registerAudit,
+  committee: async () => (await import("./committee/committee.command.js")).registerCommittee,
+  spec: async () => (await import("./spec/spec.command.js")).registerSpec,
 };
 
 const { version } = createRequire(import.meta.url)("unicity-aggregation/package.json");

@@ -8,9 +8,9 @@ import { sha256 } from "@noble/hashes/sha2.js";
 import { hexToBytes, utf8ToBytes } from "@noble/hashes/utils.js";
 import { InvalidArgumentError, Option } from "commander";
 import { PROFILES } from "../../air/profiles.js";
-import { InputError } from "../input-error.js";
+import { InputError } from "../base/input-error.js";
 
-/** The limit of fri/node.ts, which is too heavy to load for every command. */
+/** The limit of fri/backends/node.ts, which is too heavy to load for every command. */
 const MAX_THREADS = 64;
 
 /** A parser for a whole number within bounds. */

@@ -4,7 +4,7 @@
  * @module
  */
 import type { Command } from "commander";
-import { Rejection } from "../../spec/rejection.js";
+import { Rejection } from "../../spec/support/rejection.js";
 import { clearProgress } from "./progress.js";
 import { print, printJson, warn } from "./terminal.js";
 

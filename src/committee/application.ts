@@ -16,12 +16,12 @@ import {
   ResponseProcessProposal_ProposalStatus as Proposal,
   type ValidatorUpdate,
 } from "cosmjs-types/tendermint/abci/types";
-import type { Committee } from "../../spec/network/committee.js";
-import type { Genesis } from "../../spec/network/genesis.js";
+import type { Committee } from "../../spec/9-network/committee.js";
+import type { Genesis } from "../../spec/9-network/genesis.js";
 import { equalBytes } from "../../spec/primitives/bits.js";
-import type { Rejection } from "../../spec/rejection.js";
-import type { Decision } from "../network/core/machine.js";
-import { CORE_STATE, stateHash } from "../network/core/state.js";
+import type { Rejection } from "../../spec/support/rejection.js";
+import { CORE_STATE, stateHash } from "../network/protocol/state.js";
+import type { Decision } from "../network/server/core/machine.js";
 import type { Application } from "./abci.js";
 import type { Replica } from "./replica.js";
 

@@ -7,11 +7,11 @@
  */
 import { EventEmitter, once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { ProofVerifier } from "../../spec/network/round.js";
+import type { ProofVerifier } from "../../spec/9-network/round.js";
 import { equalBytes } from "../../spec/primitives/bits.js";
-import { mirrorArchive } from "../network/archive/mirror.js";
-import type { CertifiedState } from "../network/core/state.js";
-import { messageOf } from "../network/errors.js";
+import { messageOf } from "../network/protocol/errors.js";
+import type { CertifiedState } from "../network/protocol/state.js";
+import { mirrorArchive } from "../network/server/archive/mirror.js";
 import { type Ballot, gather, Tally, type Voter } from "./ballots.js";
 import { within } from "./deadline.js";
 import type { Colleague } from "./peers.js";

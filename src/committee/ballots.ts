@@ -7,13 +7,18 @@
  */
 import { setTimeout as sleep } from "node:timers/promises";
 import { bytesToHex } from "@noble/hashes/utils.js";
-import { isVote, type Vote } from "../../spec/network/committee.js";
-import type { Genesis } from "../../spec/network/genesis.js";
-import { committeeOf, roundMessage, type TrustBase, verifyTrustBase } from "../../spec/network/trust-base.js";
+import { isVote, type Vote } from "../../spec/9-network/committee.js";
+import type { Genesis } from "../../spec/9-network/genesis.js";
+import {
+  committeeOf,
+  roundMessage,
+  type TrustBase,
+  verifyTrustBase,
+} from "../../spec/9-network/trust-base.js";
 import { equalBytes } from "../../spec/primitives/bits.js";
-import { Rejection } from "../../spec/rejection.js";
-import { sealDecision } from "../network/core/machine.js";
-import { type CertifiedState, stateHash, verifyCertifiedState } from "../network/core/state.js";
+import { Rejection } from "../../spec/support/rejection.js";
+import { type CertifiedState, stateHash, verifyCertifiedState } from "../network/protocol/state.js";
+import { sealDecision } from "../network/server/core/machine.js";
 import { within } from "./deadline.js";
 
 /** Laid out as a certified state. Its Trust Base is that of the validator's archive, so it may lag. */

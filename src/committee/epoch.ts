@@ -6,12 +6,12 @@
  */
 import { existsSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Committee, committeeDigest, isVote, vote } from "../../spec/network/committee.js";
+import { type Committee, committeeDigest, isVote, vote } from "../../spec/9-network/committee.js";
 import { equalBytes } from "../../spec/primitives/bits.js";
-import { InputError } from "../input-error.js";
-import type { CoreState } from "../network/core/state.js";
-import { type EpochTransaction, epochMessage, TRANSACTION } from "../network/core/transactions.js";
-import { readGenesis } from "../network/folder.js";
+import { InputError } from "../base/input-error.js";
+import type { CoreState } from "../network/protocol/state.js";
+import { type EpochTransaction, epochMessage, TRANSACTION } from "../network/protocol/transactions.js";
+import { readGenesis } from "../network/server/folder.js";
 import { within } from "./deadline.js";
 import { readValidatorSecrets } from "./keys.js";
 import { remoteValidator } from "./peers.js";

@@ -7,14 +7,14 @@
  */
 import { createHash } from "node:crypto";
 import { bytesToHex } from "@noble/hashes/utils.js";
-import type { Committee } from "../../spec/network/committee.js";
-import type { Genesis } from "../../spec/network/genesis.js";
-import type { ProofVerifier } from "../../spec/network/round.js";
-import { Rejection } from "../../spec/rejection.js";
-import { applyBlock, type BlockOutcome } from "../network/core/machine.js";
-import type { CoreState } from "../network/core/state.js";
-import { TRANSACTION } from "../network/core/transactions.js";
-import { MAX_SHARDS } from "../network/formats/parts.js";
+import type { Committee } from "../../spec/9-network/committee.js";
+import type { Genesis } from "../../spec/9-network/genesis.js";
+import type { ProofVerifier } from "../../spec/9-network/round.js";
+import { Rejection } from "../../spec/support/rejection.js";
+import { MAX_SHARDS } from "../network/protocol/parts.js";
+import type { CoreState } from "../network/protocol/state.js";
+import { TRANSACTION } from "../network/protocol/transactions.js";
+import { applyBlock, type BlockOutcome } from "../network/server/core/machine.js";
 
 /** An Ed25519 public key. */
 const ENGINE_KEY_BYTES = 32;

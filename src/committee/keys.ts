@@ -6,9 +6,9 @@
 import { ed25519 } from "@noble/curves/ed25519.js";
 import { sha256 } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
-import { newSecretKey, publicKeyOf } from "../../spec/network/signatures.js";
-import { InputError } from "../input-error.js";
-import { readSecrets, writeSecrets } from "../network/folder.js";
+import { newSecretKey, publicKeyOf } from "../../spec/9-network/signatures.js";
+import { InputError } from "../base/input-error.js";
+import { readSecrets, writeSecrets } from "../network/server/folder.js";
 import type { Member } from "./roster.js";
 
 export interface ValidatorSecrets {

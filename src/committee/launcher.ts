@@ -9,9 +9,9 @@ import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { InputError } from "../input-error.js";
+import { InputError } from "../base/input-error.js";
 import { type Child, supervise } from "./child.js";
-import { findEngine } from "./engine.js";
+import { findEngine } from "./cometbft.js";
 import { readRoster, splitAddress } from "./roster.js";
 import { validatorFolder } from "./setup.js";
 

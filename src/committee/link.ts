@@ -5,19 +5,19 @@
  * @module
  */
 
-import { equalRoots } from "../../spec/2-hashing/suite.js";
-import { type Committee, committeeDigest } from "../../spec/network/committee.js";
-import type { Genesis } from "../../spec/network/genesis.js";
+import { equalRoots } from "../../spec/1-hashing/suite.js";
+import { type Committee, committeeDigest } from "../../spec/9-network/committee.js";
+import type { Genesis } from "../../spec/9-network/genesis.js";
 import { equalBytes } from "../../spec/primitives/bits.js";
-import { Rejection } from "../../spec/rejection.js";
-import type { CoreLink } from "../network/core/link.js";
+import { Rejection } from "../../spec/support/rejection.js";
+import type { CoreLink } from "../network/protocol/core-link.js";
 import {
   type CertifiedState,
   type CoreState,
   genesisState,
   verifyCertifiedState,
-} from "../network/core/state.js";
-import { TRANSACTION, type Transaction } from "../network/core/transactions.js";
+} from "../network/protocol/state.js";
+import { TRANSACTION, type Transaction } from "../network/protocol/transactions.js";
 import { type Ballot, gather, Tally } from "./ballots.js";
 import { within } from "./deadline.js";
 

@@ -4,12 +4,12 @@
  * @module
  */
 
-import type { ArchiveSource } from "../network/archive/layout.js";
-import { CERTIFIED_STATE } from "../network/core/state.js";
-import { messageOf, Unavailable } from "../network/errors.js";
-import { readGenesis } from "../network/folder.js";
-import { type Call, Endpoint } from "../network/http/endpoint.js";
-import { remoteArchive } from "../network/http/remote.js";
+import { type Call, Endpoint } from "../network/client/endpoint.js";
+import { remoteArchive } from "../network/client/remote.js";
+import type { ArchiveSource } from "../network/protocol/archive-layout.js";
+import { messageOf, Unavailable } from "../network/protocol/errors.js";
+import { CERTIFIED_STATE } from "../network/protocol/state.js";
+import { readGenesis } from "../network/server/folder.js";
 import type { Ballot } from "./ballots.js";
 import { CommitteeLink, type Peer } from "./link.js";
 import { type Member, readRoster } from "./roster.js";

@@ -15,16 +15,16 @@
 import { EventEmitter } from "node:events";
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { vote } from "../../spec/network/committee.js";
-import type { ProofVerifier } from "../../spec/network/round.js";
-import { roundMessage, type Seal } from "../../spec/network/trust-base.js";
-import type { Archive } from "../network/archive/archive.js";
-import { MAX_OBJECT_BYTES, transactionNames } from "../network/archive/layout.js";
-import type { BlockOutcome, Decision } from "../network/core/machine.js";
-import { CORE_STATE, type CoreState, coreState, genesisState } from "../network/core/state.js";
-import { readIfPresent, writeDurably } from "../network/disk.js";
-import { format, struct, uint } from "../network/formats/codec.js";
-import { seal } from "../network/formats/parts.js";
+import { vote } from "../../spec/9-network/committee.js";
+import type { ProofVerifier } from "../../spec/9-network/round.js";
+import { roundMessage, type Seal } from "../../spec/9-network/trust-base.js";
+import { readIfPresent, writeDurably } from "../base/disk.js";
+import { MAX_OBJECT_BYTES, transactionNames } from "../network/protocol/archive-layout.js";
+import { format, struct, uint } from "../network/protocol/codec.js";
+import { seal } from "../network/protocol/parts.js";
+import { CORE_STATE, type CoreState, coreState, genesisState } from "../network/protocol/state.js";
+import type { Archive } from "../network/server/archive/archive.js";
+import type { BlockOutcome, Decision } from "../network/server/core/machine.js";
 import { Executor, nameOfTransaction } from "./executor.js";
 
 interface Head {

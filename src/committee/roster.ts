@@ -7,9 +7,9 @@
  */
 import { join } from "node:path";
 import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
-import type { Validator } from "../../spec/network/committee.js";
-import { InputError } from "../input-error.js";
-import { readIfPresent, writeDurably } from "../network/disk.js";
+import type { Validator } from "../../spec/9-network/committee.js";
+import { readIfPresent, writeDurably } from "../base/disk.js";
+import { InputError } from "../base/input-error.js";
 
 export interface Member extends Validator {
   readonly name: string;

@@ -5,9 +5,9 @@
  * @module
  */
 import { once } from "node:events";
-import { Rejection } from "../../spec/rejection.js";
-import { Unavailable } from "../network/errors.js";
-import type { CoreService } from "../network/http/server.js";
+import { Rejection } from "../../spec/support/rejection.js";
+import { Unavailable } from "../network/protocol/errors.js";
+import type { CoreService } from "../network/server/http/server.js";
 import type { Archivist } from "./archivist.js";
 import { within } from "./deadline.js";
 import { nameOfTransaction } from "./executor.js";

@@ -13,19 +13,19 @@
  */
 import { chmodSync, existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { type Committee, leastThreshold, MAX_VALIDATORS } from "../../spec/network/committee.js";
-import { nameOf } from "../../spec/network/scheme.js";
-import { InputError } from "../input-error.js";
-import { Archive } from "../network/archive/archive.js";
-import { lockFolder, makeFolder } from "../network/disk.js";
+import { type Committee, leastThreshold, MAX_VALIDATORS } from "../../spec/9-network/committee.js";
+import { nameOf } from "../../spec/9-network/scheme.js";
+import { lockFolder, makeFolder } from "../base/disk.js";
+import { InputError } from "../base/input-error.js";
+import { Archive } from "../network/server/archive/archive.js";
 import {
   adminToken,
   archiveFolder,
   initNetwork,
   type NetworkOptions,
   readGenesis,
-} from "../network/folder.js";
-import { createEngineHome, resetEngineHome, type TrustedBlock } from "./engine-home.js";
+} from "../network/server/folder.js";
+import { createEngineHome, resetEngineHome, type TrustedBlock } from "./cometbft-home.js";
 import {
   identityOf,
   newValidatorSecrets,

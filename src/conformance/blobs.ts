@@ -6,7 +6,7 @@
  */
 import { bytesToHex, concatBytes } from "@noble/hashes/utils.js";
 import { z } from "zod";
-import { InputError } from "../input-error.js";
+import { InputError } from "../base/input-error.js";
 import { bytes } from "./shapes.js";
 
 const patch = z.object({ offset: z.int().min(0), remove: z.int().min(0), insert: bytes });

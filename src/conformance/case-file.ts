@@ -4,7 +4,7 @@
  * @module
  */
 import { z } from "zod";
-import { InputError } from "../input-error.js";
+import { InputError } from "../base/input-error.js";
 import { named } from "./shapes.js";
 
 export const VERSION = 1;

@@ -6,13 +6,13 @@
 import { z } from "zod";
 import type { Profile } from "../../air/profiles.js";
 import { verify, verifyOn } from "../../air/stark/verifier.js";
-import { localBackend } from "../../fri/local.js";
-import { nativeMachine, Words } from "../../fri/native.js";
-import { Reader } from "../../fri/reader.js";
-import { packDigest } from "../../fri/words.js";
-import { wordsOfBytes } from "../../spec/bytes.js";
+import { localBackend } from "../../fri/backends/local.js";
+import { nativeMachine, Words } from "../../fri/transcript/native.js";
+import { Reader } from "../../fri/transcript/reader.js";
+import { packDigest } from "../../fri/transcript/words.js";
 import { type Ext, embed } from "../../spec/primitives/extension.js";
 import { rawWords } from "../../spec/primitives/sponge.js";
+import { wordsOfBytes } from "../../spec/support/bytes.js";
 import { EXAMPLE } from "./example-air.js";
 import { blob, bytes, hashName, integer, list, words } from "./shapes.js";
 

@@ -7,9 +7,9 @@
 import type { Witness } from "../../air/engine/instance.js";
 import type { Profile } from "../../air/profiles.js";
 import { proveOn } from "../../air/stark/prover.js";
-import { localBackend } from "../../fri/local.js";
-import { spongeOn } from "../../fri/words.js";
-import { Writer } from "../../fri/writer.js";
+import { localBackend } from "../../fri/backends/local.js";
+import { spongeOn } from "../../fri/transcript/words.js";
+import { Writer } from "../../fri/transcript/writer.js";
 import * as E from "../../spec/primitives/extension.js";
 import { EXAMPLE } from "./example-air.js";
 

@@ -5,7 +5,7 @@
  * @module
  */
 import { z } from "zod";
-import { SUITES } from "../../spec/2-hashing/suites.js";
+import { SUITES } from "../../spec/1-hashing/suites.js";
 import { nearest, reference } from "./blobs.js";
 import { type Case, type CaseFile, caseFile, formatJson, titleOf, VERSION } from "./case-file.js";
 import { ANY_RULE, type Group } from "./group.js";

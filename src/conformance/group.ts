@@ -5,7 +5,7 @@
  * @module
  */
 import type { z } from "zod";
-import type { Suite } from "../../spec/2-hashing/suite.js";
+import type { Suite } from "../../spec/1-hashing/suite.js";
 import type { Random } from "./random.js";
 
 /** For a case that must be rejected, where chance decides which check is the first to notice. */

@@ -4,8 +4,8 @@
  * @module
  */
 import { z } from "zod";
-import { SUITES } from "../../spec/2-hashing/suites.js";
-import { Rejection } from "../../spec/rejection.js";
+import { SUITES } from "../../spec/1-hashing/suites.js";
+import { Rejection } from "../../spec/support/rejection.js";
 import { type Case, type CaseFile, decode } from "./case-file.js";
 import type { Group } from "./group.js";
 

@@ -5,10 +5,10 @@
  * @module
  */
 import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
-import type { Binding } from "../../spec/1-accumulator/maps.js";
-import type { Root } from "../../spec/2-hashing/suite.js";
+import type { Root } from "../../spec/1-hashing/suite.js";
+import type { Binding } from "../../spec/2-accumulator/maps.js";
 import type { Opcode, Round } from "../../spec/3-transcripts/round.js";
-import { InputError } from "../input-error.js";
+import { InputError } from "../base/input-error.js";
 import { brief } from "./judge.js";
 
 /** Its `batch` is what the round recorded, in key order. */

@@ -6,7 +6,7 @@
  */
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
 import { setTimeout as sleep } from "node:timers/promises";
-import { InputError } from "../input-error.js";
+import { InputError } from "../base/input-error.js";
 import { decode } from "./case-file.js";
 import { brief, type Question, type Reply, reply } from "./judge.js";
 

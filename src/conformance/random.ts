@@ -5,8 +5,8 @@
  */
 import { sha256 } from "@noble/hashes/sha2.js";
 import { concatBytes, utf8ToBytes } from "@noble/hashes/utils.js";
-import type { Binding } from "../../spec/1-accumulator/maps.js";
-import type { Digest, Suite } from "../../spec/2-hashing/suite.js";
+import type { Digest, Suite } from "../../spec/1-hashing/suite.js";
+import type { Binding } from "../../spec/2-accumulator/maps.js";
 import { bitAt, withBit } from "../../spec/primitives/bits.js";
 import type { Ext } from "../../spec/primitives/extension.js";
 import { P } from "../../spec/primitives/field.js";

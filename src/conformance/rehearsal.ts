@@ -6,32 +6,32 @@
  */
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { PROFILES } from "../../air/profiles.js";
-import type { Binding } from "../../spec/1-accumulator/maps.js";
-import type { Suite } from "../../spec/2-hashing/suite.js";
+import type { Suite } from "../../spec/1-hashing/suite.js";
+import type { Binding } from "../../spec/2-accumulator/maps.js";
 import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
 import { digestOf, extend, mapOf, type Tree, treeOf } from "../../spec/4-trees/tree.js";
 import { certify } from "../../spec/5-certificates/certificate.js";
 import { generateRound, opened } from "../../spec/7-rounds/generator.js";
-import { type Committee, leastThreshold, type Vote } from "../../spec/network/committee.js";
-import { createGenesis, type Genesis, type NetworkSuiteName } from "../../spec/network/genesis.js";
-import type { KeyProof } from "../../spec/network/key-proof.js";
-import { childrenOf } from "../../spec/network/opening.js";
-import { type ProofVerifier, shardAt } from "../../spec/network/round.js";
-import { covers, evenScheme, type Prefix, route } from "../../spec/network/scheme.js";
-import { publicKeyOf, sign } from "../../spec/network/signatures.js";
-import { roundMessage } from "../../spec/network/trust-base.js";
+import { type Committee, leastThreshold, type Vote } from "../../spec/9-network/committee.js";
+import { createGenesis, type Genesis, type NetworkSuiteName } from "../../spec/9-network/genesis.js";
+import type { KeyProof } from "../../spec/9-network/key-proof.js";
+import { childrenOf } from "../../spec/9-network/opening.js";
+import { type ProofVerifier, shardAt } from "../../spec/9-network/round.js";
+import { covers, evenScheme, type Prefix, route } from "../../spec/9-network/scheme.js";
+import { publicKeyOf, sign } from "../../spec/9-network/signatures.js";
+import { roundMessage } from "../../spec/9-network/trust-base.js";
 import { type Bit, withBit } from "../../spec/primitives/bits.js";
 import { decodeTranscript, encodeTranscript } from "../formats/transcript.js";
-import type { ArchivedRound } from "../network/archive/layout.js";
-import { applyBlock, sealDecision } from "../network/core/machine.js";
-import { type CertifiedState, certificateOf, genesisState } from "../network/core/state.js";
+import type { ArchivedRound } from "../network/protocol/archive-layout.js";
+import { type CertifiedState, certificateOf, genesisState } from "../network/protocol/state.js";
 import {
   epochMessage,
   type SplitTransaction,
   signTransaction,
   TRANSACTION,
   type UpdateTransaction,
-} from "../network/core/transactions.js";
+} from "../network/protocol/transactions.js";
+import { applyBlock, sealDecision } from "../network/server/core/machine.js";
 import type { Random } from "./random.js";
 
 export class Rehearsal {

@@ -5,13 +5,13 @@
  * @module
  */
 import { verifyRound } from "../../air/round/verifier.js";
-import { equalRoots, type Suite } from "../../spec/2-hashing/suite.js";
-import { poseidon2 } from "../../spec/2-hashing/suites.js";
+import { equalRoots, type Suite } from "../../spec/1-hashing/suite.js";
+import { poseidon2 } from "../../spec/1-hashing/suites.js";
 import type { Round } from "../../spec/3-transcripts/round.js";
 import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
-import { Rejection } from "../../spec/rejection.js";
-import { InputError } from "../input-error.js";
-import { type Merge, Tree } from "../tree/tree.js";
+import { Rejection } from "../../spec/support/rejection.js";
+import { InputError } from "../base/input-error.js";
+import { type Merge, Tree } from "../dictionary/tree/tree.js";
 import { formatBinding, formatOpcode, formatRoot, type Scenario, type ScenarioRound } from "./lines.js";
 import type { Outcome } from "./outcome.js";
 

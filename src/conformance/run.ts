@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { InputError } from "../input-error.js";
+import { InputError } from "../base/input-error.js";
 import { resolveBlobs } from "./blobs.js";
 import { type Case, type CaseFile, titleOf } from "./case-file.js";
 import { GROUPS } from "./groups.js";

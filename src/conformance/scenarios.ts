@@ -5,8 +5,9 @@
  *
  * @module
  */
-import { type Binding, lookup, sortedByKey } from "../../spec/1-accumulator/maps.js";
-import { sha256 } from "../../spec/2-hashing/suites.js";
+
+import { sha256 } from "../../spec/1-hashing/suites.js";
+import { type Binding, lookup, sortedByKey } from "../../spec/2-accumulator/maps.js";
 import { treeOf } from "../../spec/4-trees/tree.js";
 import { generateRound } from "../../spec/7-rounds/generator.js";
 import type { Scenario } from "./lines.js";

@@ -3,12 +3,12 @@
  *
  * @module
  */
-import type { Digest } from "../../spec/2-hashing/suite.js";
-import type { Requirement } from "../../spec/checks.js";
+import type { Digest } from "../../spec/1-hashing/suite.js";
 import type { Specimen } from "../../spec/counterexamples/specimens.js";
 import { bitAt, withBit } from "../../spec/primitives/bits.js";
 import { P } from "../../spec/primitives/field.js";
 import { rawWords, wordsToDigest } from "../../spec/primitives/sponge.js";
+import type { Requirement } from "../../spec/support/checks.js";
 import type { Draft } from "./group.js";
 
 export const ZEROS = new Uint8Array(32);

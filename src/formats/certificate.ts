@@ -18,14 +18,14 @@
  * @module
  */
 import { sha256 } from "@noble/hashes/sha2.js";
-import type { Root } from "../../spec/2-hashing/suite.js";
-import { SUITES } from "../../spec/2-hashing/suites.js";
+import type { Root } from "../../spec/1-hashing/suite.js";
+import { SUITES } from "../../spec/1-hashing/suites.js";
 import type { Certificate } from "../../spec/5-certificates/certificate.js";
 import { decodePath, encodePath } from "../../spec/5-certificates/path.js";
-import { Reader, Writer } from "../../spec/bytes.js";
-import { frame, unframe } from "../../spec/frame.js";
 import { equalBytes } from "../../spec/primitives/bits.js";
-import { Rejection } from "../../spec/rejection.js";
+import { Reader, Writer } from "../../spec/support/bytes.js";
+import { frame, unframe } from "../../spec/support/frame.js";
+import { Rejection } from "../../spec/support/rejection.js";
 
 const VERSION = 1;
 const CHECKSUM_BYTES = 4;

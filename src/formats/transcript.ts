@@ -18,15 +18,16 @@
  *
  * @module
  */
-import { type Binding, sortedByKey } from "../../spec/1-accumulator/maps.js";
-import { sha256 } from "../../spec/2-hashing/suites.js";
+
+import { sha256 } from "../../spec/1-hashing/suites.js";
+import { type Binding, sortedByKey } from "../../spec/2-accumulator/maps.js";
 import type { Opcode, Round } from "../../spec/3-transcripts/round.js";
 import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
-import { Reader, Writer } from "../../spec/bytes.js";
-import { frame, unframe } from "../../spec/frame.js";
 import { compareBytes } from "../../spec/primitives/bits.js";
-import { Rejection } from "../../spec/rejection.js";
-import { InputError } from "../input-error.js";
+import { Reader, Writer } from "../../spec/support/bytes.js";
+import { frame, unframe } from "../../spec/support/frame.js";
+import { Rejection } from "../../spec/support/rejection.js";
+import { InputError } from "../base/input-error.js";
 import { JUNCTIONS, NEW_LEAF } from "./opcodes.js";
 
 const VERSION = 1;

@@ -7,15 +7,15 @@
 import { hexToBytes } from "@noble/hashes/utils.js";
 import type { CheckpointStatement } from "../../recursion/history/checkpoint.js";
 import { verifyCheckpoint } from "../../recursion/history/verifier.js";
-import { commitmentsOf } from "../../spec/network/round.js";
-import { Rejection } from "../../spec/rejection.js";
-import { InputError } from "../input-error.js";
-import type { Archive } from "../network/archive/archive.js";
-import type { ArchiveSource } from "../network/archive/layout.js";
-import { SourceReader } from "../network/archive/reader.js";
-import { BadRound, checkIndex, indexOf, inRound } from "../network/archive/replay.js";
-import { type CertifiedState, verifyCertifiedState } from "../network/core/state.js";
-import { agree } from "./fork.js";
+import { commitmentsOf } from "../../spec/9-network/round.js";
+import { Rejection } from "../../spec/support/rejection.js";
+import { InputError } from "../base/input-error.js";
+import type { ArchiveSource } from "../network/protocol/archive-layout.js";
+import { type CertifiedState, verifyCertifiedState } from "../network/protocol/state.js";
+import type { Archive } from "../network/server/archive/archive.js";
+import { SourceReader } from "../network/server/archive/reader.js";
+import { BadRound, checkIndex, indexOf, inRound } from "../network/server/archive/replay.js";
+import { agree } from "../verifiers/fork.js";
 
 /** A checkpoint that verifies, with the sealed state that it ends in. */
 export interface Accepted {

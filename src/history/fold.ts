@@ -3,18 +3,18 @@
  *
  * @module
  */
-import { openBackend } from "../../fri/node.js";
+import { openBackend } from "../../fri/backends/node.js";
 import type { CheckpointStatement } from "../../recursion/history/checkpoint.js";
 import { isFoldable } from "../../recursion/history/protocol.js";
 import { type FoldOptions, foldRound, startHistory } from "../../recursion/history/prover.js";
-import { InputError } from "../input-error.js";
-import type { Archive } from "../network/archive/archive.js";
-import { checkNextRound, inRound } from "../network/archive/replay.js";
-import { lockFolder } from "../network/disk.js";
-import { profileOf } from "../network/formats/genesis.js";
-import { proofVerifier } from "../network/proofs.js";
-import type { ProverOptions } from "../network/prover.js";
+import { lockFolder } from "../base/disk.js";
+import { InputError } from "../base/input-error.js";
+import { profileOf } from "../network/protocol/genesis.js";
+import type { Archive } from "../network/server/archive/archive.js";
+import { checkNextRound, inRound } from "../network/server/archive/replay.js";
+import type { ProverOptions } from "../network/server/prover.js";
 import { verifyCheckpoint } from "../verifiers/checkpoint.js";
+import { proofVerifier } from "../verifiers/consistency.js";
 import { type Accepted, checkAgainstArchive, storedCheckpoint } from "./accept.js";
 
 interface FoldProgress {

@@ -3,13 +3,13 @@
  *
  * @module
  */
-import type { Root } from "../../spec/2-hashing/suite.js";
-import { SUITES } from "../../spec/2-hashing/suites.js";
+import type { Root } from "../../spec/1-hashing/suite.js";
+import type { SoundSuite } from "../../spec/1-hashing/suites.js";
+import { SUITES } from "../../spec/1-hashing/suites.js";
 import { encodePath } from "../../spec/5-certificates/path.js";
 import { verifyCertificate } from "../../spec/5-certificates/verifier.js";
 import { equalBytes } from "../../spec/primitives/bits.js";
 import { type CertificateFile, decodeCertificate } from "../formats/certificate.js";
-import type { SoundSuite } from "../tree/state.js";
 import { demand } from "./expectations.js";
 
 /**

@@ -5,8 +5,8 @@
  */
 import type { CheckpointStatement } from "../../recursion/history/checkpoint.js";
 import { verifyCheckpoint as verifyStark } from "../../recursion/history/verifier.js";
-import type { Genesis } from "../../spec/network/genesis.js";
-import { InputError } from "../input-error.js";
+import type { Genesis } from "../../spec/9-network/genesis.js";
+import { InputError } from "../base/input-error.js";
 
 /**
  * Returns what a checkpoint proves, or throws a `Rejection`: so many correct rounds lead from this genesis to

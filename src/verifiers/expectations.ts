@@ -5,7 +5,7 @@
  */
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { equalBytes } from "../../spec/primitives/bits.js";
-import { Rejection } from "../../spec/rejection.js";
+import { Rejection } from "../../spec/support/rejection.js";
 
 type Fact = Uint8Array | string | null;
 

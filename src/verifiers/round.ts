@@ -5,10 +5,10 @@
  */
 import type { ProfileName } from "../../air/profiles.js";
 import { verifyRound } from "../../air/round/verifier.js";
-import { equalRoots, type Root } from "../../spec/2-hashing/suite.js";
-import { kindOf } from "../../spec/frame.js";
+import { equalRoots, type Root } from "../../spec/1-hashing/suite.js";
+import type { SoundSuite } from "../../spec/1-hashing/suites.js";
+import { kindOf } from "../../spec/support/frame.js";
 import { verifyTranscriptFile } from "../formats/transcript.js";
-import type { SoundSuite } from "../tree/state.js";
 import { demand } from "./expectations.js";
 
 /**

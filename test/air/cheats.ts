@@ -7,13 +7,13 @@ import { keyOf } from "../../air/stark/key.js";
 import { logHeightsOfWitness, proveOn } from "../../air/stark/prover.js";
 import { proofLayout } from "../../air/stark/shape.js";
 import { type VerifyInput, verify, verifyOn } from "../../air/stark/verifier.js";
-import { localBackend } from "../../fri/local.js";
-import { nativeMachine, Words } from "../../fri/native.js";
-import type { Machine } from "../../fri/reader.js";
-import { packDigest } from "../../fri/words.js";
-import { Writer } from "../../fri/writer.js";
-import { rejectionOf } from "../../spec/checks.js";
+import { localBackend } from "../../fri/backends/local.js";
+import { nativeMachine, Words } from "../../fri/transcript/native.js";
+import type { Machine } from "../../fri/transcript/reader.js";
+import { packDigest } from "../../fri/transcript/words.js";
+import { Writer } from "../../fri/transcript/writer.js";
 import * as E from "../../spec/primitives/extension.js";
+import { rejectionOf } from "../../spec/support/checks.js";
 
 type Native = Machine<E.Ext, Uint32Array>;
 interface Example {

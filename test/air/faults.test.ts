@@ -5,12 +5,12 @@ import { TableBuilder } from "../../air/engine/table.js";
 import { PROFILES } from "../../air/profiles.js";
 import { checkShape } from "../../air/stark/shape.js";
 import { type VerifyInput, verify } from "../../air/stark/verifier.js";
-import { FINAL_LOG_HEIGHT } from "../../fri/config.js";
 import { CAP_WORDS } from "../../fri/merkle/shape.js";
-import { Writer } from "../../fri/writer.js";
-import { rejectionOf } from "../../spec/checks.js";
+import { FINAL_LOG_HEIGHT } from "../../fri/pcs/config.js";
+import { Writer } from "../../fri/transcript/writer.js";
 import * as E from "../../spec/primitives/extension.js";
 import { GENERATOR, mul, P, rootOfUnity } from "../../spec/primitives/field.js";
+import { rejectionOf } from "../../spec/support/checks.js";
 import { constantTables, proofOf, ruleAgainst, UNGROUND, verifyWith } from "./cheats.js";
 import { counterExample } from "./example.js";
 

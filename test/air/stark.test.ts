@@ -7,7 +7,7 @@ import { keyOf } from "../../air/stark/key.js";
 import { logHeightsOfWitness, prove } from "../../air/stark/prover.js";
 import { proofLayout } from "../../air/stark/shape.js";
 import { verify } from "../../air/stark/verifier.js";
-import { openBackend } from "../../fri/node.js";
+import { openBackend } from "../../fri/backends/node.js";
 import { counterExample } from "./example.js";
 
 const backend = openBackend({ threads: 2 });

@@ -3,11 +3,11 @@ import { describe, expect, test } from "vitest";
 import { TableBuilder } from "../../air/engine/table.js";
 import { PROFILES } from "../../air/profiles.js";
 import type { VerifyInput } from "../../air/stark/verifier.js";
-import { Writer } from "../../fri/writer.js";
-import { rejectionOf } from "../../spec/checks.js";
+import { Writer } from "../../fri/transcript/writer.js";
 import * as E from "../../spec/primitives/extension.js";
 import { add, P } from "../../spec/primitives/field.js";
-import { Rejection } from "../../spec/rejection.js";
+import { rejectionOf } from "../../spec/support/checks.js";
+import { Rejection } from "../../spec/support/rejection.js";
 import {
   constantTables,
   DeafVerifier,

@@ -6,9 +6,9 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { expect, onTestFinished, test } from "vitest";
-import { Archive } from "../../src/network/archive/archive.js";
-import { INDEX_PAGE } from "../../src/network/archive/layout.js";
-import { openArchive } from "../../src/network/folder.js";
+import { INDEX_PAGE } from "../../src/network/protocol/archive-layout.js";
+import { Archive } from "../../src/network/server/archive/archive.js";
+import { openArchive } from "../../src/network/server/folder.js";
 import { keysIn } from "../network/fixtures.js";
 import { RSMT, rsmt, scratch } from "../rsmt.js";
 

@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { openArchive } from "../../src/network/folder.js";
+import { openArchive } from "../../src/network/server/folder.js";
 import { VECTORS } from "../conformance/bundled.js";
 import { newNetwork } from "../network/fixtures.js";
 import { rsmt, scratch } from "../rsmt.js";

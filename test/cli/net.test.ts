@@ -2,10 +2,10 @@ import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { expect, test } from "vitest";
-import { objectPath } from "../../src/network/archive/layout.js";
-import { openArchive } from "../../src/network/folder.js";
-import { KEY_PROOF } from "../../src/network/formats/proofs.js";
-import { openNode } from "../../src/network/node.js";
+import { objectPath } from "../../src/network/protocol/archive-layout.js";
+import { KEY_PROOF } from "../../src/network/protocol/proofs.js";
+import { openArchive } from "../../src/network/server/folder.js";
+import { openNode } from "../../src/network/server/node.js";
 import { keysIn, newNetwork, serve } from "../network/fixtures.js";
 import { rsmt, scratch } from "../rsmt.js";
 

@@ -10,8 +10,8 @@ import { expect, test } from "vitest";
 import { chainId } from "../../src/committee/application.js";
 import { approveEpoch } from "../../src/committee/epoch.js";
 import { addValidator, committeeOf } from "../../src/committee/setup.js";
-import { TRANSACTION } from "../../src/network/core/transactions.js";
-import { proofVerifier } from "../../src/network/proofs.js";
+import { TRANSACTION } from "../../src/network/protocol/transactions.js";
+import { proofVerifier } from "../../src/verifiers/consistency.js";
 import { binding, committeeFolder, damaged, openApplication, request } from "./fixtures.js";
 
 async function setUp(options) {

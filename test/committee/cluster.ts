@@ -5,12 +5,12 @@ import { createServer } from "node:net";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { supervise } from "../../src/committee/child.js";
-import { engineStatus } from "../../src/committee/engine.js";
+import { engineStatus } from "../../src/committee/cometbft.js";
 import { named, readRoster } from "../../src/committee/roster.js";
-import { Archive } from "../../src/network/archive/archive.js";
-import { readGenesis } from "../../src/network/folder.js";
-import { NetworkClient } from "../../src/network/http/client.js";
-import { remoteCore } from "../../src/network/http/remote.js";
+import { NetworkClient } from "../../src/network/client/client.js";
+import { remoteCore } from "../../src/network/client/remote.js";
+import { Archive } from "../../src/network/server/archive/archive.js";
+import { readGenesis } from "../../src/network/server/folder.js";
 import { RSMT } from "../rsmt.js";
 
 /** Far longer than anything takes, even on a busy machine. It only turns a hang into a failure. */

@@ -7,11 +7,11 @@ import { readValidatorSecrets } from "../../src/committee/keys.js";
 import { Replica } from "../../src/committee/replica.js";
 import { initCommittee, replicaFolder, validatorFolder } from "../../src/committee/setup.js";
 import { Random } from "../../src/conformance/random.js";
-import { Archive } from "../../src/network/archive/archive.js";
-import { signTransaction } from "../../src/network/core/transactions.js";
-import { archiveFolder, readGenesis, readSecrets, shardFolder } from "../../src/network/folder.js";
-import { proofVerifier } from "../../src/network/proofs.js";
-import { openProver } from "../../src/network/prover.js";
+import { signTransaction } from "../../src/network/protocol/transactions.js";
+import { Archive } from "../../src/network/server/archive/archive.js";
+import { archiveFolder, readGenesis, readSecrets, shardFolder } from "../../src/network/server/folder.js";
+import { openProver } from "../../src/network/server/prover.js";
+import { proofVerifier } from "../../src/verifiers/consistency.js";
 import { scratch } from "../rsmt.js";
 
 const random = new Random(`committee/${process.env.SEED ?? 1}`);

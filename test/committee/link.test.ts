@@ -1,10 +1,10 @@
 /** A shard's link, against validators that lie, lag or keep silent. */
 import { once } from "node:events";
 import { beforeAll, expect, test } from "vitest";
-import { Rejection } from "../../spec/rejection.js";
+import { Rejection } from "../../spec/support/rejection.js";
 import { gather, Tally } from "../../src/committee/ballots.js";
 import { CommitteeLink } from "../../src/committee/link.js";
-import { genesisState, verifyCertifiedState } from "../../src/network/core/state.js";
+import { genesisState, verifyCertifiedState } from "../../src/network/protocol/state.js";
 import { refusal, rehearse } from "../network/fixtures.js";
 import { binding, committeeFolder, openApplication, request } from "./fixtures.js";
 

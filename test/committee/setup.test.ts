@@ -5,8 +5,9 @@ import { existsSync, readFileSync, renameSync, rmSync, statSync, writeFileSync }
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { COMETBFT_VERSION, findEngine } from "../../src/committee/engine.js";
-import { configureEngineHome, parseTrustedBlock } from "../../src/committee/engine-home.js";
+import { lockFolder } from "../../src/base/disk.js";
+import { COMETBFT_VERSION, findEngine } from "../../src/committee/cometbft.js";
+import { configureEngineHome, parseTrustedBlock } from "../../src/committee/cometbft-home.js";
 import { approveEpoch } from "../../src/committee/epoch.js";
 import { readValidatorSecrets } from "../../src/committee/keys.js";
 import { readRoster, rosterPath } from "../../src/committee/roster.js";
@@ -18,10 +19,9 @@ import {
   resyncValidator,
   validatorFolder,
 } from "../../src/committee/setup.js";
-import { genesisState } from "../../src/network/core/state.js";
-import { TRANSACTION } from "../../src/network/core/transactions.js";
-import { lockFolder } from "../../src/network/disk.js";
-import { openArchive } from "../../src/network/folder.js";
+import { genesisState } from "../../src/network/protocol/state.js";
+import { TRANSACTION } from "../../src/network/protocol/transactions.js";
+import { openArchive } from "../../src/network/server/folder.js";
 import { rsmt, scratch } from "../rsmt.js";
 import { committeeFolder } from "./fixtures.js";
 
@@ -148,7 +148,7 @@ test("an engine that will not stop by itself still ends with its validator", asy
   const stubborn = `process.on("SIGTERM", () => {}); require("node:net").connect(${JSON.stringify(socket)})`;
   writeFileSync(program, `#!${process.execPath}\n${stubborn}`, { mode: 0o755 });
   const server = createServer().listen(socket);
-  const module = new URL("../../dist/src/committee/engine.js", import.meta.url).href;
+  const module = new URL("../../dist/src/committee/cometbft.js", import.meta.url).href;
   const script = `(await import(process.argv[1])).startEngine(process.argv[2], "", console.log)`;
   const validator = spawn(process.execPath, ["--input-type=module", "-e", script, module, program]);
   const [engine] = await once(server, "connection");

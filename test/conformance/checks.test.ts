@@ -1,17 +1,17 @@
 import { describe, expect, test } from "vitest";
-import type { Binding } from "../../spec/1-accumulator/maps.js";
-import { poseidon2, sha256 } from "../../spec/2-hashing/suites.js";
+import { poseidon2, sha256 } from "../../spec/1-hashing/suites.js";
+import type { Binding } from "../../spec/2-accumulator/maps.js";
 import { TRANSCRIPT_RULES, type TranscriptRule } from "../../spec/3-transcripts/rules.js";
 import { CERTIFICATE_RULES, type CertificateRule } from "../../spec/5-certificates/verifier.js";
-import { rejectionOf } from "../../spec/checks.js";
 import { verifyCertificateWithout, verifyTranscriptWithout } from "../../spec/counterexamples/waivers.js";
+import { rejectionOf } from "../../spec/support/checks.js";
 import { verifyTampered } from "../../src/conformance/example-proof.js";
 import { certificates, certifying } from "../../src/conformance/groups/certificates.js";
 import { tree } from "../../src/conformance/groups/hashes.js";
 import { stark } from "../../src/conformance/groups/starks.js";
 import { round, transcript } from "../../src/conformance/groups/transcripts.js";
 import { Random } from "../../src/conformance/random.js";
-import { Tree } from "../../src/tree/tree.js";
+import { Tree } from "../../src/dictionary/tree/tree.js";
 import { casesOf } from "./bundled.js";
 
 /**

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { PROFILES } from "../../air/profiles.js";
 import { encodeRoundProof } from "../../air/round/envelope.js";
-import { sha256 } from "../../spec/2-hashing/suites.js";
+import { sha256 } from "../../spec/1-hashing/suites.js";
 import { formatScenarios, parseScenarios } from "../../src/conformance/lines.js";
 import { replay } from "../../src/conformance/replay.js";
 import { rsmt } from "../rsmt.js";

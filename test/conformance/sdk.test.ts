@@ -8,13 +8,13 @@ import { HashAlgorithm } from "@unicitylabs/state-transition-sdk/lib/crypto/hash
 import { NodeDataHasher } from "@unicitylabs/state-transition-sdk/lib/crypto/hash/NodeDataHasher.js";
 import { SparseMerkleTree } from "@unicitylabs/state-transition-sdk/lib/smt/radix/SparseMerkleTree.js";
 import { expect, test } from "vitest";
-import { sha256 } from "../../spec/2-hashing/suites.js";
+import { sha256 } from "../../spec/1-hashing/suites.js";
 import { decodePath, encodePath } from "../../spec/5-certificates/path.js";
 import { verifyCertificate } from "../../spec/5-certificates/verifier.js";
 import { parseScenarios } from "../../src/conformance/lines.js";
 import { Random } from "../../src/conformance/random.js";
 import { EDGE_DEPTHS, flipped } from "../../src/conformance/slips.js";
-import { Tree } from "../../src/tree/tree.js";
+import { Tree } from "../../src/dictionary/tree/tree.js";
 import { rsmt } from "../rsmt.js";
 import { sharedIsAbsent, sharedPath } from "../shared.js";
 

@@ -5,7 +5,7 @@ import { record } from "../../docs/playground/model/run.js";
 import { EMPTY_SCENE, keyOf, MAX_KEYS, named, roundOf, withKey } from "../../docs/playground/model/scene.js";
 import { CHAPTERS } from "../../docs/site/chapters.js";
 import { FORMULAS } from "../../docs/site/formulas.js";
-import { poseidon2 } from "../../spec/2-hashing/suites.js";
+import { poseidon2 } from "../../spec/1-hashing/suites.js";
 import { STATEMENTS } from "../../src/traceability/statements.js";
 
 const scenes = fc.tuple(fc.uniqueArray(fc.nat(63), { maxLength: 12 }), fc.nat(12)).map(([keys, cut]) => {

@@ -1,10 +1,10 @@
 import { afterAll, describe, expect, test } from "vitest";
-import { rotated, upload } from "../../fri/backend.js";
-import { subgroup } from "../../fri/domain.js";
-import { openBackend } from "../../fri/node.js";
-import { plainBackend } from "../../fri/plain/backend.js";
-import { evaluate, interpolate } from "../../fri/plain/ntt.js";
-import { ProgramBuilder } from "../../fri/program.js";
+import { rotated, upload } from "../../fri/backends/backend.js";
+import { openBackend } from "../../fri/backends/node.js";
+import { plainBackend } from "../../fri/backends/plain/backend.js";
+import { evaluate, interpolate } from "../../fri/backends/plain/ntt.js";
+import { ProgramBuilder } from "../../fri/backends/program.js";
+import { subgroup } from "../../fri/field/domain.js";
 import * as E from "../../spec/primitives/extension.js";
 import { add, mul, P } from "../../spec/primitives/field.js";
 import { elements } from "./elements.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { hornerOver, NUMBERS, reciprocal } from "../../fri/numbers.js";
+import { hornerOver, NUMBERS, reciprocal } from "../../fri/field/numbers.js";
 import * as E from "../../spec/primitives/extension.js";
 import { P } from "../../spec/primitives/field.js";
 import { elements } from "./elements.js";

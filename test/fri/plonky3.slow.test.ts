@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { answer, isBuilt } from "../../bench/plonky3/crate.js";
-import { permuteOn, upload } from "../../fri/backend.js";
-import { cosetShifts } from "../../fri/domain.js";
-import { openBackend } from "../../fri/node.js";
-import { evaluate, interpolate } from "../../fri/plain/ntt.js";
+import { permuteOn, upload } from "../../fri/backends/backend.js";
+import { openBackend } from "../../fri/backends/node.js";
+import { evaluate, interpolate } from "../../fri/backends/plain/ntt.js";
+import { cosetShifts } from "../../fri/field/domain.js";
 import * as E from "../../spec/primitives/extension.js";
 import { GENERATOR } from "../../spec/primitives/field.js";
 import { permute } from "../../spec/primitives/poseidon2.js";

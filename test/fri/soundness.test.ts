@@ -1,20 +1,20 @@
 /** The polynomial commitment against a prover who commits to anything, and opens it to anything. */
 import { describe, expect, test, vi } from "vitest";
-import { upload } from "../../fri/backend.js";
-import { Challenger } from "../../fri/challenger.js";
-import type { FriConfig } from "../../fri/config.js";
-import { cosetShifts, omega, subgroup } from "../../fri/domain.js";
-import { localBackend } from "../../fri/local.js";
-import { nativeMachine, Words } from "../../fri/native.js";
+import { upload } from "../../fri/backends/backend.js";
+import { localBackend } from "../../fri/backends/local.js";
+import { cosetShifts, omega, subgroup } from "../../fri/field/domain.js";
 import { planCommitment } from "../../fri/pcs/commit.js";
+import type { FriConfig } from "../../fri/pcs/config.js";
 import { proveOpening } from "../../fri/pcs/prover.js";
 import { verifyOpening } from "../../fri/pcs/verifier.js";
-import { type Machine, Reader } from "../../fri/reader.js";
-import { packDigest, spongeOn } from "../../fri/words.js";
-import { Writer } from "../../fri/writer.js";
-import { rejectionOf } from "../../spec/checks.js";
+import { Challenger } from "../../fri/transcript/challenger.js";
+import { nativeMachine, Words } from "../../fri/transcript/native.js";
+import { type Machine, Reader } from "../../fri/transcript/reader.js";
+import { packDigest, spongeOn } from "../../fri/transcript/words.js";
+import { Writer } from "../../fri/transcript/writer.js";
 import * as E from "../../spec/primitives/extension.js";
 import { add, GENERATOR, mul, pow, sub } from "../../spec/primitives/field.js";
+import { rejectionOf } from "../../spec/support/checks.js";
 
 const backend = localBackend();
 const CONFIG: FriConfig = {

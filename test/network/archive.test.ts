@@ -1,15 +1,15 @@
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { sha256 } from "../../spec/2-hashing/suites.js";
-import { appendRound, historyRoot, verifyHistoryPath } from "../../spec/network/history.js";
-import { checkRound, commitmentsOf } from "../../spec/network/round.js";
-import { roundMessage } from "../../spec/network/trust-base.js";
-import { Archive } from "../../src/network/archive/archive.js";
-import { INDEX_PAGE, objectPath, ROUND_RECORD } from "../../src/network/archive/layout.js";
-import { mirrorArchive } from "../../src/network/archive/mirror.js";
-import { checkIndex, indexOf, replay } from "../../src/network/archive/replay.js";
-import { stateHash } from "../../src/network/core/state.js";
+import { sha256 } from "../../spec/1-hashing/suites.js";
+import { appendRound, historyRoot, verifyHistoryPath } from "../../spec/9-network/history.js";
+import { checkRound, commitmentsOf } from "../../spec/9-network/round.js";
+import { roundMessage } from "../../spec/9-network/trust-base.js";
+import { INDEX_PAGE, objectPath, ROUND_RECORD } from "../../src/network/protocol/archive-layout.js";
+import { stateHash } from "../../src/network/protocol/state.js";
+import { Archive } from "../../src/network/server/archive/archive.js";
+import { mirrorArchive } from "../../src/network/server/archive/mirror.js";
+import { checkIndex, indexOf, replay } from "../../src/network/server/archive/replay.js";
 import { scratch } from "../rsmt.js";
 import { rehearse } from "./fixtures.js";
 

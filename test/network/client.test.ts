@@ -1,11 +1,11 @@
 import { describe, expect, test } from "vitest";
-import { poseidon2 } from "../../spec/2-hashing/suites.js";
-import { findEvidence, verifyEvidence } from "../../spec/network/evidence.js";
-import { verifyKeyProof } from "../../spec/network/key-proof.js";
+import { poseidon2 } from "../../spec/1-hashing/suites.js";
+import { findEvidence, verifyEvidence } from "../../spec/9-network/evidence.js";
+import { verifyKeyProof } from "../../spec/9-network/key-proof.js";
 import { Random } from "../../src/conformance/random.js";
 import { Rehearsal } from "../../src/conformance/rehearsal.js";
-import { KEY_PROOF } from "../../src/network/formats/proofs.js";
-import * as client from "../../src/verify.js";
+import * as client from "../../src/entry/verify.js";
+import { KEY_PROOF } from "../../src/network/protocol/proofs.js";
 import { refusal, rehearse } from "./fixtures.js";
 
 // @tests Definition 1

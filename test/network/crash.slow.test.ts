@@ -1,15 +1,15 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test, vi } from "vitest";
-import { verifyKeyProof } from "../../spec/network/key-proof.js";
+import { verifyKeyProof } from "../../spec/9-network/key-proof.js";
 import { Random } from "../../src/conformance/random.js";
-import { replay } from "../../src/network/archive/replay.js";
-import { Unavailable } from "../../src/network/errors.js";
-import { adminToken, openArchive } from "../../src/network/folder.js";
-import { KEY_PROOF } from "../../src/network/formats/proofs.js";
-import { NetworkClient } from "../../src/network/http/client.js";
-import { Endpoint } from "../../src/network/http/endpoint.js";
-import { openNode } from "../../src/network/node.js";
-import { proofVerifier } from "../../src/network/proofs.js";
+import { NetworkClient } from "../../src/network/client/client.js";
+import { Endpoint } from "../../src/network/client/endpoint.js";
+import { Unavailable } from "../../src/network/protocol/errors.js";
+import { KEY_PROOF } from "../../src/network/protocol/proofs.js";
+import { replay } from "../../src/network/server/archive/replay.js";
+import { adminToken, openArchive } from "../../src/network/server/folder.js";
+import { openNode } from "../../src/network/server/node.js";
+import { proofVerifier } from "../../src/verifiers/consistency.js";
 import { closing, newNetwork, sealsIn, serve } from "./fixtures.js";
 
 const random = new Random(`crashes ${process.env.SEED ?? 1}`);

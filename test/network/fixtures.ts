@@ -4,12 +4,12 @@ import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { onTestFinished } from "vitest";
-import { sha256 } from "../../spec/2-hashing/suites.js";
-import { Rejection } from "../../spec/rejection.js";
+import { sha256 } from "../../spec/1-hashing/suites.js";
+import { Rejection } from "../../spec/support/rejection.js";
 import { Random } from "../../src/conformance/random.js";
 import { Rehearsal } from "../../src/conformance/rehearsal.js";
-import { ROUND_RECORD } from "../../src/network/archive/layout.js";
-import { initNetwork } from "../../src/network/folder.js";
+import { ROUND_RECORD } from "../../src/network/protocol/archive-layout.js";
+import { initNetwork } from "../../src/network/server/folder.js";
 import { RSMT, scratch } from "../rsmt.js";
 
 let seeds = 0;

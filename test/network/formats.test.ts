@@ -1,11 +1,16 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { InputError } from "../../src/input-error.js";
-import { INDEX_PAGE, ROUND_RECORD, storeRound, TRUST_BASE } from "../../src/network/archive/layout.js";
-import { CERTIFIED_STATE, CORE_STATE } from "../../src/network/core/state.js";
-import { TRANSACTION } from "../../src/network/core/transactions.js";
-import { encodeGenesis, parseGenesis } from "../../src/network/formats/genesis.js";
-import { EVIDENCE, KEY_PROOF } from "../../src/network/formats/proofs.js";
+import { InputError } from "../../src/base/input-error.js";
+import {
+  INDEX_PAGE,
+  ROUND_RECORD,
+  storeRound,
+  TRUST_BASE,
+} from "../../src/network/protocol/archive-layout.js";
+import { encodeGenesis, parseGenesis } from "../../src/network/protocol/genesis.js";
+import { EVIDENCE, KEY_PROOF } from "../../src/network/protocol/proofs.js";
+import { CERTIFIED_STATE, CORE_STATE } from "../../src/network/protocol/state.js";
+import { TRANSACTION } from "../../src/network/protocol/transactions.js";
 import { refusal, rehearse } from "./fixtures.js";
 
 const network = rehearse();

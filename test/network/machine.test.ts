@@ -1,18 +1,18 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { proveRound } from "../../air/round/prover.js";
-import { simdBackend } from "../../fri/simd/backend.js";
-import { poseidon2, sha256 } from "../../spec/2-hashing/suites.js";
+import { simdBackend } from "../../fri/backends/simd/backend.js";
+import { poseidon2, sha256 } from "../../spec/1-hashing/suites.js";
 import { generateRound } from "../../spec/7-rounds/generator.js";
-import { checkRound, commitmentsOf } from "../../spec/network/round.js";
-import { roundMessage } from "../../spec/network/trust-base.js";
+import { checkRound, commitmentsOf } from "../../spec/9-network/round.js";
+import { roundMessage } from "../../spec/9-network/trust-base.js";
 import { Random } from "../../src/conformance/random.js";
 import { Rehearsal } from "../../src/conformance/rehearsal.js";
 import { encodeTranscript } from "../../src/formats/transcript.js";
-import { applyBlock } from "../../src/network/core/machine.js";
-import { CORE_STATE, stateHash, verifyCertifiedState } from "../../src/network/core/state.js";
-import { TRANSACTION } from "../../src/network/core/transactions.js";
-import { proofVerifier } from "../../src/network/proofs.js";
+import { CORE_STATE, stateHash, verifyCertifiedState } from "../../src/network/protocol/state.js";
+import { TRANSACTION } from "../../src/network/protocol/transactions.js";
+import { applyBlock } from "../../src/network/server/core/machine.js";
+import { proofVerifier } from "../../src/verifiers/consistency.js";
 import { refusal, rehearse } from "./fixtures.js";
 
 function judge(network, block, verify = network.verify) {

@@ -1,13 +1,13 @@
 import fc from "fast-check";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { REQUIRED_BITS, securityOf } from "../../air/security/budget.js";
-import { openBackend } from "../../fri/node.js";
+import { openBackend } from "../../fri/backends/node.js";
 import { CIRCUIT_AIR } from "../../recursion/circuit/tables.js";
 import { decodeCheckpoint, encodeCheckpoint } from "../../recursion/history/checkpoint.js";
 import { FOLDABLE_PROFILE, LOG_HEIGHTS } from "../../recursion/history/protocol.js";
 import { foldRound, startHistory } from "../../recursion/history/prover.js";
 import { verifyCheckpoint } from "../../recursion/history/verifier.js";
-import { Rejection } from "../../spec/rejection.js";
+import { Rejection } from "../../spec/support/rejection.js";
 import { Ledger, rootOf, under } from "./ledger.js";
 
 const backend = openBackend();

@@ -8,7 +8,7 @@ import { contextOf } from "../../air/round/envelope.js";
 import { planRound } from "../../air/round/plan.js";
 import { keyOf } from "../../air/stark/key.js";
 import { prove } from "../../air/stark/prover.js";
-import { openBackend } from "../../fri/node.js";
+import { openBackend } from "../../fri/backends/node.js";
 import { Circuit } from "../../recursion/circuit/circuit.js";
 import { tracesOf } from "../../recursion/circuit/traces.js";
 import {

@@ -2,8 +2,8 @@
 import { PROFILES } from "../../air/profiles.js";
 import { keyOf } from "../../air/stark/key.js";
 import { logHeightsOfWitness, prove } from "../../air/stark/prover.js";
-import { simdBackend } from "../../fri/simd/backend.js";
-import { pack } from "../../fri/words.js";
+import { simdBackend } from "../../fri/backends/simd/backend.js";
+import { pack } from "../../fri/transcript/words.js";
 import { Circuit } from "../../recursion/circuit/circuit.js";
 import { verifyInCircuit } from "../../recursion/machine.js";
 import { counterExample } from "../air/example.js";

@@ -1,14 +1,14 @@
 /** A network made of the specification alone: the rounds that the recursion's tests fold. */
 import { proveRound } from "../../air/round/prover.js";
-import { simdBackend } from "../../fri/simd/backend.js";
-import { poseidon2 } from "../../spec/2-hashing/suites.js";
+import { simdBackend } from "../../fri/backends/simd/backend.js";
+import { poseidon2 } from "../../spec/1-hashing/suites.js";
 import { digestOf, treeOf } from "../../spec/4-trees/tree.js";
 import { opened } from "../../spec/7-rounds/generator.js";
-import { createGenesis } from "../../spec/network/genesis.js";
-import { appendRound, EMPTY_HISTORY } from "../../spec/network/history.js";
-import { commitmentsOf } from "../../spec/network/round.js";
-import { covers } from "../../spec/network/scheme.js";
-import { publicKeyOf } from "../../spec/network/signatures.js";
+import { createGenesis } from "../../spec/9-network/genesis.js";
+import { appendRound, EMPTY_HISTORY } from "../../spec/9-network/history.js";
+import { commitmentsOf } from "../../spec/9-network/round.js";
+import { covers } from "../../spec/9-network/scheme.js";
+import { publicKeyOf } from "../../spec/9-network/signatures.js";
 import { withBit } from "../../spec/primitives/bits.js";
 import { bindings, bound, bytesOf, roundOf } from "../air/round/rounds.js";
 

@@ -2,14 +2,14 @@ import { expect, test } from "vitest";
 import { check } from "../../air/engine/checker.js";
 import { prove } from "../../air/stark/prover.js";
 import { verify } from "../../air/stark/verifier.js";
-import { simdBackend } from "../../fri/simd/backend.js";
+import { simdBackend } from "../../fri/backends/simd/backend.js";
 import { Circuit } from "../../recursion/circuit/circuit.js";
 import { canonicalBits } from "../../recursion/circuit/gadgets.js";
 import { LISTINGS } from "../../recursion/circuit/tables.js";
 import { tracesOf } from "../../recursion/circuit/traces.js";
 import { embed } from "../../spec/primitives/extension.js";
 import { add, P } from "../../spec/primitives/field.js";
-import { Rejection } from "../../spec/rejection.js";
+import { Rejection } from "../../spec/support/rejection.js";
 import { input, instance, layOut, profile, witness } from "./inner.js";
 
 function violations(circuit) {

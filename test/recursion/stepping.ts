@@ -6,9 +6,9 @@ import { stateOf } from "../../recursion/history/checkpoint.js";
 import { stepsOf } from "../../recursion/history/plan.js";
 import { mapState } from "../../recursion/history/state.js";
 import { idle, lift, split, start } from "../../recursion/history/steps.js";
-import { poseidon2 } from "../../spec/2-hashing/suites.js";
-import { ZEROS } from "../../spec/network/hash.js";
-import { shardPath } from "../../spec/network/shard-tree.js";
+import { poseidon2 } from "../../spec/1-hashing/suites.js";
+import { ZEROS } from "../../spec/9-network/hash.js";
+import { shardPath } from "../../spec/9-network/shard-tree.js";
 import { openingOf, rootOf } from "./ledger.js";
 
 export const stateOfLedger = (ledger) => stateOf({ ...ledger.statement, programsDigest: ZEROS });

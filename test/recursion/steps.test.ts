@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { stepsOf } from "../../recursion/history/plan.js";
-import { poseidon2 } from "../../spec/2-hashing/suites.js";
-import { shardPath } from "../../spec/network/shard-tree.js";
+import { poseidon2 } from "../../spec/1-hashing/suites.js";
+import { shardPath } from "../../spec/9-network/shard-tree.js";
 import { Ledger, openingOf, rootOf, under } from "./ledger.js";
 import { liftsOf, run, splitOf, stateOfLedger } from "./stepping.js";
 

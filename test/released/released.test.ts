@@ -4,9 +4,9 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { describe, expect, test } from "vitest";
-import * as library from "../../src/index.js";
-import { openArchive, openNode } from "../../src/network.js";
-import { digestOf, poseidon2, sha256, treeOf } from "../../src/spec.js";
+import * as library from "../../src/entry/index.js";
+import { openArchive, openNode } from "../../src/entry/network.js";
+import { digestOf, poseidon2, sha256, treeOf } from "../../src/entry/spec.js";
 import { closing } from "../network/fixtures.js";
 import { rsmt, scratch } from "../rsmt.js";
 

@@ -1,7 +1,7 @@
 /** Generators at 256 bits. Random keys part within a few bits, so these are made to part anywhere. */
 import fc from "fast-check";
-import type { Binding } from "../../spec/1-accumulator/maps.js";
-import type { Suite } from "../../spec/2-hashing/suite.js";
+import type { Suite } from "../../spec/1-hashing/suite.js";
+import type { Binding } from "../../spec/2-accumulator/maps.js";
 import type { Opcode, Round } from "../../spec/3-transcripts/round.js";
 import { digestOf, subtreesOf, treeOf } from "../../spec/4-trees/tree.js";
 import { type Certificate, certify } from "../../spec/5-certificates/certificate.js";

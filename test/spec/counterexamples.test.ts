@@ -1,15 +1,14 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { disjointUnion } from "../../spec/1-accumulator/maps.js";
-import { equalRoots, isKey } from "../../spec/2-hashing/suite.js";
-import { SUITES } from "../../spec/2-hashing/suites.js";
+import { equalRoots, isKey } from "../../spec/1-hashing/suite.js";
+import { SUITES } from "../../spec/1-hashing/suites.js";
+import { disjointUnion } from "../../spec/2-accumulator/maps.js";
 import { TRANSCRIPT_RULES } from "../../spec/3-transcripts/rules.js";
 import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
 import { digestOf, treeOf } from "../../spec/4-trees/tree.js";
 import { isTrueOf } from "../../spec/5-certificates/correctness.js";
 import { CERTIFICATE_RULES, impliedRoot, verifyCertificate } from "../../spec/5-certificates/verifier.js";
 import { opened } from "../../spec/7-rounds/generator.js";
-import { rejectionOf } from "../../spec/checks.js";
 import { certificateCounterexamples } from "../../spec/counterexamples/certificate-checks.js";
 import { a, c } from "../../spec/counterexamples/specimens.js";
 import { roundCounterexamples } from "../../spec/counterexamples/transcript-checks.js";
@@ -18,6 +17,7 @@ import {
   verifyCertificateWithout,
   verifyTranscriptWithout,
 } from "../../spec/counterexamples/waivers.js";
+import { rejectionOf } from "../../spec/support/checks.js";
 
 describe.each(Object.values(SUITES))("under $name", (suite) => {
   const [rounds, certificates] = [roundCounterexamples(suite), certificateCounterexamples(suite)];

@@ -2,7 +2,7 @@ import { sha256 as sha256Of } from "@noble/hashes/sha2.js";
 import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { poseidon2, sha256 } from "../../spec/2-hashing/suites.js";
+import { poseidon2, sha256 } from "../../spec/1-hashing/suites.js";
 import { treeOf } from "../../spec/4-trees/tree.js";
 import { certify } from "../../spec/5-certificates/certificate.js";
 import { decodePath, encodePath } from "../../spec/5-certificates/path.js";

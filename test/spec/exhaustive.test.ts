@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { meetsInCircuitStatement } from "../../spec/1-accumulator/in-circuit.js";
-import { type Binding, lookup } from "../../spec/1-accumulator/maps.js";
-import { depthOnly } from "../../spec/2-hashing/depth-only.js";
+import { depthOnly } from "../../spec/1-hashing/depth-only.js";
+import { type Binding, lookup } from "../../spec/2-accumulator/maps.js";
+import { meetsInCircuitStatement } from "../../spec/4-trees/in-circuit.js";
 import { hole, match, type Opening } from "../../spec/4-trees/openings.js";
 import { extensionPersistence, localToGlobalShape, uniqueRepresentation } from "../../spec/4-trees/shape.js";
 import {
@@ -16,9 +16,9 @@ import {
 } from "../../spec/4-trees/tree.js";
 import { certificateCompleteness } from "../../spec/5-certificates/correctness.js";
 import { insertionCanonicity } from "../../spec/6-insertion/insertion.js";
-import { derivedNotChecked } from "../../spec/6-insertion/remarks.js";
 import { generateRun, runIsAppendOnly } from "../../spec/6-insertion/run.js";
 import { completeness, generatorInvariant } from "../../spec/7-rounds/completeness.js";
+import { derivedNotChecked } from "../../spec/7-rounds/remarks.js";
 import { generateHistory, historySoundness } from "../../spec/8-histories/history.js";
 import { verifyTranscriptWithout } from "../../spec/counterexamples/waivers.js";
 import {

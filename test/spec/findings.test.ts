@@ -1,10 +1,10 @@
 /** Where the paper's words, read literally, are false or leave a gap. None touches a theorem's proof. */
 import { expect, test } from "vitest";
-import { isCoherentlyPlaced } from "../../spec/1-accumulator/in-circuit.js";
-import { equalRoots } from "../../spec/2-hashing/suite.js";
-import { sha256 } from "../../spec/2-hashing/suites.js";
+import { equalRoots } from "../../spec/1-hashing/suite.js";
+import { sha256 } from "../../spec/1-hashing/suites.js";
 import type { Opcode } from "../../spec/3-transcripts/round.js";
 import { enforceTranscriptRules, execute, verifyTranscript } from "../../spec/3-transcripts/verifier.js";
+import { isCoherentlyPlaced } from "../../spec/4-trees/in-circuit.js";
 import { nodeAt } from "../../spec/4-trees/shape.js";
 import { digestOf, junctionAlong, leaf, mapOf, treeOf } from "../../spec/4-trees/tree.js";
 import { certify } from "../../spec/5-certificates/certificate.js";
@@ -13,9 +13,9 @@ import { nextRoot } from "../../spec/6-insertion/update.js";
 import { project } from "../../spec/7-rounds/soundness.js";
 import { serve } from "../../spec/8-histories/corollaries.js";
 import { generateHistory } from "../../spec/8-histories/history.js";
-import { rejectionOf } from "../../spec/checks.js";
 import { a, again, b, c, d } from "../../spec/counterexamples/specimens.js";
 import { withImpliedRoots } from "../../spec/counterexamples/waivers.js";
+import { rejectionOf } from "../../spec/support/checks.js";
 import { bits, FOREIGN, maps, symbolic, VALUES } from "./small-model.js";
 
 // @tests Definition 1

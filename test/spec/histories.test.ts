@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { INITIAL_STATE, requestCertification } from "../../spec/1-accumulator/consensus.js";
-import { equalMaps, preserves } from "../../spec/1-accumulator/maps.js";
-import { sha256 } from "../../spec/2-hashing/suites.js";
+import { sha256 } from "../../spec/1-hashing/suites.js";
+import { INITIAL_STATE, requestCertification } from "../../spec/2-accumulator/consensus.js";
+import { equalMaps, preserves } from "../../spec/2-accumulator/maps.js";
 import { accumulator } from "../../spec/8-histories/accumulator.js";
 import {
   believe,
@@ -17,8 +17,8 @@ import {
   isAppendOnlyConsistent,
   isCertifiedHistory,
 } from "../../spec/8-histories/history.js";
-import { rejectionOf } from "../../spec/checks.js";
 import { a, again, b, c } from "../../spec/counterexamples/specimens.js";
+import { rejectionOf } from "../../spec/support/checks.js";
 import { batches } from "./arbitraries.js";
 import { proved } from "./searches.js";
 

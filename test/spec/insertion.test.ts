@@ -1,14 +1,14 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { depthOnly } from "../../spec/2-hashing/depth-only.js";
-import { sha256 } from "../../spec/2-hashing/suites.js";
+import { depthOnly } from "../../spec/1-hashing/depth-only.js";
+import { sha256 } from "../../spec/1-hashing/suites.js";
 import { digestOf, treeOf } from "../../spec/4-trees/tree.js";
 import { certify } from "../../spec/5-certificates/certificate.js";
 import { verifyCertificate } from "../../spec/5-certificates/verifier.js";
 import { insert, insertionCanonicity } from "../../spec/6-insertion/insertion.js";
-import { derivedNotChecked, fromOneKeyToBatch } from "../../spec/6-insertion/remarks.js";
 import { generateRun, isCertifiedRun, runIsAppendOnly, runSoundness } from "../../spec/6-insertion/run.js";
 import { derivedInclusion, nextRoot, singleInsertionUpdate } from "../../spec/6-insertion/update.js";
+import { derivedNotChecked, fromOneKeyToBatch } from "../../spec/7-rounds/remarks.js";
 import { a, again, b, c } from "../../spec/counterexamples/specimens.js";
 import { bindings, growth } from "./arbitraries.js";
 import { proved } from "./searches.js";

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { poseidon2, sha256 } from "../../spec/2-hashing/suites.js";
+import { poseidon2, sha256 } from "../../spec/1-hashing/suites.js";
 import { digestOf, treeOf } from "../../spec/4-trees/tree.js";
 import { opened } from "../../spec/7-rounds/generator.js";
 import {
@@ -11,16 +11,21 @@ import {
   historyRoot,
   mountainDigest,
   verifyHistoryPath,
-} from "../../spec/network/history.js";
-import { checkOpening, seedRoots } from "../../spec/network/opening.js";
-import { checkRound, checkSplit, commitmentsOf } from "../../spec/network/round.js";
-import { checkScheme, covers, evenScheme, prefixWords, route } from "../../spec/network/scheme.js";
-import { globalRoot, impliedGlobalRoot, schemeCommitment, shardPath } from "../../spec/network/shard-tree.js";
+} from "../../spec/9-network/history.js";
+import { checkOpening, seedRoots } from "../../spec/9-network/opening.js";
+import { checkRound, checkSplit, commitmentsOf } from "../../spec/9-network/round.js";
+import { checkScheme, covers, evenScheme, prefixWords, route } from "../../spec/9-network/scheme.js";
+import {
+  globalRoot,
+  impliedGlobalRoot,
+  schemeCommitment,
+  shardPath,
+} from "../../spec/9-network/shard-tree.js";
 import { formatBits } from "../../spec/primitives/bits.js";
 import { limbs } from "../../spec/primitives/limbs.js";
 import { digestToWords, spongeDigest } from "../../spec/primitives/sponge.js";
 import { Random } from "../../src/conformance/random.js";
-import { TRANSACTION } from "../../src/network/core/transactions.js";
+import { TRANSACTION } from "../../src/network/protocol/transactions.js";
 import { refusal, rehearse } from "../network/fixtures.js";
 import { bindings, bytes32 } from "./arbitraries.js";
 

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { poseidon2, sha256 } from "../../spec/2-hashing/suites.js";
+import { poseidon2, sha256 } from "../../spec/1-hashing/suites.js";
 import type { Opcode } from "../../spec/3-transcripts/round.js";
 import {
   enforceTranscriptRules,
@@ -14,9 +14,9 @@ import { completeness, generatorInvariant } from "../../spec/7-rounds/completene
 import { generateRound } from "../../spec/7-rounds/generator.js";
 import { parse, serialize, streamTermCorrespondence } from "../../spec/7-rounds/parsing.js";
 import { oldProjection, reconstruction, roundSoundness } from "../../spec/7-rounds/soundness.js";
-import { rejectionOf } from "../../spec/checks.js";
 import { a, c, d } from "../../spec/counterexamples/specimens.js";
 import { roundCounterexamples } from "../../spec/counterexamples/transcript-checks.js";
+import { rejectionOf } from "../../spec/support/checks.js";
 import { growth, hostileRounds } from "./arbitraries.js";
 
 const [ha, hc, hd] = [a, c, d].map(({ key, value }) => sha256.leafHash(key, value));

@@ -1,7 +1,8 @@
 /** The exhaustive runs that come in two sizes: one for every test run, and a larger one for the slow tests. */
-import { type Binding, disjointUnion, equalBindings, sortedByKey } from "../../spec/1-accumulator/maps.js";
-import { Collision } from "../../spec/2-hashing/collision.js";
-import { equalRoots, type Suite } from "../../spec/2-hashing/suite.js";
+
+import { Collision } from "../../spec/1-hashing/collision.js";
+import { equalRoots, type Suite } from "../../spec/1-hashing/suite.js";
+import { type Binding, disjointUnion, equalBindings, sortedByKey } from "../../spec/2-accumulator/maps.js";
 import type { Opcode, Round } from "../../spec/3-transcripts/round.js";
 import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
 import { digestOf, subtreesOf, treeOf } from "../../spec/4-trees/tree.js";
@@ -15,8 +16,8 @@ import { oldProjection, roundSoundness } from "../../spec/7-rounds/soundness.js"
 import { isOk, newLeavesOf, oldDigestOf, type Term } from "../../spec/7-rounds/terms.js";
 import { believe, noOutOfBatchBinding, serve, unicity } from "../../spec/8-histories/corollaries.js";
 import { generateHistory } from "../../spec/8-histories/history.js";
-import { rejectionOf } from "../../spec/checks.js";
 import { withImpliedRoots } from "../../spec/counterexamples/waivers.js";
+import { rejectionOf } from "../../spec/support/checks.js";
 import { DEPTHS, FOREIGN, KEYS, keySets, partitions, REGIONS, symbolic, VALUES } from "./small-model.js";
 
 /** The model has no collisions, so a reduction that offers one has failed. */

@@ -1,7 +1,7 @@
 /** The small model: 3-bit keys, two values, and a hash that has no collisions because it hides nothing. */
 import { expect, test } from "vitest";
-import type { Binding } from "../../spec/1-accumulator/maps.js";
-import type { Suite } from "../../spec/2-hashing/suite.js";
+import type { Suite } from "../../spec/1-hashing/suite.js";
+import type { Binding } from "../../spec/2-accumulator/maps.js";
 import { parseBits } from "../../spec/primitives/bits.js";
 
 /** A digest is its own preimage, written out in prefix notation, which can be read back in one way only. */

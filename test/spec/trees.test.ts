@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { equalMaps } from "../../spec/1-accumulator/maps.js";
-import { Collision } from "../../spec/2-hashing/collision.js";
-import { sha256 } from "../../spec/2-hashing/suites.js";
+import { Collision } from "../../spec/1-hashing/collision.js";
+import { sha256 } from "../../spec/1-hashing/suites.js";
+import { equalMaps } from "../../spec/2-accumulator/maps.js";
 import { evaluate, hole, match, type Opening } from "../../spec/4-trees/openings.js";
 import {
   extensionPersistence,
@@ -18,9 +18,9 @@ import {
   openingOf,
 } from "../../spec/5-certificates/correctness.js";
 import { verifyCertificate } from "../../spec/5-certificates/verifier.js";
-import { rejectionOf } from "../../spec/checks.js";
 import { a, b, c, d } from "../../spec/counterexamples/specimens.js";
 import { parseBits } from "../../spec/primitives/bits.js";
+import { rejectionOf } from "../../spec/support/checks.js";
 import { bindings, flip, growth, hostileCertificates } from "./arbitraries.js";
 import { proved } from "./searches.js";
 

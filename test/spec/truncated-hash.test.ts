@@ -4,21 +4,21 @@
  */
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import type { Binding } from "../../spec/1-accumulator/maps.js";
-import { Collision, hashOf } from "../../spec/2-hashing/collision.js";
-import { depthOnly } from "../../spec/2-hashing/depth-only.js";
-import { equalRoots, type Suite } from "../../spec/2-hashing/suite.js";
-import { sha256 } from "../../spec/2-hashing/suites.js";
+import { Collision, hashOf } from "../../spec/1-hashing/collision.js";
+import { depthOnly } from "../../spec/1-hashing/depth-only.js";
+import { equalRoots, type Suite } from "../../spec/1-hashing/suite.js";
+import { sha256 } from "../../spec/1-hashing/suites.js";
+import type { Binding } from "../../spec/2-accumulator/maps.js";
 import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
 import { match } from "../../spec/4-trees/openings.js";
 import { digestOf, treeOf } from "../../spec/4-trees/tree.js";
 import { certify } from "../../spec/5-certificates/certificate.js";
 import { certificateSoundness, openingOf } from "../../spec/5-certificates/correctness.js";
 import { impliedRoot } from "../../spec/5-certificates/verifier.js";
-import { derivedNotChecked } from "../../spec/6-insertion/remarks.js";
 import { deniedInRun, generateRun, runIsAppendOnly, runSoundness } from "../../spec/6-insertion/run.js";
 import { derivedInclusion, nextRoot, singleInsertionUpdate } from "../../spec/6-insertion/update.js";
 import { parse } from "../../spec/7-rounds/parsing.js";
+import { derivedNotChecked } from "../../spec/7-rounds/remarks.js";
 import { reconstruction, roundSoundness } from "../../spec/7-rounds/soundness.js";
 import { accumulator } from "../../spec/8-histories/accumulator.js";
 import {
@@ -29,10 +29,10 @@ import {
   unicity,
 } from "../../spec/8-histories/corollaries.js";
 import { generateHistory, historySoundness, isAppendOnlyConsistent } from "../../spec/8-histories/history.js";
-import { rejectionOf } from "../../spec/checks.js";
 import { shadow } from "../../spec/counterexamples/placement-attack.js";
 import { a, again, besideA } from "../../spec/counterexamples/specimens.js";
 import { prefix } from "../../spec/primitives/bits.js";
+import { rejectionOf } from "../../spec/support/checks.js";
 import { bindings, flip, hostileRounds } from "./arbitraries.js";
 
 const truncated = (bits: number): Suite => ({

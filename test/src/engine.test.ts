@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { airVerifier, InputError, proveAir, Rejection, TableBuilder } from "../../src/engine.js";
+import { airVerifier, InputError, proveAir, Rejection, TableBuilder } from "../../src/entry/engine.js";
 import { counterExample } from "../air/example.js";
 
 const { instance, witness } = counterExample(6);

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { poseidon2 } from "../../spec/2-hashing/suites.js";
+import { poseidon2 } from "../../spec/1-hashing/suites.js";
 import { digestOf, treeOf } from "../../spec/4-trees/tree.js";
-import { InputError, openDictionary, prove, Rejection, verify } from "../../src/index.js";
-import { lmdbStore } from "../../src/tree/lmdb-store.js";
+import { lmdbStore } from "../../src/dictionary/tree/lmdb-store.js";
+import { InputError, openDictionary, prove, Rejection, verify } from "../../src/entry/index.js";
 import { bindings, bytesOf } from "../air/round/rounds.js";
 import { scratch } from "../rsmt.js";
 

@@ -7,7 +7,7 @@
  * @module
  */
 
-import { NODE_TAG } from "../../../spec/2-hashing/suites.js";
+import { NODE_TAG } from "../../../spec/1-hashing/suites.js";
 import { LIMBS } from "../../../spec/primitives/limbs.js";
 import { DIGEST_WORDS } from "../../../spec/primitives/sponge.js";
 import { type Expr, sum } from "../../engine/expression.js";

@@ -5,7 +5,7 @@
  * @implements Algorithm 2
  * @module
  */
-import { LEAF_TAG } from "../../../spec/2-hashing/suites.js";
+import { LEAF_TAG } from "../../../spec/1-hashing/suites.js";
 import { TableBuilder } from "../../engine/table.js";
 import { LEAF } from "../buses.js";
 import { canonicalLimbs } from "./digits.js";

@@ -6,7 +6,7 @@
  * @module
  */
 
-import { NODE_TAG } from "../../../spec/2-hashing/suites.js";
+import { NODE_TAG } from "../../../spec/1-hashing/suites.js";
 import { DIGEST_WORDS } from "../../../spec/primitives/sponge.js";
 import { TableBuilder } from "../../engine/table.js";
 import { PARENT, parentTuple, RANGE } from "../buses.js";

@@ -5,8 +5,8 @@
  * @implements Equation 2
  * @module
  */
-import { permuteMany } from "../../../fri/hash/permute-many.js";
-import { LEAF_TAG, NODE_TAG } from "../../../spec/2-hashing/suites.js";
+import { permuteMany } from "../../../fri/backends/permute-many.js";
+import { LEAF_TAG, NODE_TAG } from "../../../spec/1-hashing/suites.js";
 import { add } from "../../../spec/primitives/field.js";
 import { LIMBS } from "../../../spec/primitives/limbs.js";
 import { WIDTH } from "../../../spec/primitives/poseidon2.js";

@@ -5,7 +5,7 @@
  * @implements Definition 10
  * @module
  */
-import { type Binding, sortedByKey } from "../../../spec/1-accumulator/maps.js";
+import { type Binding, sortedByKey } from "../../../spec/2-accumulator/maps.js";
 import type { Round } from "../../../spec/3-transcripts/round.js";
 import { P } from "../../../spec/primitives/field.js";
 import { LIMBS } from "../../../spec/primitives/limbs.js";

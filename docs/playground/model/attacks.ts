@@ -4,9 +4,9 @@
  *
  * @module
  */
-import { depthOnly } from "../../../spec/2-hashing/depth-only.js";
-import type { Suite } from "../../../spec/2-hashing/suite.js";
-import { poseidon2, poseidon2RsmtAir } from "../../../spec/2-hashing/suites.js";
+import { depthOnly } from "../../../spec/1-hashing/depth-only.js";
+import type { Suite } from "../../../spec/1-hashing/suite.js";
+import { poseidon2, poseidon2RsmtAir } from "../../../spec/1-hashing/suites.js";
 import type { TranscriptRule } from "../../../spec/3-transcripts/rules.js";
 import { digestOf, junctionAlong, leaf, type Subtree, treeOf } from "../../../spec/4-trees/tree.js";
 import { opened } from "../../../spec/7-rounds/generator.js";

@@ -3,13 +3,13 @@
  *
  * @module
  */
-import type { Suite } from "../../../spec/2-hashing/suite.js";
+import type { Suite } from "../../../spec/1-hashing/suite.js";
 import type { Round } from "../../../spec/3-transcripts/round.js";
 import type { TranscriptRule } from "../../../spec/3-transcripts/rules.js";
 import { type Entry, enforceTranscriptRules, execute } from "../../../spec/3-transcripts/verifier.js";
-import { type Check, rejectionOf } from "../../../spec/checks.js";
 import { waiving } from "../../../spec/counterexamples/waivers.js";
-import type { Rejection } from "../../../spec/rejection.js";
+import { type Check, rejectionOf } from "../../../spec/support/checks.js";
+import type { Rejection } from "../../../spec/support/rejection.js";
 
 export interface Outcome {
   readonly rule: TranscriptRule;

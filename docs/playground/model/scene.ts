@@ -5,13 +5,13 @@
  */
 import { sha256 } from "@noble/hashes/sha2.js";
 import { bytesToHex, hexToBytes, utf8ToBytes } from "@noble/hashes/utils.js";
-import type { Binding } from "../../../spec/1-accumulator/maps.js";
-import { poseidon2 } from "../../../spec/2-hashing/suites.js";
+import { poseidon2 } from "../../../spec/1-hashing/suites.js";
+import type { Binding } from "../../../spec/2-accumulator/maps.js";
 import type { Round } from "../../../spec/3-transcripts/round.js";
 import { treeOf } from "../../../spec/4-trees/tree.js";
 import { generateRound } from "../../../spec/7-rounds/generator.js";
 import { equalBytes, parseBits } from "../../../spec/primitives/bits.js";
-import { InputError } from "../../../src/input-error.js";
+import { InputError } from "../../../src/base/input-error.js";
 
 /** More would not fit a drawing. */
 export const MAX_KEYS = 48;

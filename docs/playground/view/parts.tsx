@@ -5,7 +5,7 @@
  */
 import { bytesToHex } from "@noble/hashes/utils.js";
 import type { ComponentChildren, JSX } from "preact";
-import type { Root } from "../../../spec/2-hashing/suite.js";
+import type { Root } from "../../../spec/1-hashing/suite.js";
 import { statementPath } from "../../site/chapters.js";
 
 /** The start of a digest, with a dot whose colour it decides: equal digests look alike. */

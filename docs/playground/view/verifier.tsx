@@ -5,7 +5,7 @@
  */
 import type { JSX } from "preact";
 import { useLayoutEffect, useState } from "preact/hooks";
-import { poseidon2 } from "../../../spec/2-hashing/suites.js";
+import { poseidon2 } from "../../../spec/1-hashing/suites.js";
 import { digestOf, treeOf } from "../../../spec/4-trees/tree.js";
 import { certify } from "../../../spec/5-certificates/certificate.js";
 import { size } from "../../../src/cli/text.js";

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { assist } from "../../../fri/simd/tasks.js";
+import { assist } from "../../../fri/backends/simd/tasks.js";
 import { answer } from "./protocol.js";
 
 answer(assist);

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import type { Workers } from "../../../fri/simd/tasks.js";
+import type { Workers } from "../../../fri/backends/simd/tasks.js";
 import { ask, spawn } from "./protocol.js";
 
 /** The bundle of assistant.ts. */

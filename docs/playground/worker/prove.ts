@@ -6,13 +6,13 @@
 import { sha256 } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { proveRound } from "../../../air/round/prover.js";
-import type { Backend } from "../../../fri/backend.js";
-import { plainBackend } from "../../../fri/plain/backend.js";
-import { simdBackend, simdIsAvailable } from "../../../fri/simd/backend.js";
-import { poseidon2 } from "../../../spec/2-hashing/suites.js";
+import type { Backend } from "../../../fri/backends/backend.js";
+import { plainBackend } from "../../../fri/backends/plain/backend.js";
+import { simdBackend, simdIsAvailable } from "../../../fri/backends/simd/backend.js";
+import { poseidon2 } from "../../../spec/1-hashing/suites.js";
 import type { Round } from "../../../spec/3-transcripts/round.js";
 import { count, duration, hex, size } from "../../../src/cli/text.js";
-import { Tree } from "../../../src/tree/tree.js";
+import { Tree } from "../../../src/dictionary/tree/tree.js";
 import { bytesOf } from "../model/scene.js";
 import { webWorkers } from "./pool.js";
 import type { Proved, ProveRequest } from "./protocol.js";

@@ -4,15 +4,21 @@
  * @module
  */
 import { hexToBytes } from "@noble/hashes/utils.js";
-import { equalRoots, type Root } from "../../../spec/2-hashing/suite.js";
-import { type FileKind, kindOf } from "../../../spec/frame.js";
-import { verifyEvidence } from "../../../spec/network/evidence.js";
-import type { Genesis } from "../../../spec/network/genesis.js";
-import { verifyKeyProof } from "../../../spec/network/key-proof.js";
+import { equalRoots, type Root } from "../../../spec/1-hashing/suite.js";
+import { verifyEvidence } from "../../../spec/9-network/evidence.js";
+import type { Genesis } from "../../../spec/9-network/genesis.js";
+import { verifyKeyProof } from "../../../spec/9-network/key-proof.js";
+import { type FileKind, kindOf } from "../../../spec/support/frame.js";
 import { count, hex } from "../../../src/cli/text.js";
-import { MAX_GENESIS_BYTES, parseGenesis } from "../../../src/network/formats/genesis.js";
-import { EVIDENCE, KEY_PROOF } from "../../../src/network/formats/proofs.js";
-import { InputError, Rejection, verify, verifyCheckpoint, verifyForkEvidence } from "../../../src/verify.js";
+import {
+  InputError,
+  Rejection,
+  verify,
+  verifyCheckpoint,
+  verifyForkEvidence,
+} from "../../../src/entry/verify.js";
+import { MAX_GENESIS_BYTES, parseGenesis } from "../../../src/network/protocol/genesis.js";
+import { EVIDENCE, KEY_PROOF } from "../../../src/network/protocol/proofs.js";
 import type { Finding, VerifyRequest } from "./protocol.js";
 
 const MAX_FILE_BYTES = 256e6;

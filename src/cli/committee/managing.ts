@@ -5,9 +5,10 @@
  */
 import { existsSync } from "node:fs";
 import { equalBytes } from "../../../spec/primitives/bits.js";
+import { InputError } from "../../base/input-error.js";
+import { engineStatus } from "../../committee/cometbft.js";
+import { parseTrustedBlock } from "../../committee/cometbft-home.js";
 import { within } from "../../committee/deadline.js";
-import { engineStatus } from "../../committee/engine.js";
-import { parseTrustedBlock } from "../../committee/engine-home.js";
 import { approveEpoch, laggards } from "../../committee/epoch.js";
 import { committeeLink, remoteValidator } from "../../committee/peers.js";
 import { named, readRoster, rosterPath } from "../../committee/roster.js";
@@ -18,9 +19,8 @@ import {
   initCommittee,
   resyncValidator,
 } from "../../committee/setup.js";
-import { InputError } from "../../input-error.js";
-import { TRANSACTION } from "../../network/core/transactions.js";
-import { readGenesis } from "../../network/folder.js";
+import { TRANSACTION } from "../../network/protocol/transactions.js";
+import { readGenesis } from "../../network/server/folder.js";
 import { checkOutput, readInput, writeOutput } from "../files.js";
 import type { Report } from "../report.js";
 import { count, hex, table } from "../text.js";

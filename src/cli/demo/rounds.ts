@@ -5,7 +5,7 @@
  */
 import { sha256 } from "@noble/hashes/sha2.js";
 import { utf8ToBytes } from "@noble/hashes/utils.js";
-import { openDictionary, type ProveOptions, verify } from "../../index.js";
+import { openDictionary, type ProveOptions, verify } from "../../entry/index.js";
 import { showProgress } from "../progress.js";
 import { count, duration, hex, size } from "../text.js";
 import { exampleBatch, rejectionOf, type Step } from "./story.js";

@@ -6,7 +6,7 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
-import { Rejection } from "../../../spec/rejection.js";
+import { Rejection } from "../../../spec/support/rejection.js";
 import { type BatchRow, readBatch } from "../../batch/read.js";
 
 export interface Step {

@@ -6,11 +6,11 @@
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { sha256 } from "@noble/hashes/sha2.js";
-import { type Audit, audit as auditHistory, type Finding } from "../../history/audit.js";
-import type { Conflict } from "../../history/comparer.js";
-import { MAX_CHECKPOINT_BYTES } from "../../history/fork.js";
-import { messageOf } from "../../network/errors.js";
-import { MAX_PROOF_FILE_BYTES } from "../../network/formats/proofs.js";
+import { messageOf } from "../../network/protocol/errors.js";
+import { MAX_PROOF_FILE_BYTES } from "../../network/protocol/proofs.js";
+import { type Audit, audit as auditHistory, type Finding } from "../../verifiers/audit.js";
+import type { Conflict } from "../../verifiers/comparer.js";
+import { MAX_CHECKPOINT_BYTES } from "../../verifiers/fork.js";
 import { readInput, writeOutput } from "../files.js";
 import { readGenesisFile } from "../genesis-file.js";
 import { statementRows } from "../kinds/checkpoint.js";
@@ -32,7 +32,7 @@ export async function audit(path: string, paths: string[], flags: Flags): Promis
   const archive =
     flags.archive === undefined
       ? undefined
-      : (await import("../../network/folder.js")).openArchive(flags.archive, genesis);
+      : (await import("../../network/server/folder.js")).openArchive(flags.archive, genesis);
 
   const result = auditHistory(checkpoint, genesis, { archive, proofs });
   const { findings, conflicts, ...summary } = result;

@@ -3,12 +3,13 @@
  *
  * @module
  */
+
+import { InputError } from "../../base/input-error.js";
 import { pruneArchive } from "../../history/accept.js";
 import { foldArchive } from "../../history/fold.js";
-import { MAX_CHECKPOINT_BYTES } from "../../history/fork.js";
-import { InputError } from "../../input-error.js";
-import { openArchive } from "../../network/folder.js";
-import type { ProverOptions } from "../../network/prover.js";
+import { openArchive } from "../../network/server/folder.js";
+import type { ProverOptions } from "../../network/server/prover.js";
+import { MAX_CHECKPOINT_BYTES } from "../../verifiers/fork.js";
 import { checkOutput, readInput, writeOutput } from "../files.js";
 import { readGenesisFile } from "../genesis-file.js";
 import { statementRows } from "../kinds/checkpoint.js";

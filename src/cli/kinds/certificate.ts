@@ -5,8 +5,8 @@
  */
 import { decodeCertificate } from "../../formats/certificate.js";
 import { type CertificateStatement, claimOf, verifyCertificateFile } from "../../verifiers/certificate.js";
-import type { KindHandler } from "../kinds.js";
 import { hex, size, table } from "../text.js";
+import type { KindHandler } from "./handler.js";
 
 export function relationText({ relation }: CertificateStatement): string {
   return relation === "inclusion" ? "the key is recorded" : "the key is not recorded";

@@ -15,8 +15,8 @@ import { programsDigest, verifyCheckpoint } from "../../../recursion/history/ver
 import { equalBytes } from "../../../spec/primitives/bits.js";
 import { demand } from "../../verifiers/expectations.js";
 import { readGenesisFile } from "../genesis-file.js";
-import type { KindHandler } from "../kinds.js";
 import { count, hex, table } from "../text.js";
+import type { KindHandler } from "./handler.js";
 import { profileRow, securityReport, sizesOf } from "./parts.js";
 
 export function statementRows(statement: CheckpointStatement): string[][] {

@@ -3,12 +3,12 @@
  *
  * @module
  */
-import { type Evidence, verifyEvidence } from "../../../spec/network/evidence.js";
-import type { Genesis } from "../../../spec/network/genesis.js";
-import { EVIDENCE } from "../../network/formats/proofs.js";
+import { type Evidence, verifyEvidence } from "../../../spec/9-network/evidence.js";
+import type { Genesis } from "../../../spec/9-network/genesis.js";
+import { EVIDENCE } from "../../network/protocol/proofs.js";
 import { readGenesisFile } from "../genesis-file.js";
-import type { KindHandler, KindReport } from "../kinds.js";
 import { count, hex, table } from "../text.js";
+import type { KindHandler, KindReport } from "./handler.js";
 
 /** Verifies the evidence, and names the signers. */
 export function reportEvidence(genesis: Genesis, evidence: Evidence): KindReport {

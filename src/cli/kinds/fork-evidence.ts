@@ -4,10 +4,10 @@
  * @module
  */
 import { decodeCheckpoint } from "../../../recursion/history/checkpoint.js";
-import { FORK_EVIDENCE, type View, verifyForkEvidence } from "../../history/fork.js";
+import { FORK_EVIDENCE, type View, verifyForkEvidence } from "../../verifiers/fork.js";
 import { readGenesisFile } from "../genesis-file.js";
-import type { KindHandler } from "../kinds.js";
 import { hex, table } from "../text.js";
+import type { KindHandler } from "./handler.js";
 
 function sideOf(view: View): { kind: string; round: number; globalRoot: Uint8Array } {
   if (view.kind === "seal")

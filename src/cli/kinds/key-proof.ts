@@ -3,15 +3,15 @@
  *
  * @module
  */
-import type { Genesis } from "../../../spec/network/genesis.js";
-import { type KeyProof, verifyKeyProof } from "../../../spec/network/key-proof.js";
-import { nameOf } from "../../../spec/network/scheme.js";
+import type { Genesis } from "../../../spec/9-network/genesis.js";
+import { type KeyProof, verifyKeyProof } from "../../../spec/9-network/key-proof.js";
+import { nameOf } from "../../../spec/9-network/scheme.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
-import { KEY_PROOF } from "../../network/formats/proofs.js";
+import { KEY_PROOF } from "../../network/protocol/proofs.js";
 import { demand } from "../../verifiers/expectations.js";
 import { readGenesisFile } from "../genesis-file.js";
-import type { KindHandler, KindReport } from "../kinds.js";
 import { count, hex, table } from "../text.js";
+import type { KindHandler, KindReport } from "./handler.js";
 
 /** What the proof claims, under a headline made of that claim. */
 function describe(

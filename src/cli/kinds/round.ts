@@ -7,12 +7,12 @@ import { ROUND_AIR } from "../../../air/round/air.js";
 import { decodeRoundProof, type RoundProof } from "../../../air/round/envelope.js";
 import { securityOf } from "../../../air/security/budget.js";
 import { proofLayout } from "../../../air/stark/shape.js";
-import { equalRoots, type Root } from "../../../spec/2-hashing/suite.js";
-import { kindOf } from "../../../spec/frame.js";
+import { equalRoots, type Root } from "../../../spec/1-hashing/suite.js";
+import { kindOf } from "../../../spec/support/frame.js";
 import { decodeTranscript, opcodeBytes } from "../../formats/transcript.js";
 import { verifyRoundFile } from "../../verifiers/round.js";
-import type { Expectations, KindHandler, KindReport } from "../kinds.js";
 import { count, hex, table } from "../text.js";
+import type { Expectations, KindHandler, KindReport } from "./handler.js";
 import { profileRow, securityReport, sizesOf } from "./parts.js";
 
 export const handler: KindHandler = {

@@ -4,19 +4,19 @@
  * @module
  */
 import { existsSync, readdirSync } from "node:fs";
-import { nameOf } from "../../../spec/network/scheme.js";
+import { nameOf } from "../../../spec/9-network/scheme.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
-import { Rejection } from "../../../spec/rejection.js";
+import { Rejection } from "../../../spec/support/rejection.js";
+import { InputError } from "../../base/input-error.js";
 import { adoptCheckpoint, pruneArchive } from "../../history/accept.js";
-import { InputError } from "../../input-error.js";
-import { Archive } from "../../network/archive/archive.js";
-import { mirrorArchive } from "../../network/archive/mirror.js";
-import { BadRound, replay as replayArchive } from "../../network/archive/replay.js";
-import { genesisPath, openArchive } from "../../network/folder.js";
-import { parseGenesis } from "../../network/formats/genesis.js";
-import { remoteArchive } from "../../network/http/remote.js";
-import { proofVerifier } from "../../network/proofs.js";
-import { networkStatus } from "../../network/status.js";
+import { remoteArchive } from "../../network/client/remote.js";
+import { parseGenesis } from "../../network/protocol/genesis.js";
+import { networkStatus } from "../../network/protocol/status.js";
+import { Archive } from "../../network/server/archive/archive.js";
+import { mirrorArchive } from "../../network/server/archive/mirror.js";
+import { BadRound, replay as replayArchive } from "../../network/server/archive/replay.js";
+import { genesisPath, openArchive } from "../../network/server/folder.js";
+import { proofVerifier } from "../../verifiers/consistency.js";
 import { readGenesisFile } from "../genesis-file.js";
 import { showProgress } from "../progress.js";
 import type { Report } from "../report.js";

@@ -3,12 +3,12 @@
  *
  * @module
  */
-import { Rejection } from "../../../spec/rejection.js";
-import { InputError } from "../../input-error.js";
-import { readGenesis } from "../../network/folder.js";
-import { EVIDENCE, KEY_PROOF, MAX_PROOF_FILE_BYTES } from "../../network/formats/proofs.js";
-import { NetworkClient } from "../../network/http/client.js";
-import { findEvidence } from "../../network/verifiers.js";
+import { Rejection } from "../../../spec/support/rejection.js";
+import { InputError } from "../../base/input-error.js";
+import { NetworkClient } from "../../network/client/client.js";
+import { EVIDENCE, KEY_PROOF, MAX_PROOF_FILE_BYTES } from "../../network/protocol/proofs.js";
+import { readGenesis } from "../../network/server/folder.js";
+import { findEvidence } from "../../verifiers/key-proof.js";
 import { checkOutput, readInput, writeOutput } from "../files.js";
 import { readGenesisFile } from "../genesis-file.js";
 import { reportEvidence } from "../kinds/evidence.js";

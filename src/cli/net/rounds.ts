@@ -4,18 +4,18 @@
  * @module
  */
 import { setTimeout as sleep } from "node:timers/promises";
-import { nameOf, type Prefix } from "../../../spec/network/scheme.js";
+import { nameOf, type Prefix } from "../../../spec/9-network/scheme.js";
+import { InputError } from "../../base/input-error.js";
 import type { BatchRow } from "../../batch/read.js";
-import { InputError } from "../../input-error.js";
-import { adminToken, readGenesis } from "../../network/folder.js";
-import { MAX_VALUE_BYTES } from "../../network/formats/parts.js";
-import { NetworkClient } from "../../network/http/client.js";
-import { Endpoint } from "../../network/http/endpoint.js";
-import { errorOf } from "../../network/http/protocol.js";
-import { type NetworkNode, openNode } from "../../network/node.js";
-import type { NodeOptions } from "../../network/options.js";
-import type { ProverOptions } from "../../network/prover.js";
-import { type NetworkStatus, networkStatus } from "../../network/status.js";
+import { NetworkClient } from "../../network/client/client.js";
+import { Endpoint } from "../../network/client/endpoint.js";
+import { errorOf } from "../../network/protocol/http.js";
+import { MAX_VALUE_BYTES } from "../../network/protocol/parts.js";
+import { type NetworkStatus, networkStatus } from "../../network/protocol/status.js";
+import { adminToken, readGenesis } from "../../network/server/folder.js";
+import { type NetworkNode, openNode } from "../../network/server/node.js";
+import type { NodeOptions } from "../../network/server/options.js";
+import type { ProverOptions } from "../../network/server/prover.js";
 import { type BatchFlags, readBatchFile } from "../batch-file.js";
 import { interruption, showProgress } from "../progress.js";
 import type { Report } from "../report.js";

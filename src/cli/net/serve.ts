@@ -5,14 +5,14 @@
  */
 import { once } from "node:events";
 import { pathToFileURL } from "node:url";
-import { nameOf, type Prefix } from "../../../spec/network/scheme.js";
+import { nameOf, type Prefix } from "../../../spec/9-network/scheme.js";
+import { InputError } from "../../base/input-error.js";
 import { committeeLink } from "../../committee/peers.js";
-import { InputError } from "../../input-error.js";
-import { messageOf } from "../../network/errors.js";
-import { adminToken } from "../../network/folder.js";
-import { remoteCore } from "../../network/http/remote.js";
-import { listen } from "../../network/http/server.js";
-import type { NodeOptions } from "../../network/options.js";
+import { remoteCore } from "../../network/client/remote.js";
+import { messageOf } from "../../network/protocol/errors.js";
+import { adminToken } from "../../network/server/folder.js";
+import { listen } from "../../network/server/http/server.js";
+import type { NodeOptions } from "../../network/server/options.js";
 import { interruption } from "../progress.js";
 import { print, warn } from "../terminal.js";
 import { withNode } from "./rounds.js";

@@ -3,10 +3,10 @@
  *
  * @module
  */
-import { nameOf, type Prefix } from "../../../spec/network/scheme.js";
-import { genesisState } from "../../network/core/state.js";
-import { genesisPath, initNetwork, type NetworkOptions } from "../../network/folder.js";
-import { networkStatus } from "../../network/status.js";
+import { nameOf, type Prefix } from "../../../spec/9-network/scheme.js";
+import { genesisState } from "../../network/protocol/state.js";
+import { networkStatus } from "../../network/protocol/status.js";
+import { genesisPath, initNetwork, type NetworkOptions } from "../../network/server/folder.js";
 import type { Report } from "../report.js";
 import { warn } from "../terminal.js";
 import { count, table } from "../text.js";
@@ -40,7 +40,7 @@ export function init(folder: string, options: NetworkOptions): Report {
 }
 
 export async function detach(folder: string, prefix: Prefix): Promise<Report> {
-  const { detachShard } = await import("../../network/shard/detach.js");
+  const { detachShard } = await import("../../network/server/shard/detach.js");
   const target = await detachShard(folder, prefix);
   return { json: { prefix, folder: target }, text: [`Shard ${nameOf(prefix)} is now in ${target}.`] };
 }

@@ -6,10 +6,10 @@
 import type { ProfileName } from "../../../air/profiles.js";
 import { proveRound } from "../../../air/round/prover.js";
 import { verifyRound } from "../../../air/round/verifier.js";
-import { openBackend } from "../../../fri/node.js";
-import { poseidon2 } from "../../../spec/2-hashing/suites.js";
-import { median, randomBatch } from "../../measure.js";
-import { Tree } from "../../tree/tree.js";
+import { openBackend } from "../../../fri/backends/node.js";
+import { poseidon2 } from "../../../spec/1-hashing/suites.js";
+import { median, randomBatch } from "../../base/measure.js";
+import { Tree } from "../../dictionary/tree/tree.js";
 import { showProgress } from "../progress.js";
 import type { Report } from "../report.js";
 import { count, duration, size, table } from "../text.js";

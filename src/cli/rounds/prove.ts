@@ -4,11 +4,11 @@
  * @module
  */
 import { join } from "node:path";
+import type { SoundSuite } from "../../../spec/1-hashing/suites.js";
+import { InputError } from "../../base/input-error.js";
 import type { BatchRow } from "../../batch/read.js";
-import { InputError } from "../../input-error.js";
-import { openDictionary, prove } from "../../open.js";
-import type { ProvedRound, ProveOptions } from "../../prover.js";
-import type { SoundSuite } from "../../tree/state.js";
+import { openDictionary, prove } from "../../dictionary/open.js";
+import type { ProvedRound, ProveOptions } from "../../dictionary/prover.js";
 import { type BatchFlags, readBatchFile } from "../batch-file.js";
 import { checkOutput, writeOutput } from "../files.js";
 import { interruption, showProgress } from "../progress.js";

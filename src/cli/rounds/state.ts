@@ -5,9 +5,9 @@
  */
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import type { Dictionary } from "../../dictionary.js";
-import { InputError } from "../../input-error.js";
-import { openDictionary } from "../../open.js";
+import { InputError } from "../../base/input-error.js";
+import type { Dictionary } from "../../dictionary/dictionary.js";
+import { openDictionary } from "../../dictionary/open.js";
 import { checkOutput, writeOutput } from "../files.js";
 import { relationText, statementRows } from "../kinds/certificate.js";
 import type { Report } from "../report.js";

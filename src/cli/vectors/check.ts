@@ -1,10 +1,10 @@
 import type { ProfileName } from "../../../air/profiles.js";
-import { SUITES, type SuiteName } from "../../../spec/2-hashing/suites.js";
+import { SUITES, type SuiteName } from "../../../spec/1-hashing/suites.js";
+import { InputError } from "../../base/input-error.js";
 import { parseScenarios } from "../../conformance/lines.js";
 import { type Outcome, tally } from "../../conformance/outcome.js";
 import { type Prove, replay, startsUnder } from "../../conformance/replay.js";
 import { checkFile } from "../../conformance/run.js";
-import { InputError } from "../../input-error.js";
 import { showProgress } from "../progress.js";
 import type { Report } from "../report.js";
 import { warn } from "../terminal.js";
@@ -24,7 +24,7 @@ export async function check(paths: readonly string[], options: CheckOptions): Pr
   if (!options.prove) return checkAll(paths, options.suite);
   const [{ proveRound }, { openBackend }] = await Promise.all([
     import("../../../air/round/prover.js"),
-    import("../../../fri/node.js"),
+    import("../../../fri/backends/node.js"),
   ]);
   const backend = openBackend({ kind: options.backend, threads: options.threads });
   let proved = 0;

@@ -5,10 +5,10 @@
  */
 import { readdir, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { InputError } from "../../base/input-error.js";
 import { textOf } from "../../batch/encoding.js";
 import { parseCaseFile } from "../../conformance/case-file.js";
 import type { OpenedFile } from "../../conformance/run.js";
-import { InputError } from "../../input-error.js";
 import { readInput } from "../files.js";
 
 const MAX_VECTOR_BYTES = 100e6;

@@ -1,7 +1,7 @@
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
+import { InputError } from "../../base/input-error.js";
 import { generate } from "../../conformance/generate.js";
-import { InputError } from "../../input-error.js";
 import { writeOutput } from "../files.js";
 import { showProgress } from "../progress.js";
 import type { Report } from "../report.js";

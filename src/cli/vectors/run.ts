@@ -1,12 +1,12 @@
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
+import { InputError } from "../../base/input-error.js";
 import { titleOf } from "../../conformance/case-file.js";
 import { GROUPS } from "../../conformance/groups.js";
 import { junitXml } from "../../conformance/junit.js";
 import { byStatement, type Outcome, tally } from "../../conformance/outcome.js";
 import { Program } from "../../conformance/program.js";
 import { type OpenedFile, runFiles } from "../../conformance/run.js";
-import { InputError } from "../../input-error.js";
 import { checkOutput, writeOutput } from "../files.js";
 import { interruption, showProgress } from "../progress.js";
 import type { Report } from "../report.js";

@@ -4,8 +4,8 @@
  * @module
  */
 import { z } from "zod";
-import type { Binding } from "../../../spec/1-accumulator/maps.js";
-import type { Root, Suite } from "../../../spec/2-hashing/suite.js";
+import type { Root, Suite } from "../../../spec/1-hashing/suite.js";
+import type { Binding } from "../../../spec/2-accumulator/maps.js";
 import { digestOf, treeOf } from "../../../spec/4-trees/tree.js";
 import { type Certificate, certify, type PathCertificate } from "../../../spec/5-certificates/certificate.js";
 import { CERTIFICATE_RULES, impliedRoot, verifyCertificate } from "../../../spec/5-certificates/verifier.js";
@@ -13,7 +13,7 @@ import { derivedCertificate } from "../../../spec/6-insertion/update.js";
 import { certificateCounterexamples } from "../../../spec/counterexamples/certificate-checks.js";
 import { isOverField } from "../../../spec/counterexamples/waivers.js";
 import { prefix } from "../../../spec/primitives/bits.js";
-import { Rejection } from "../../../spec/rejection.js";
+import { Rejection } from "../../../spec/support/rejection.js";
 import { type Context, type Draft, defineGroup } from "../group.js";
 import type { Random } from "../random.js";
 import { binding, bytes, certificate, list, root } from "../shapes.js";

@@ -7,7 +7,7 @@
 import { concatBytes } from "@noble/hashes/utils.js";
 import { z } from "zod";
 import { proveRound } from "../../../air/round/prover.js";
-import { localBackend } from "../../../fri/local.js";
+import { localBackend } from "../../../fri/backends/local.js";
 import {
   type Checkpoint,
   decodeCheckpoint,
@@ -18,8 +18,8 @@ import { foldRound, startHistory } from "../../../recursion/history/prover.js";
 import { verifyCheckpoint } from "../../../recursion/history/verifier.js";
 import { digestOf, treeOf } from "../../../spec/4-trees/tree.js";
 import { generateRound, opened } from "../../../spec/7-rounds/generator.js";
-import { createGenesis } from "../../../spec/network/genesis.js";
-import { HEADER_LIMIT } from "../../../spec/network/hash.js";
+import { createGenesis } from "../../../spec/9-network/genesis.js";
+import { HEADER_LIMIT } from "../../../spec/9-network/hash.js";
 import { ANY_RULE, defineGroup } from "../group.js";
 import { Rehearsal } from "../rehearsal.js";
 import { blob, bytes, integer } from "../shapes.js";

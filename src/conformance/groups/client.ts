@@ -4,10 +4,10 @@
  * @module
  */
 import { z } from "zod";
-import { type Evidence, verifyEvidence } from "../../../spec/network/evidence.js";
-import { type KeyProof, verifyKeyProof } from "../../../spec/network/key-proof.js";
-import { roundMessage, type Seal } from "../../../spec/network/trust-base.js";
-import { EVIDENCE, KEY_PROOF } from "../../network/formats/proofs.js";
+import { type Evidence, verifyEvidence } from "../../../spec/9-network/evidence.js";
+import { type KeyProof, verifyKeyProof } from "../../../spec/9-network/key-proof.js";
+import { roundMessage, type Seal } from "../../../spec/9-network/trust-base.js";
+import { EVIDENCE, KEY_PROOF } from "../../network/protocol/proofs.js";
 import { defineGroup } from "../group.js";
 import { Rehearsal } from "../rehearsal.js";
 import { bytes, integer, list } from "../shapes.js";

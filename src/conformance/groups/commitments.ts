@@ -5,18 +5,18 @@
  */
 import { z } from "zod";
 import { PROFILES } from "../../../air/profiles.js";
-import { Challenger } from "../../../fri/challenger.js";
-import type { Dimensions, FriConfig, HashName } from "../../../fri/config.js";
+import { plainBackend } from "../../../fri/backends/plain/backend.js";
+import { hashPair, hashRow } from "../../../fri/backends/plain/hash.js";
 import { MerkleTree } from "../../../fri/merkle/prover.js";
 import { CAP_WORDS, DIGEST_WORDS } from "../../../fri/merkle/shape.js";
-import { nativeMachine, Words } from "../../../fri/native.js";
-import { plainBackend } from "../../../fri/plain/backend.js";
-import { hashPair, hashRow } from "../../../fri/plain/hash.js";
-import { packDigest, spongeOn } from "../../../fri/words.js";
-import { bytesOfWords, wordsOfBytes } from "../../../spec/bytes.js";
+import type { Dimensions, FriConfig, HashName } from "../../../fri/pcs/config.js";
+import { Challenger } from "../../../fri/transcript/challenger.js";
+import { nativeMachine, Words } from "../../../fri/transcript/native.js";
+import { packDigest, spongeOn } from "../../../fri/transcript/words.js";
 import { type Ext, embed, ZERO } from "../../../spec/primitives/extension.js";
 import { P } from "../../../spec/primitives/field.js";
 import { rawWords, wordsToDigest } from "../../../spec/primitives/sponge.js";
+import { bytesOfWords, wordsOfBytes } from "../../../spec/support/bytes.js";
 import { type Draft, defineGroup } from "../group.js";
 import { blob, bytes, ext, hashName, integer, list, words } from "../shapes.js";
 

@@ -5,8 +5,8 @@
  */
 import { sha256 as hash } from "@noble/hashes/sha2.js";
 import { z } from "zod";
-import { sha256 } from "../../../spec/2-hashing/suites.js";
-import { roundMessage } from "../../../spec/network/trust-base.js";
+import { sha256 } from "../../../spec/1-hashing/suites.js";
+import { roundMessage } from "../../../spec/9-network/trust-base.js";
 import { verifyTranscriptFile } from "../../formats/transcript.js";
 import {
   type ArchivedRound,
@@ -14,12 +14,12 @@ import {
   objectPath,
   pagePath,
   storeRound,
-} from "../../network/archive/layout.js";
-import { SourceReader } from "../../network/archive/reader.js";
-import { checkNextRound } from "../../network/archive/replay.js";
-import { applyBlock } from "../../network/core/machine.js";
-import { CERTIFIED_STATE, CORE_STATE, genesisState } from "../../network/core/state.js";
-import { TRANSACTION, type UpdateTransaction } from "../../network/core/transactions.js";
+} from "../../network/protocol/archive-layout.js";
+import { CERTIFIED_STATE, CORE_STATE, genesisState } from "../../network/protocol/state.js";
+import { TRANSACTION, type UpdateTransaction } from "../../network/protocol/transactions.js";
+import { SourceReader } from "../../network/server/archive/reader.js";
+import { checkNextRound } from "../../network/server/archive/replay.js";
+import { applyBlock } from "../../network/server/core/machine.js";
 import { defineGroup } from "../group.js";
 import { Rehearsal } from "../rehearsal.js";
 import { bytes, integer, list } from "../shapes.js";

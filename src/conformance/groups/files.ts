@@ -7,7 +7,7 @@
 import { sha256 as sha256Of } from "@noble/hashes/sha2.js";
 import { concatBytes } from "@noble/hashes/utils.js";
 import { z } from "zod";
-import { SUITES, sha256 } from "../../../spec/2-hashing/suites.js";
+import { SUITES, sha256 } from "../../../spec/1-hashing/suites.js";
 import { treeOf } from "../../../spec/4-trees/tree.js";
 import { verifyCertificate } from "../../../spec/5-certificates/verifier.js";
 import { generateRound } from "../../../spec/7-rounds/generator.js";

@@ -5,7 +5,7 @@
  * @module
  */
 import { z } from "zod";
-import type { Binding } from "../../../spec/1-accumulator/maps.js";
+import type { Binding } from "../../../spec/2-accumulator/maps.js";
 import { digestOf, treeOf } from "../../../spec/4-trees/tree.js";
 import { prefix, withBit } from "../../../spec/primitives/bits.js";
 import { P } from "../../../spec/primitives/field.js";

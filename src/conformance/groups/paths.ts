@@ -5,7 +5,7 @@
  */
 import { concatBytes } from "@noble/hashes/utils.js";
 import { z } from "zod";
-import type { Suite } from "../../../spec/2-hashing/suite.js";
+import type { Suite } from "../../../spec/1-hashing/suite.js";
 import type { PathCertificate } from "../../../spec/5-certificates/certificate.js";
 import { decodePath, encodePath } from "../../../spec/5-certificates/path.js";
 import { verifyCertificate } from "../../../spec/5-certificates/verifier.js";

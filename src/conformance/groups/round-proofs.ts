@@ -10,8 +10,8 @@ import { decodeRoundProof, encodeRoundProof, type RoundProof } from "../../../ai
 import { proveRound } from "../../../air/round/prover.js";
 import { LARGEST_SHAPE } from "../../../air/round/shape.js";
 import { verifyRound } from "../../../air/round/verifier.js";
-import { localBackend } from "../../../fri/local.js";
-import type { Binding } from "../../../spec/1-accumulator/maps.js";
+import { localBackend } from "../../../fri/backends/local.js";
+import type { Binding } from "../../../spec/2-accumulator/maps.js";
 import { treeOf } from "../../../spec/4-trees/tree.js";
 import { generateRound } from "../../../spec/7-rounds/generator.js";
 import { ANY_RULE, defineGroup } from "../group.js";

@@ -5,10 +5,10 @@
  */
 import { z } from "zod";
 import { PROFILES } from "../../../air/profiles.js";
-import type { Binding } from "../../../spec/1-accumulator/maps.js";
+import type { Binding } from "../../../spec/2-accumulator/maps.js";
 import { digestOf, treeOf } from "../../../spec/4-trees/tree.js";
 import { opened } from "../../../spec/7-rounds/generator.js";
-import { createGenesis, type Genesis, type NetworkSuiteName } from "../../../spec/network/genesis.js";
+import { createGenesis, type Genesis, type NetworkSuiteName } from "../../../spec/9-network/genesis.js";
 import {
   appendRound,
   EMPTY_HISTORY,
@@ -18,11 +18,11 @@ import {
   historyRoot,
   mountainDigest,
   verifyHistoryPath,
-} from "../../../spec/network/history.js";
-import { type RootOpening, seedRoots } from "../../../spec/network/opening.js";
-import { checkScheme, evenScheme } from "../../../spec/network/scheme.js";
-import { globalRoot, schemeCommitment } from "../../../spec/network/shard-tree.js";
-import { profileOf } from "../../network/formats/genesis.js";
+} from "../../../spec/9-network/history.js";
+import { type RootOpening, seedRoots } from "../../../spec/9-network/opening.js";
+import { checkScheme, evenScheme } from "../../../spec/9-network/scheme.js";
+import { globalRoot, schemeCommitment } from "../../../spec/9-network/shard-tree.js";
+import { profileOf } from "../../network/protocol/genesis.js";
 import { type Context, defineGroup } from "../group.js";
 import { Rehearsal } from "../rehearsal.js";
 import { bytes, integer, list, named, nothing, opcode, root } from "../shapes.js";

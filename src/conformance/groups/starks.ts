@@ -9,15 +9,15 @@ import { z } from "zod";
 import type { Witness } from "../../../air/engine/instance.js";
 import { keyOf } from "../../../air/stark/key.js";
 import { shapeOf } from "../../../air/stark/shape.js";
-import type { HashName } from "../../../fri/config.js";
 import { DIGEST_WORDS } from "../../../fri/merkle/shape.js";
 import { openingWords } from "../../../fri/merkle/verifier.js";
+import type { HashName } from "../../../fri/pcs/config.js";
 import { layersOf } from "../../../fri/pcs/formulas.js";
-import { bytesOfWords, wordsOfBytes } from "../../../spec/bytes.js";
-import { rejectionOf } from "../../../spec/checks.js";
 import type { Ext } from "../../../spec/primitives/extension.js";
 import { add, P } from "../../../spec/primitives/field.js";
 import { wordsToDigest } from "../../../spec/primitives/sponge.js";
+import { bytesOfWords, wordsOfBytes } from "../../../spec/support/bytes.js";
+import { rejectionOf } from "../../../spec/support/checks.js";
 import { EXAMPLE, exampleWitness } from "../example-air.js";
 import {
   asProfile,

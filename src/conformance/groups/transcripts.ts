@@ -4,8 +4,8 @@
  * @module
  */
 import { z } from "zod";
-import { type Binding, sortedByKey } from "../../../spec/1-accumulator/maps.js";
-import type { Digest } from "../../../spec/2-hashing/suite.js";
+import type { Digest } from "../../../spec/1-hashing/suite.js";
+import { type Binding, sortedByKey } from "../../../spec/2-accumulator/maps.js";
 import type { Opcode, Round } from "../../../spec/3-transcripts/round.js";
 import { TRANSCRIPT_RULES, type TranscriptRule } from "../../../spec/3-transcripts/rules.js";
 import { verifyTranscript } from "../../../spec/3-transcripts/verifier.js";

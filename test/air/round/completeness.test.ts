@@ -4,7 +4,7 @@ import { mainWidth } from "../../../air/engine/table.js";
 import { publicValuesOf, ROUND_AIR } from "../../../air/round/air.js";
 import { planRound } from "../../../air/round/plan.js";
 import { classOf, fits, foldableShape, tightShape } from "../../../air/round/shape.js";
-import { poseidon2 } from "../../../spec/2-hashing/suites.js";
+import { poseidon2 } from "../../../spec/1-hashing/suites.js";
 import type { Round } from "../../../spec/3-transcripts/round.js";
 import { verifyTranscript } from "../../../spec/3-transcripts/verifier.js";
 import { prefix, withBit } from "../../../spec/primitives/bits.js";

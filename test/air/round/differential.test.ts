@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { planRound } from "../../../air/round/plan.js";
-import { poseidon2 } from "../../../spec/2-hashing/suites.js";
-import { rejectionOf } from "../../../spec/checks.js";
+import { poseidon2 } from "../../../spec/1-hashing/suites.js";
 import { roundCounterexamples } from "../../../spec/counterexamples/transcript-checks.js";
+import { rejectionOf } from "../../../spec/support/checks.js";
 import { compare, compareMutants } from "./differential.js";
 
 // @tests Algorithm 2

@@ -16,7 +16,7 @@ import { PERMUTATIONS } from "../../../air/round/tables/permutations.js";
 import { hashRows } from "../../../air/round/witness/hashing.js";
 import { type FlatTerm, flatten } from "../../../air/round/witness/term.js";
 import { layOut, rowCounts } from "../../../air/round/witness/traces.js";
-import { permuteMany } from "../../../fri/hash/permute-many.js";
+import { permuteMany } from "../../../fri/backends/permute-many.js";
 import type { Round } from "../../../spec/3-transcripts/round.js";
 import { add, mul, reduce, sub } from "../../../spec/primitives/field.js";
 

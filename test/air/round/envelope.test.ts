@@ -7,11 +7,11 @@ import { type ProveRoundOptions, proveRound } from "../../../air/round/prover.js
 import { LARGEST_SHAPE, SMALLEST_SHAPE } from "../../../air/round/shape.js";
 import { verifyRound } from "../../../air/round/verifier.js";
 import { proofLayout } from "../../../air/stark/shape.js";
-import { localBackend } from "../../../fri/local.js";
-import { poseidon2 } from "../../../spec/2-hashing/suites.js";
+import { localBackend } from "../../../fri/backends/local.js";
+import { poseidon2 } from "../../../spec/1-hashing/suites.js";
 import type { Round } from "../../../spec/3-transcripts/round.js";
-import { rejectionOf } from "../../../spec/checks.js";
 import { misspelt } from "../../../spec/counterexamples/waivers.js";
+import { rejectionOf } from "../../../spec/support/checks.js";
 import { bindings, roundOf } from "./rounds.js";
 
 const proved = (round: Round, options?: Partial<ProveRoundOptions>) =>

@@ -8,13 +8,13 @@ import type { Digits } from "../../../air/round/tables/digits.js";
 import { LEAVES } from "../../../air/round/tables/leaves.js";
 import { OPCODES } from "../../../air/round/tables/opcodes.js";
 import { OPENINGS } from "../../../air/round/tables/openings.js";
-import type { Binding } from "../../../spec/1-accumulator/maps.js";
-import { poseidon2 } from "../../../spec/2-hashing/suites.js";
+import { poseidon2 } from "../../../spec/1-hashing/suites.js";
+import type { Binding } from "../../../spec/2-accumulator/maps.js";
 import type { Opcode, Round } from "../../../spec/3-transcripts/round.js";
 import { verifyTranscript } from "../../../spec/3-transcripts/verifier.js";
 import { LIMB_BITS } from "../../../spec/primitives/limbs.js";
 import { wordsToDigest } from "../../../spec/primitives/sponge.js";
-import { Rejection } from "../../../spec/rejection.js";
+import { Rejection } from "../../../spec/support/rejection.js";
 import { A, L, O, rowOf } from "./draft.js";
 
 export function claimOf({ publicValues }: Witness): Transition {

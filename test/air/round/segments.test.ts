@@ -6,7 +6,7 @@ import { classOf, SMALLEST_SHAPE } from "../../../air/round/shape.js";
 import { hashRows } from "../../../air/round/witness/hashing.js";
 import { type FlatTerm, flatten } from "../../../air/round/witness/term.js";
 import { rowCounts } from "../../../air/round/witness/traces.js";
-import { sortedByKey } from "../../../spec/1-accumulator/maps.js";
+import { sortedByKey } from "../../../spec/2-accumulator/maps.js";
 import type { Round } from "../../../spec/3-transcripts/round.js";
 import { bindings, bound, bytesOf, flipped, roundOf, violationsOf } from "./rounds.js";
 

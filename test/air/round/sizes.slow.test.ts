@@ -3,9 +3,9 @@ import { planRound } from "../../../air/round/plan.js";
 import { proveRound } from "../../../air/round/prover.js";
 import { classOf, LARGEST_SHAPE } from "../../../air/round/shape.js";
 import { verifyRound } from "../../../air/round/verifier.js";
-import { openBackend } from "../../../fri/node.js";
-import { poseidon2 } from "../../../spec/2-hashing/suites.js";
-import { Tree } from "../../../src/tree/tree.js";
+import { openBackend } from "../../../fri/backends/node.js";
+import { poseidon2 } from "../../../spec/1-hashing/suites.js";
+import { Tree } from "../../../src/dictionary/tree/tree.js";
 import { bindings } from "./rounds.js";
 
 const backend = openBackend();

@@ -1,9 +1,9 @@
 import { bytesToHex } from "@noble/hashes/utils.js";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { InputError } from "../../../src/base/input-error.js";
 import { readBatch } from "../../../src/batch/read.js";
 import { type BatchOptions, MAX_BATCH_BYTES, MAX_BATCH_ROWS } from "../../../src/batch/rows.js";
-import { InputError } from "../../../src/input-error.js";
 import { bytesOf } from "../../air/round/rounds.js";
 
 const hexOf = (text: string) => bytesToHex(bytesOf(text));

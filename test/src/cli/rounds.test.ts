@@ -4,10 +4,10 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 
 import { join, resolve } from "node:path";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { beforeAll, expect, test } from "vitest";
-import { poseidon2 } from "../../../spec/2-hashing/suites.js";
+import { poseidon2 } from "../../../spec/1-hashing/suites.js";
 import { digestOf, treeOf } from "../../../spec/4-trees/tree.js";
 import { readBatch } from "../../../src/batch/read.js";
-import { openDictionary, verify } from "../../../src/index.js";
+import { openDictionary, verify } from "../../../src/entry/index.js";
 import { bindings } from "../../air/round/rounds.js";
 import { RSMT, rsmt, scratch } from "../../rsmt.js";
 

@@ -2,14 +2,14 @@ import { sha256 as hash } from "@noble/hashes/sha2.js";
 import { bytesToHex, concatBytes } from "@noble/hashes/utils.js";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { sortedByKey } from "../../../spec/1-accumulator/maps.js";
-import { poseidon2, sha256 } from "../../../spec/2-hashing/suites.js";
+import { poseidon2, sha256 } from "../../../spec/1-hashing/suites.js";
+import { sortedByKey } from "../../../spec/2-accumulator/maps.js";
 import { treeOf } from "../../../spec/4-trees/tree.js";
 import { generateRound } from "../../../spec/7-rounds/generator.js";
-import { Rejection } from "../../../spec/rejection.js";
+import { Rejection } from "../../../spec/support/rejection.js";
+import { Tree } from "../../../src/dictionary/tree/tree.js";
 import { decodeCertificate, encodeCertificate } from "../../../src/formats/certificate.js";
 import { decodeTranscript, encodeTranscript, verifyTranscriptFile } from "../../../src/formats/transcript.js";
-import { Tree } from "../../../src/tree/tree.js";
 import { bound, bytesOf, bindings as seeded } from "../../air/round/rounds.js";
 import { bindings, bytes32, growth } from "../../spec/arbitraries.js";
 

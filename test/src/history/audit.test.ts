@@ -4,22 +4,22 @@
  */
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
-import { frame } from "../../../spec/frame.js";
-import { verifyEvidence } from "../../../spec/network/evidence.js";
+import { verifyEvidence } from "../../../spec/9-network/evidence.js";
 import {
   appendRound,
   EMPTY_HISTORY,
   historyPath,
   historyRoot,
   mountainDigest,
-} from "../../../spec/network/history.js";
-import { commitmentsOf } from "../../../spec/network/round.js";
-import { roundMessage } from "../../../spec/network/trust-base.js";
-import { Rejection } from "../../../spec/rejection.js";
-import { audit } from "../../../src/history/audit.js";
-import { FORK_EVIDENCE, rewind, verifyForkEvidence } from "../../../src/history/fork.js";
-import { Archive } from "../../../src/network/archive/archive.js";
-import { EVIDENCE, KEY_PROOF } from "../../../src/network/formats/proofs.js";
+} from "../../../spec/9-network/history.js";
+import { commitmentsOf } from "../../../spec/9-network/round.js";
+import { roundMessage } from "../../../spec/9-network/trust-base.js";
+import { frame } from "../../../spec/support/frame.js";
+import { Rejection } from "../../../spec/support/rejection.js";
+import { EVIDENCE, KEY_PROOF } from "../../../src/network/protocol/proofs.js";
+import { Archive } from "../../../src/network/server/archive/archive.js";
+import { audit } from "../../../src/verifiers/audit.js";
+import { FORK_EVIDENCE, rewind, verifyForkEvidence } from "../../../src/verifiers/fork.js";
 import { refusal, rehearse } from "../../network/fixtures.js";
 import { scratch } from "../../rsmt.js";
 

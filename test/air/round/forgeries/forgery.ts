@@ -2,8 +2,8 @@
 import type { Air, Interaction, Rule } from "../../../../air/engine/table.js";
 import { ROUND_AIR } from "../../../../air/round/air.js";
 import type { FlatTerm } from "../../../../air/round/witness/term.js";
-import type { Binding } from "../../../../spec/1-accumulator/maps.js";
-import { poseidon2 } from "../../../../spec/2-hashing/suites.js";
+import { poseidon2 } from "../../../../spec/1-hashing/suites.js";
+import type { Binding } from "../../../../spec/2-accumulator/maps.js";
 import type { Opcode } from "../../../../spec/3-transcripts/round.js";
 import { Draft } from "../draft.js";
 import { bound, bytesOf, flipped } from "../rounds.js";

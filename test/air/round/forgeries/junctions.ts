@@ -4,7 +4,7 @@ import { JOINS } from "../../../../air/round/tables/joins.js";
 import { LEAVES } from "../../../../air/round/tables/leaves.js";
 import { OPCODES } from "../../../../air/round/tables/opcodes.js";
 import { OPENINGS } from "../../../../air/round/tables/openings.js";
-import { poseidon2 } from "../../../../spec/2-hashing/suites.js";
+import { poseidon2 } from "../../../../spec/1-hashing/suites.js";
 import { inverse, mul } from "../../../../spec/primitives/field.js";
 import { digestToWords } from "../../../../spec/primitives/sponge.js";
 import { A, type Draft, J, L, O, P } from "../draft.js";

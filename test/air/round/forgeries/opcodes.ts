@@ -2,7 +2,7 @@
 import { JOINS } from "../../../../air/round/tables/joins.js";
 import { LEAVES } from "../../../../air/round/tables/leaves.js";
 import { OPCODES } from "../../../../air/round/tables/opcodes.js";
-import { poseidon2 } from "../../../../spec/2-hashing/suites.js";
+import { poseidon2 } from "../../../../spec/1-hashing/suites.js";
 import { digestToWords } from "../../../../spec/primitives/sponge.js";
 import { A, J, L, O } from "../draft.js";
 import { bytesOf } from "../rounds.js";

@@ -1,0 +1,124 @@
+/**
+ * Everything that the prover does in bulk is one of six jobs. A backend owns the memory and runs them.
+ * Every cell is canonical, below p, so backends can be compared job by job.
+ *
+ * @module
+ */
+import type { HashName } from "../pcs/config.js";
+
+/** A view of a backend's memory. */
+export type Column = Uint32Array;
+
+/** From each source's values on a subgroup H, in order, to its values on each coset shift · H. */
+export interface ExtendJob {
+  readonly kind: "extend";
+  readonly sources: readonly Column[];
+  readonly targets: readonly { readonly shift: number; readonly columns: readonly Column[] }[];
+}
+
+export const OPERATIONS = ["add", "sub", "mul", "splat", "copy", "invert", "combine"] as const;
+
+/**
+ * `splat` fills its output with a scalar. `combine` has four outputs: output k is the sum, over i, of
+ * input i times the scalar at scalars[i] + k. `invert` expects no zero. Outputs never overlap inputs.
+ */
+export interface Instruction {
+  readonly op: (typeof OPERATIONS)[number];
+  readonly outputs: readonly number[];
+  readonly inputs: readonly number[];
+  readonly scalars: readonly number[];
+}
+
+/** Runs straight-line code on every row. Its registers are the columns, then `slots` temporaries. */
+export interface ProgramJob {
+  readonly kind: "program";
+  readonly code: readonly Instruction[];
+  readonly slots: number;
+  readonly columns: readonly Column[];
+  readonly scalars: readonly number[];
+}
+
+/** Hashes each row of the input into a row of 8 words. With `pair`, the row is two digests. */
+export interface HashJob {
+  readonly kind: "hash";
+  readonly hash: HashName;
+  readonly pair: boolean;
+  readonly input: readonly Column[];
+  readonly output: readonly Column[];
+}
+
+/** The inner product of column i with weight k goes to output[4i + k]. */
+export interface InnerProductJob {
+  readonly kind: "inner-product";
+  readonly columns: readonly Column[];
+  readonly weights: readonly Column[];
+  readonly output: Column;
+}
+
+/**
+ * Tries `count` nonces from `first` as element 0 of a Poseidon2 state, and lowers best[0] to the least
+ * one for which element 0 of the permuted state ends in `bits` zeros.
+ */
+export interface GrindJob {
+  readonly kind: "grind";
+  readonly state: Column;
+  readonly bits: number;
+  readonly first: number;
+  readonly count: number;
+  readonly best: Column;
+}
+
+/** Applies Poseidon2, in place, to states of 16 words that lie one after another. */
+export interface PermuteJob {
+  readonly kind: "permute";
+  readonly states: Column;
+}
+
+export type Job = ExtendJob | ProgramJob | HashJob | InnerProductJob | GrindJob | PermuteJob;
+
+export interface Backend {
+  /** Columns of unspecified content, each followed by a spare word. They last until their scope ends. */
+  allocate(count: number, height: number): Column[];
+  /** Runs independent jobs, on all threads. */
+  run(jobs: readonly Job[]): Promise<void>;
+  /** Runs independent jobs, on this thread. */
+  runNow(jobs: readonly Job[]): void;
+  /** A scope for synchronous work. */
+  scoped<T>(work: () => T): T;
+  /** A scope for asynchronous work, which starts when earlier such scopes have ended. */
+  exclusive<T>(work: () => Promise<T>): Promise<T>;
+  /** Ends the worker threads, if there are any. Idle workers do not keep a process alive. */
+  close(): Promise<void>;
+}
+
+/** A copy of some words in the backend's memory. */
+export function upload(backend: Backend, words: ArrayLike<number>): Column {
+  const [column] = backend.allocate(1, words.length);
+  column.set(words);
+  return column;
+}
+
+/** An allocated column as seen from one row up. The spare word closes the cycle, so nothing is copied. */
+export function rotated(column: Column): Column {
+  const view = new Uint32Array(column.buffer, column.byteOffset + 4, column.length);
+  view[column.length - 1] = column[0];
+  return view;
+}
+
+/** Cuts columns into `parts` runs of rows. */
+export function slices(columns: readonly Column[], parts: number): Column[][] {
+  const rows = columns[0].length / parts;
+  return Array.from({ length: parts }, (_, i) => columns.map((c) => c.subarray(i * rows, (i + 1) * rows)));
+}
+
+/** Applies Poseidon2, in place, to states in ordinary memory. */
+export function permuteOn(backend: Backend, states: Uint32Array): void {
+  const stride = 16 * 4096;
+  for (let at = 0; at < states.length; at += stride) {
+    backend.scoped(() => {
+      const copy = upload(backend, states.length <= stride ? states : states.subarray(at, at + stride));
+      backend.runNow([{ kind: "permute", states: copy }]);
+      states.set(copy, at);
+    });
+  }
+}

@@ -1,0 +1,102 @@
+/**
+ * Each job, done the obvious way in JavaScript. It is what the SIMD kernels are tested against, and it
+ * serves hosts without WebAssembly. Its proofs have the same bytes.
+ *
+ * @module
+ */
+import { add, inverse, mul, sub } from "../../../spec/primitives/field.js";
+import { permute } from "../../../spec/primitives/poseidon2.js";
+import type { Backend, Column, GrindJob, Instruction, Job, ProgramJob } from "../backend.js";
+import { pause } from "../pause.js";
+import { hashPair, hashRow } from "./hash.js";
+import { evaluate, interpolate } from "./ntt.js";
+
+function execute(
+  { op, inputs, scalars: at }: Instruction,
+  k: number,
+  row: number[],
+  scalars: readonly number[],
+): number {
+  switch (op) {
+    case "add":
+      return add(row[inputs[0]], row[inputs[1]]);
+    case "sub":
+      return sub(row[inputs[0]], row[inputs[1]]);
+    case "mul":
+      return mul(row[inputs[0]], row[inputs[1]]);
+    case "splat":
+      return scalars[at[0]];
+    case "copy":
+      return row[inputs[0]];
+    case "invert":
+      return inverse(row[inputs[0]]);
+    case "combine":
+      return inputs.reduce((sum, input, i) => add(sum, mul(row[input], scalars[at[i] + k])), 0);
+  }
+}
+
+function runProgram({ code, slots, columns, scalars }: ProgramJob): void {
+  const registers = Array<number>(columns.length + slots).fill(0);
+  for (let row = 0; row < columns[0].length; row++) {
+    for (const instruction of code) {
+      const { inputs, outputs } = instruction;
+      for (const input of inputs) if (input < columns.length) registers[input] = columns[input][row];
+      for (let k = 0; k < outputs.length; k++) {
+        registers[outputs[k]] = execute(instruction, k, registers, scalars);
+        if (outputs[k] < columns.length) columns[outputs[k]][row] = registers[outputs[k]];
+      }
+    }
+  }
+}
+
+function grind({ state, bits, first, count, best }: GrindJob): void {
+  for (let nonce = first; nonce < Math.min(first + count, best[0]); nonce++) {
+    if (permute(Array.from(state).with(0, nonce))[0] % 2 ** bits === 0) best[0] = nonce;
+  }
+}
+
+function innerProduct(a: Column, b: Column): number {
+  return a.reduce((sum, x, row) => add(sum, mul(x, b[row])), 0);
+}
+
+function perform(job: Job): void {
+  if (job.kind === "program") runProgram(job);
+  else if (job.kind === "grind") grind(job);
+  else if (job.kind === "extend") {
+    job.sources.forEach((source, i) => {
+      const coefficients = interpolate(Array.from(source));
+      for (const { shift, columns } of job.targets) columns[i].set(evaluate(coefficients, shift));
+    });
+  } else if (job.kind === "hash") {
+    for (let row = 0; row < job.input[0].length; row++) {
+      const words = job.input.map((column) => column[row]);
+      const digest = (job.pair ? hashPair : hashRow)(job.hash, words);
+      for (const [i, column] of job.output.entries()) column[row] = digest[i];
+    }
+  } else if (job.kind === "inner-product") {
+    job.output.set(
+      job.columns.flatMap((column) => job.weights.map((weight) => innerProduct(column, weight))),
+    );
+  } else {
+    for (let at = 0; at < job.states.length; at += 16) {
+      job.states.set(permute(Array.from(job.states.subarray(at, at + 16))), at);
+    }
+  }
+}
+
+export function plainBackend(): Backend {
+  return {
+    allocate: (count, height) =>
+      Array.from({ length: count }, () => new Uint32Array(height + 1).subarray(0, height)),
+    async run(jobs) {
+      for (const job of jobs) {
+        perform(job);
+        await pause();
+      }
+    },
+    runNow: (jobs) => jobs.forEach(perform),
+    scoped: (work) => work(),
+    exclusive: (work) => work(),
+    close: async () => {},
+  };
+}

@@ -1,0 +1,191 @@
+/**
+ * The interpreter of column programs, a tile of rows a task, and the inner products that open columns.
+ *
+ * @module
+ */
+import { P } from "../../../spec/primitives/field.js";
+import { memoize } from "../../field/memo.js";
+import { MAX_TERMS } from "../../field/numbers.js";
+import { type Instruction, OPERATIONS } from "../backend.js";
+import {
+  call,
+  forRange,
+  hold,
+  type Int,
+  load,
+  loadInt,
+  loadSplat,
+  type Routine,
+  repeat,
+  routine,
+  splat,
+  store,
+  storeInt,
+  transpose,
+  type Vec,
+  when,
+} from "./emit.js";
+import { toDoubles, VectorField } from "./field.js";
+
+export const TILE_ROWS = 256;
+
+const TERM_BYTES = 64;
+
+/**
+ * Each instruction is its operation, its length in bytes, its outputs, then its inputs or its scalar.
+ * `combine` pairs each input with its scalars. Operands are byte offsets into tables of words.
+ */
+export const encode: (code: readonly Instruction[]) => Uint32Array = memoize((code: readonly Instruction[]) =>
+  Uint32Array.from(
+    code.flatMap(({ op, outputs, inputs, scalars }) => {
+      const read =
+        op === "combine" ? inputs.flatMap((input, i) => [input, scalars[i]]) : [...inputs, ...scalars];
+      const operands = [...outputs, ...read].map((index) => 4 * index);
+      return [OPERATIONS.indexOf(op), 8 + 4 * operands.length, ...operands];
+    }),
+  ),
+);
+
+/** What an operation is given: its instruction, the addresses of the registers, the scalars and some room. */
+interface Context {
+  readonly f: VectorField;
+  readonly at: Int;
+  readonly bytes: Int;
+  readonly scalars: Int;
+  readonly staging: Int;
+  register(operand: number): Int;
+  resolve(offset: Int): Int;
+}
+
+/** Stores `value` of each vector of the tile into operand 0, four vectors a turn. */
+function fill({ bytes, register }: Context, arity: number, value: (...inputs: Vec[]) => Vec): void {
+  const [output, ...inputs] = Array.from({ length: 1 + arity }, (_, i) => register(i));
+  forRange(0, bytes, 64, (j) => {
+    const [to, ...from] = [output, ...inputs].map((base) => hold(base.add(j)));
+    for (const offset of [0, 16, 32, 48])
+      store(to, offset, value(...from.map((input) => load(input, offset))));
+  });
+}
+
+/** Montgomery's trick along the tile: running products, one exponentiation, and the way back. */
+function invert({ f, bytes, register }: Context): void {
+  const [output, input, product] = [register(0), register(1), hold(splat(1))];
+  forRange(0, bytes, 16, (j) => {
+    store(output.add(j), 0, product);
+    product.set(f.mul(product, load(input.add(j))));
+  });
+  const [inverse, exponent] = [hold(splat(1)), hold(P - 2)];
+  repeat(() => {
+    when(exponent.and(1), () => inverse.set(f.mul(inverse, product)));
+    product.set(f.mul(product, product));
+    exponent.set(exponent.shr(1));
+    return exponent;
+  });
+  const j = hold(bytes);
+  repeat(() => {
+    j.set(j.sub(16));
+    store(output.add(j), 0, f.mul(inverse, load(output.add(j))));
+    inverse.set(f.mul(inverse, load(input.add(j))));
+    return j;
+  });
+}
+
+/** First gathers each term into a record of its own: its weights as doubles and as integers, and its address. */
+function combine({ f, at, bytes, scalars, staging, register, resolve }: Context): void {
+  const end = hold(staging);
+  forRange(at.add(24), at.add(loadInt(at, 4)), 8, (term) => {
+    const weights = load(scalars.add(loadInt(term, 4)));
+    for (const [i, vector] of [...toDoubles(weights), weights].entries()) store(end, 16 * i, vector);
+    storeInt(end, 48, resolve(loadInt(term)));
+    end.set(end.add(TERM_BYTES));
+  });
+  forRange(0, bytes, 16, (j) => {
+    const sums = f.sumsOfProducts<Int>((body) => forRange(staging, end, TERM_BYTES, body), {
+      value: (term) => load(loadInt(term, 48).add(j)),
+      weight: (term, k) => loadSplat(term, 32 + 4 * k),
+      weightAsDoubles(term, k) {
+        const weight = loadSplat(term, 8 * k, 64);
+        return [weight, weight];
+      },
+    });
+    for (const [k, sum] of sums.entries()) store(register(k).add(j), 0, sum);
+  });
+}
+
+const MEANINGS: Record<Instruction["op"], (context: Context) => void> = {
+  add: (context) => fill(context, 2, context.f.add),
+  sub: (context) => fill(context, 2, context.f.sub),
+  mul: (context) => fill(context, 2, context.f.mul),
+  copy: (context) => fill(context, 1, (input) => input),
+  splat(context) {
+    const scalar = loadSplat(context.scalars.add(loadInt(context.at, 12)));
+    fill(context, 0, () => scalar);
+  },
+  invert,
+  combine,
+};
+
+/** The scratch space holds the address of each register, then the temporaries themselves, then the terms of a combination. */
+export function scratchBytes(columns: number, slots: number): number {
+  return 4 * (columns + slots) + 64 + slots * 4 * TILE_ROWS + TERM_BYTES * MAX_TERMS;
+}
+
+function interpreter(): Routine {
+  const operations = OPERATIONS.map((op) =>
+    routine((at, registers, bytes, scalars, staging) => {
+      const resolve = (offset: Int): Int => loadInt(registers.add(offset));
+      const register = (operand: number): Int => resolve(loadInt(at, 8 + 4 * operand));
+      MEANINGS[op]({ f: new VectorField(), at, bytes, scalars, staging, register, resolve });
+    }),
+  );
+  return routine((task, scratch, code, codeEnd, columns, columnCount, slots, scalars, bytes) => {
+    const [firstSlot, end] = [
+      hold(scratch.add(columnCount.mul(4))),
+      hold(scratch.add(columnCount.add(slots).mul(4))),
+    ];
+    forRange(0, columnCount.mul(4), 4, (i) =>
+      storeInt(scratch.add(i), 0, loadInt(columns.add(i)).add(task.mul(bytes))),
+    );
+    const temporary = hold(end.add(64).and(-64));
+    forRange(firstSlot, end, 4, (slot) => {
+      storeInt(slot, 0, temporary);
+      temporary.set(temporary.add(bytes));
+    });
+    const at = hold(code);
+    repeat(() => {
+      const op = loadInt(at);
+      const dispatch = (i: number): void => {
+        const run = (): void => call(operations[i], at, scratch, bytes, scalars, temporary);
+        if (i === operations.length - 1) run();
+        else when(op.equals(i), run, () => dispatch(i + 1));
+      };
+      dispatch(0);
+      at.set(at.add(loadInt(at, 4)));
+      return at.below(codeEnd);
+    });
+  });
+}
+
+/** One column a task, against four columns of weights. */
+function innerProduct(): Routine {
+  return routine((task, _scratch, columns, weightTable, bytes, output) => {
+    const f = new VectorField();
+    const column = loadInt(columns.add(task.mul(4)));
+    const weights = [0, 1, 2, 3].map((k) => loadInt(weightTable, 4 * k));
+    const weight = (j: Int, k: number): Vec => load(weights[k].add(j));
+    const [total, chunk] = [hold(splat(0)), hold(bytes.min(16 * MAX_TERMS))];
+    forRange(0, bytes, chunk, (start) => {
+      const sums = f.sumsOfProducts<Int>((body) => forRange(start, start.add(chunk), 16, body), {
+        value: (j) => load(column.add(j)),
+        weight,
+        weightAsDoubles: (j, k) => toDoubles(weight(j, k)),
+      });
+      total.set(transpose(sums).reduce((sum, lanes) => f.add(sum, lanes), total));
+    });
+    store(output.add(task.mul(16)), 0, total);
+  });
+}
+
+export function machineKernels(): Record<string, Routine> {
+  return { program: interpreter(), innerProduct: innerProduct() };
+}

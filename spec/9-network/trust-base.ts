@@ -1,0 +1,96 @@
+/**
+ * A seal is a quorum's signature on a round. The Trust Base says whose signatures count: it is the chain of
+ * committees since genesis, each named in the last seal of the committee before it. So an epoch's end and
+ * its successor are fixed by one signature, given only once the round is decided.
+ *
+ * @module
+ */
+import { concatBytes } from "@noble/hashes/utils.js";
+import { equalRoots } from "../1-hashing/suite.js";
+import { Rejection } from "../support/rejection.js";
+import { type Committee, checkCommittee, checkQuorum, committeeDigest, type Vote } from "./committee.js";
+import type { Genesis } from "./genesis.js";
+import { isHeaderWord, words } from "./hash.js";
+import type { HistoryEntry } from "./history.js";
+import { message } from "./signatures.js";
+
+/** What a validator signs. */
+export interface RoundStatement extends HistoryEntry {
+  readonly alpha: number;
+  /** Counts from 0, the epoch of the genesis committee. */
+  readonly epoch: number;
+  /** SHA-256 of the core's state after the round, so that a newcomer can start from that state. */
+  readonly stateHash: Uint8Array;
+  /** In the last round of an epoch, the digest of the next committee. */
+  readonly successor: Uint8Array | null;
+}
+
+export interface Seal extends RoundStatement {
+  readonly votes: readonly Vote[];
+}
+
+export interface EpochRecord {
+  readonly committee: Committee;
+  /** The last seal of the epoch before. */
+  readonly handover: Seal;
+}
+
+/** The records of epochs 1, 2, …. That of epoch 0 is in the genesis. */
+export type TrustBase = readonly EpochRecord[];
+
+export function roundMessage(genesis: Genesis, statement: RoundStatement): Uint8Array {
+  const { alpha, epoch, round, schemeCommitment, globalRoot, stateHash, successor } = statement;
+  const ending = successor === null ? Uint8Array.of(0) : concatBytes(Uint8Array.of(1), successor);
+  return message(
+    "round",
+    genesis.digest,
+    words(alpha, epoch, round),
+    schemeCommitment,
+    globalRoot,
+    stateHash,
+    ending,
+  );
+}
+
+export function committeeOf(genesis: Genesis, trustBase: TrustBase, epoch: number): Committee {
+  const committee = epoch === 0 ? genesis.committee : trustBase[epoch - 1]?.committee;
+  if (committee === undefined) {
+    throw new Rejection("unknown-epoch", `the Trust Base ends at epoch ${trustBase.length}, before ${epoch}`);
+  }
+  return committee;
+}
+
+/** Returns if the quorum of the round's epoch signed it. The Trust Base must have been verified. */
+export function verifySeal(genesis: Genesis, trustBase: TrustBase, seal: Seal): void {
+  const { alpha, epoch, round, schemeCommitment, globalRoot, stateHash, successor } = seal;
+  if (alpha !== genesis.alpha) {
+    throw new Rejection("network", `the certificate is of network ${alpha}, not ${genesis.alpha}`);
+  }
+  if (
+    ![epoch, round].every(isHeaderWord) ||
+    ![schemeCommitment, globalRoot].every(genesis.suite.isDigest) ||
+    ![stateHash, successor ?? stateHash].every(({ length }) => length === 32)
+  ) {
+    throw new Rejection("seal", "a number or a digest in the seal is malformed");
+  }
+  const committee = committeeOf(genesis, trustBase, epoch);
+  const first = (trustBase[epoch - 1]?.handover.round ?? 0) + 1;
+  const last = trustBase[epoch]?.handover.round ?? Number.POSITIVE_INFINITY;
+  if (round < first || round > last) throw new Rejection("epoch", `round ${round} is not in epoch ${epoch}`);
+  checkQuorum(committee, roundMessage(genesis, seal), seal.votes);
+}
+
+/** Returns if each committee was named by the quorum before it. The first `trusted` are not checked again. */
+export function verifyTrustBase(genesis: Genesis, trustBase: TrustBase, trusted = 0): void {
+  for (let epoch = trusted; epoch < trustBase.length; epoch++) {
+    const { committee, handover } = trustBase[epoch];
+    verifySeal(genesis, trustBase, handover);
+    checkCommittee(committee);
+    if (handover.epoch !== epoch || !equalRoots(handover.successor, committeeDigest(committee))) {
+      throw new Rejection(
+        "trust-base",
+        `the quorum of epoch ${epoch} did not name the committee that follows it`,
+      );
+    }
+  }
+}

@@ -1,0 +1,38 @@
+/**
+ * Opens a file for `verify` or `inspect`. A kind's code is loaded only when a file needs it.
+ *
+ * @module
+ */
+
+import { type FileKind, kindOf } from "../../../spec/support/frame.js";
+import { Rejection } from "../../../spec/support/rejection.js";
+import { InputError } from "../../base/input-error.js";
+import { readInput } from "../files.js";
+import type { KindHandler } from "./handler.js";
+
+const HANDLERS: { [Kind in FileKind]?: () => Promise<{ handler: KindHandler }> } = {
+  "round-proof": () => import("./round.js"),
+  transcript: () => import("./round.js"),
+  certificate: () => import("./certificate.js"),
+  "key-proof": () => import("./key-proof.js"),
+  evidence: () => import("./evidence.js"),
+  checkpoint: () => import("./checkpoint.js"),
+  "fork-evidence": () => import("./fork-evidence.js"),
+};
+
+const MAX_FILE_BYTES = 1e9;
+
+/** Reads a file and finds the handler of its kind. */
+export async function openFile(
+  path: string,
+): Promise<{ bytes: Uint8Array; kind: FileKind; handler: KindHandler }> {
+  const bytes = await readInput(path, MAX_FILE_BYTES);
+  const kind = kindOf(bytes);
+  if (kind === undefined) {
+    const why = bytes.length === 0 ? "is empty" : "does not start as a proof or a certificate does";
+    throw new Rejection("file-kind", `the file ${why}`);
+  }
+  const load = HANDLERS[kind];
+  if (load === undefined) throw new InputError(`this command does not read a file of the kind ${kind}`);
+  return { bytes, kind, handler: (await load()).handler };
+}

@@ -1,0 +1,73 @@
+import { type Command, Option } from "commander";
+import { PROFILES } from "../../../air/profiles.js";
+import { Rejection } from "../../../spec/support/rejection.js";
+import { keyOf, type RootArgument, rootArgument, rootOf, suiteOption, valueArgument } from "../options.js";
+import { type Report, reporting } from "../report.js";
+import { examples } from "../text.js";
+import type { Expectations } from "./handler.js";
+import { openFile } from "./open.js";
+
+interface Options extends Pick<Expectations, "suite" | "profile" | "genesis"> {
+  old?: RootArgument;
+  new?: RootArgument;
+  root?: RootArgument;
+  value?: Uint8Array | "none";
+  key?: string;
+  hashKeys?: boolean;
+}
+
+export function registerVerify(program: Command): void {
+  program
+    .command("verify")
+    .description("check a round proof or a certificate")
+    .argument("<file>", "the file, or - for standard input")
+    .option("--old <root>", "the root that a round must start from; none for the empty tree", rootArgument)
+    .option("--new <root>", "the root that a round must end at", rootArgument)
+    .option("--root <root>", "the root that a certificate must be for", rootArgument)
+    .option("--key <key>", "the key that a certificate must be for")
+    .option("--hash-keys", "that key is text: take its SHA-256")
+    .option("--value <hex>", "the value that the key must have; none if it must be absent", valueArgument)
+    .addOption(
+      new Option("--suite <name>", "the suite that the file must use").choices(
+        suiteOption().argChoices ?? [],
+      ),
+    )
+    .addOption(
+      new Option("--profile <name>", "the profile that a STARK must use").choices(Object.keys(PROFILES)),
+    )
+    .option("--genesis <file>", "the genesis of the network that a file must belong to")
+    .addHelpText(
+      "after",
+      examples(
+        "rsmt verify round.proof --old none --new $ROOT",
+        "rsmt verify key.cert --root $ROOT --key $KEY",
+      ),
+    )
+    .action(reporting(verify));
+}
+
+async function verify(path: string, { hashKeys, ...options }: Options): Promise<Report> {
+  const expected = {
+    ...options,
+    old: rootOf(options.old),
+    new: rootOf(options.new),
+    root: rootOf(options.root),
+    value: rootOf(options.value),
+    key: options.key === undefined ? undefined : keyOf(options.key, { hashKeys }),
+  };
+  const { bytes, kind, handler } = await openFile(path);
+
+  // The file chooses its own kind. Were a flag skipped, a forger could pick the kind that skips it.
+  const unchecked = (Object.keys(options) as (keyof Expectations)[]).find(
+    (flag) => !handler.checks.includes(flag),
+  );
+  if (unchecked !== undefined) {
+    const flags = handler.checks.map((flag) => `--${flag}`).join(", ");
+    throw new Rejection(
+      "file-kind",
+      `--${unchecked} does not apply to a file of kind ${kind}, which takes ${flags}`,
+    );
+  }
+  const report = await handler.verify(bytes, expected);
+  return { ...report, json: { valid: true, kind, ...report.json } };
+}

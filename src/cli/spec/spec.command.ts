@@ -1,0 +1,77 @@
+import type { Command } from "commander";
+import { InputError } from "../../base/input-error.js";
+import { findStatement } from "../../traceability/statements.js";
+import { loadIndex, type Place, type Trace } from "../../traceability/trace.js";
+import { type Report, reporting } from "../report.js";
+import { count, examples, table } from "../text.js";
+
+export function registerSpec(program: Command): void {
+  const spec = program.command("spec").description("trace the paper's statements to the code, and back");
+
+  spec
+    .command("list")
+    .description("list the statements, each with its module and how much refers to it")
+    .argument("[path]", "only the statements that this file or folder of the repository refers to")
+    .addHelpText("after", examples("rsmt spec list", "rsmt spec list src/dictionary/tree/merge.ts"))
+    .action(reporting(list));
+
+  spec
+    .command("show")
+    .description("show a statement's code, tests, constraints and vectors")
+    .argument("<statement...>", "its name or its label")
+    .addHelpText("after", examples('rsmt spec show "Theorem 4"', "rsmt spec show thm:round --json"))
+    .action(reporting(show));
+}
+
+const casesOf = ({ vectors }: Trace): number => vectors.reduce((sum, { cases }) => sum + cases.length, 0);
+
+function refersTo({ spec, tests, implementations, vectors }: Trace, path: string): boolean {
+  const wanted = path.replaceAll("\\", "/").replace(/^\.\/|\/$/g, "");
+  return [...spec, ...tests, ...implementations, ...vectors].some(({ file }) =>
+    `${file}/`.startsWith(`${wanted}/`),
+  );
+}
+
+async function list(path: string | undefined): Promise<Report> {
+  const traces = loadIndex().filter((trace) => path === undefined || refersTo(trace, path));
+  if (traces.length === 0) {
+    throw new InputError(`nothing in ${path} refers to a statement; give a path from the repository's root`);
+  }
+  const rows = traces.map((trace) => [
+    trace.name,
+    trace.label ?? "-",
+    trace.module ?? "-",
+    ...[trace.tests.length, trace.implementations.length, trace.constraints.length, casesOf(trace)].map(
+      (n) => n || "-",
+    ),
+  ]);
+  return {
+    json: traces,
+    text: table([["statement", "label", "module", "tests", "fast", "rules", "vectors"], ...rows]),
+  };
+}
+
+async function show(words: string[]): Promise<Report> {
+  const query = words.join(" ");
+  const name = findStatement(query)?.name;
+  const trace = loadIndex().find((entry) => entry.name === name);
+  if (trace === undefined) {
+    throw new InputError(`the paper has no statement "${query}"; \`rsmt spec list\` names them all`);
+  }
+  const row = ({ file, line, name }: Place): string[] => [`${file}:${line}`, name ?? ""];
+  const section = (title: string, lines: string[]): string[] =>
+    lines.length === 0 ? [] : ["", title, ...lines];
+  const specified = trace.spec.flatMap((place) => [
+    ...table([row(place)]),
+    ...place.says.split("\n").map((line) => `    ${line}`.trimEnd()),
+  ]);
+  const text = [
+    `${trace.name}: ${trace.title}${trace.label === null ? "" : ` (${trace.label})`}`,
+    ...section("Specification", specified),
+    ...section("Tests", table(trace.tests.map(row))),
+    ...section("Fast implementation", table(trace.implementations.map(row))),
+    ...section("AIR rules", table(trace.constraints.map(({ table, rule, source }) => [table, rule, source]))),
+    ...section("Vectors", table(trace.vectors.map(({ file, cases }) => [file, count(cases.length, "case")]))),
+  ];
+  return { json: trace, text };
+}

@@ -1,0 +1,161 @@
+/**
+ * The folder in which CometBFT runs. All of its configuration follows from genesis.json, committee.json and
+ * the validator's keys, and is written anew at each start. A `CMT_…` variable in the environment overrides
+ * a setting, as `CMT_CONSENSUS_TIMEOUT_PROPOSE=10s` does.
+ *
+ * @module
+ */
+import { readdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { ed25519 } from "@noble/curves/ed25519.js";
+import type { Genesis } from "../../spec/9-network/genesis.js";
+import { readIfPresent, SECRET, writeDurably } from "../base/disk.js";
+import { InputError } from "../base/input-error.js";
+import { MAX_TRANSACTION_BYTES } from "../network/protocol/transactions.js";
+import { APP_VERSION, chainId } from "./application.js";
+import { engineAddress, type ValidatorSecrets } from "./keys.js";
+import type { Member, Roster } from "./roster.js";
+
+/** A block that the operator vouches for, from which the engine's light client authenticates a snapshot. */
+export interface TrustedBlock {
+  readonly height: number;
+  readonly hash: string;
+}
+
+interface EngineSettings {
+  readonly genesis: Genesis;
+  readonly roster: Roster;
+  readonly self: Member;
+  readonly secrets: ValidatorSecrets;
+  /** The path of the application's socket. */
+  readonly socket: string;
+}
+
+const MIB = 2 ** 20;
+
+/** The largest transaction fits beside the header, the last commit and evidence. */
+const MAX_BLOCK_BYTES = MAX_TRANSACTION_BYTES + 4 * MIB;
+
+/** The last vote that the engine signed. It is what keeps a validator that restarts from signing twice. */
+const LAST_VOTE = "priv_validator_state.json";
+
+const base64 = (...parts: Uint8Array[]): string => Buffer.concat(parts).toString("base64");
+
+export function parseTrustedBlock(text: string): TrustedBlock {
+  const match = /^([1-9]\d{0,9}):([0-9a-f]{64})$/i.exec(text);
+  if (match === null) throw new InputError("a trusted block is its height, a colon, and its hash in hex");
+  return { height: Number(match[1]), hash: match[2] };
+}
+
+/** Only for keys that have never signed. */
+export function createEngineHome(home: string): void {
+  writeDurably(join(home, "data", LAST_VOTE), JSON.stringify({ height: "0", round: 0, step: 0 }), SECRET);
+}
+
+/** Drops all blocks, but not the last vote, so that the next start takes a snapshot from the peers. */
+export function resetEngineHome(home: string, trusted: TrustedBlock): void {
+  writeDurably(join(home, "trusted-block"), `${trusted.height}:${trusted.hash}\n`);
+  for (const name of readdirSync(join(home, "data"))) {
+    if (name !== LAST_VOTE) rmSync(join(home, "data", name), { recursive: true });
+  }
+}
+
+function engineGenesis(genesis: Genesis): object {
+  return {
+    // The core has no clock. A fixed time lets each host derive the same file.
+    genesis_time: "2020-01-01T00:00:00Z",
+    chain_id: chainId(genesis),
+    initial_height: "1",
+    consensus_params: {
+      block: { max_bytes: String(MAX_BLOCK_BYTES), max_gas: "-1" },
+      // Two days, in nanoseconds. The engine keeps headers for this long, though it prunes their blocks.
+      evidence: { max_age_num_blocks: "1000", max_age_duration: "172800000000000", max_bytes: String(MIB) },
+      validator: { pub_key_types: ["ed25519"] },
+      version: { app: String(APP_VERSION) },
+      abci: { vote_extensions_enable_height: "0" },
+    },
+    validators: genesis.committee.validators.map(({ engineKey }) => ({
+      pub_key: { type: "tendermint/PubKeyEd25519", value: base64(engineKey) },
+      power: "1",
+    })),
+  };
+}
+
+function engineConfig({ roster, self, socket }: EngineSettings, trusted: TrustedBlock | undefined): string {
+  const others = roster.validators.filter(({ name }) => name !== self.name);
+  const servers = others.map(({ rpc }) => `http://${rpc}`);
+  const sections = {
+    "": { moniker: self.name, proxy_app: `unix://${socket}`, abci: "socket", log_level: "error" },
+    // A transaction travels in base64.
+    rpc: { laddr: `tcp://${self.rpc}`, max_body_bytes: Math.ceil((4 * MAX_TRANSACTION_BYTES) / 3) + MIB },
+    p2p: {
+      laddr: `tcp://${self.p2p}`,
+      persistent_peers: others.map(({ nodeId, p2p }) => `${nodeId}@${p2p}`).join(),
+      // Only the peer exchange heeds this bound. Without it, redialling after a long partition takes hours.
+      pex: true,
+      persistent_peers_max_dial_period: "10s",
+      // Validators may have private addresses, and share a host.
+      addr_book_strict: false,
+      allow_duplicate_ip: true,
+      // The defaults, packets of 1 KB at 5 MB/s, suit small transactions. Ours are proofs.
+      max_packet_msg_payload_size: 64 * 1024,
+      send_rate: 128 * MIB,
+      recv_rate: 128 * MIB,
+      flush_throttle_timeout: "5ms",
+    },
+    mempool: { max_tx_bytes: MAX_TRANSACTION_BYTES, max_txs_bytes: 512 * MIB },
+    // The engine heeds this only while it has no block. It wants two servers, which may be the same.
+    statesync: trusted && {
+      enable: true,
+      rpc_servers: (servers.length === 1 ? [...servers, ...servers] : servers).join(),
+      trust_height: trusted.height,
+      trust_hash: trusted.hash,
+      trust_period: "24h",
+      discovery_time: "5s",
+    },
+    consensus: {
+      // A block follows a request at once. The rare empty one lets a newcomer's light client finish.
+      create_empty_blocks: false,
+      create_empty_blocks_interval: "10s",
+      timeout_commit: "10ms",
+      peer_gossip_sleep_duration: "10ms",
+      // What a round loses when its proposer is down. Each further attempt waits longer.
+      timeout_propose: "2s",
+      timeout_propose_delta: "1s",
+      timeout_prevote: "500ms",
+      timeout_precommit: "500ms",
+    },
+    // Neither would ever be pruned, and the index would keep every proof.
+    storage: { discard_abci_responses: true },
+    tx_index: { indexer: "null" },
+  };
+  const lines = Object.entries(sections).flatMap(([section, settings]) => [
+    section === "" ? "# Written at each start of the validator. Changes here are lost." : `\n[${section}]`,
+    ...Object.entries(settings ?? {}).map(([name, value]) => `${name} = ${JSON.stringify(value)}`),
+  ]);
+  return `${lines.join("\n")}\n`;
+}
+
+function keyFile(seed: Uint8Array): string {
+  const publicKey = ed25519.getPublicKey(seed);
+  return JSON.stringify({
+    address: engineAddress(publicKey).toUpperCase(),
+    pub_key: { type: "tendermint/PubKeyEd25519", value: base64(publicKey) },
+    priv_key: { type: "tendermint/PrivKeyEd25519", value: base64(seed, publicKey) },
+  });
+}
+
+export function configureEngineHome(home: string, settings: EngineSettings): void {
+  if (readIfPresent(join(home, "data", LAST_VOTE), MIB) === undefined) {
+    throw new InputError(
+      `${join(home, "data", LAST_VOTE)} is missing; without it the engine could vote twice`,
+    );
+  }
+  const text = readIfPresent(join(home, "trusted-block"), 100);
+  const trusted = text && parseTrustedBlock(new TextDecoder().decode(text).trim());
+  const config = join(home, "config");
+  writeDurably(join(config, "config.toml"), engineConfig(settings, trusted));
+  writeDurably(join(config, "genesis.json"), JSON.stringify(engineGenesis(settings.genesis), null, 2));
+  writeDurably(join(config, "priv_validator_key.json"), keyFile(settings.secrets.consensus), SECRET);
+  writeDurably(join(config, "node_key.json"), keyFile(settings.secrets.node), SECRET);
+}

@@ -1,0 +1,147 @@
+/**
+ * Byte layouts, each written once for both directions. Integers are big-endian, and every length has a
+ * stated bound, so a value has exactly one encoding and decoding allocates no more than it was given.
+ *
+ * @module
+ */
+
+import { Reader, Writer } from "../../../spec/support/bytes.js";
+import { type FileKind, frame, unframe } from "../../../spec/support/frame.js";
+import { Rejection } from "../../../spec/support/rejection.js";
+
+export interface Codec<T> {
+  write(value: T, out: Writer): void;
+  /** `what` names the field in a rejection. */
+  read(input: Reader, what: string): T;
+}
+
+/** A kind of file or message. `decode` checks the layout only, and throws a `Rejection` if it is wrong. */
+type Format<T> = {
+  encode(value: T): Uint8Array;
+  decode(bytes: Uint8Array): T;
+};
+
+export function malformed(detail: string): never {
+  throw new Rejection("encoding", detail);
+}
+
+/** Exactly so many bytes. */
+export function fixed(length: number): Codec<Uint8Array> {
+  return {
+    write(value, out) {
+      if (value.length !== length) throw new RangeError(`expected ${length} bytes, not ${value.length}`);
+      out.bytes(value);
+    },
+    read: (input, what) => input.bytes(length, what).slice(),
+  };
+}
+
+/** An integer from 0 to `max`, in the given number of bytes. */
+export function uint(width: 1 | 2 | 4, max = 2 ** (8 * width) - 1): Codec<number> {
+  return {
+    write(value, out) {
+      if (!Number.isInteger(value) || value < 0 || value > max) {
+        throw new RangeError(`expected a number or a length up to ${max}, not ${value}`);
+      }
+      for (let shift = 8 * (width - 1); shift >= 0; shift -= 8) out.byte(value >>> shift);
+    },
+    read(input, what) {
+      const value = input.bytes(width, what).reduce((high, byte) => 256 * high + byte, 0);
+      return value <= max ? value : malformed(`the number or length in ${what} is ${value}, above ${max}`);
+    },
+  };
+}
+
+/** A 32-bit length, then the bytes. */
+export function blob(max: number): Codec<Uint8Array> {
+  const length = uint(4, max);
+  return {
+    write(value, out) {
+      length.write(value.length, out);
+      out.bytes(value);
+    },
+    read: (input, what) => input.bytes(length.read(input, what), what).slice(),
+  };
+}
+
+/** A 32-bit count, then the items. */
+export function list<T>(item: Codec<T>, max: number): Codec<readonly T[]> {
+  const count = uint(4, max);
+  return {
+    write(values, out) {
+      count.write(values.length, out);
+      for (const value of values) item.write(value, out);
+    },
+    read(input, what) {
+      const values: T[] = [];
+      for (let left = count.read(input, what); left > 0; left--) values.push(item.read(input, what));
+      return values;
+    },
+  };
+}
+
+/** The byte 0, or the byte 1 and the value. */
+export function optional<T>(inner: Codec<T>): Codec<T | null> {
+  const flag = uint(1, 1);
+  return {
+    write(value, out) {
+      flag.write(Number(value !== null), out);
+      if (value !== null) inner.write(value, out);
+    },
+    read: (input, what) => (flag.read(input, what) === 1 ? inner.read(input, what) : null),
+  };
+}
+
+type Fields<T> = { [Name in keyof T]-?: Codec<T[Name]> };
+
+/** The fields, in the order in which they are listed. */
+export function struct<T>(fields: Fields<T>): Codec<T> {
+  const names = Object.keys(fields) as (keyof T)[];
+  return {
+    write(value, out) {
+      for (const name of names) fields[name].write(value[name], out);
+    },
+    read(input) {
+      const value = {} as T;
+      for (const name of names) value[name] = fields[name].read(input, String(name));
+      return value;
+    },
+  };
+}
+
+/** One byte for the variant's place in the list, from 0, then its fields. `tag` is the field that names it. */
+export function union<Tag extends string, T extends Record<Tag, string>>(
+  tag: Tag,
+  variants: { [Name in T[Tag]]: Fields<Omit<Extract<T, Record<Tag, Name>>, Tag>> },
+): Codec<T> {
+  const names = Object.keys(variants) as T[Tag][];
+  const codecs = names.map((name) => struct<object>(variants[name] as Fields<object>));
+  const index = uint(1, names.length - 1);
+  return {
+    write(value, out) {
+      index.write(names.indexOf(value[tag]), out);
+      codecs[names.indexOf(value[tag])].write(value, out);
+    },
+    read(input, what) {
+      const variant = index.read(input, what);
+      return { [tag]: names[variant], ...codecs[variant].read(input, what) } as unknown as T;
+    },
+  };
+}
+
+/** The layout behind the header that names its kind and version. */
+export function format<T>(kind: FileKind, version: number, codec: Codec<T>): Format<T> {
+  return {
+    encode(value) {
+      const out = new Writer();
+      codec.write(value, out);
+      return frame(kind, version, out.finish());
+    },
+    decode(bytes) {
+      const input = new Reader(unframe(kind, version, bytes));
+      const value = codec.read(input, kind);
+      input.end();
+      return value;
+    },
+  };
+}

@@ -1,0 +1,34 @@
+/**
+ * The files that a client keeps and passes on: a key's full proof, and evidence of equivocation.
+ *
+ * @module
+ */
+import type { Binding } from "../../../spec/2-accumulator/maps.js";
+import type { PathCertificate, PathStep } from "../../../spec/5-certificates/certificate.js";
+import type { Evidence } from "../../../spec/9-network/evidence.js";
+import type { KeyProof, UnicityCertificate } from "../../../spec/9-network/key-proof.js";
+import { MAX_PREFIX_BITS } from "../../../spec/9-network/scheme.js";
+import { format, list, optional, struct, uint } from "./codec.js";
+import { bytes32, prefix, root, seal, trustBase, value } from "./parts.js";
+
+export const MAX_PROOF_FILE_BYTES = 2 ** 28;
+
+const path = struct<PathCertificate>({
+  terminal: struct<Binding>({ key: bytes32, value }),
+  steps: list(struct<PathStep>({ depth: uint(1), sibling: bytes32 }), 256),
+});
+
+const certificate = struct<UnicityCertificate>({
+  prefix,
+  root,
+  siblings: list(bytes32, MAX_PREFIX_BITS),
+  seal: optional(seal),
+});
+
+export const KEY_PROOF = format(
+  "key-proof",
+  1,
+  struct<KeyProof>({ key: bytes32, path: optional(path), certificate, trustBase }),
+);
+
+export const EVIDENCE = format("evidence", 1, struct<Evidence>({ trustBase, first: seal, second: seal }));

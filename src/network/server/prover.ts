@@ -1,0 +1,60 @@
+/**
+ * Makes the consistency proofs that a network accepts. The shards of a process share one backend and take
+ * turns on it, since each proof uses every thread.
+ *
+ * @module
+ */
+import type { Backend } from "../../../fri/backends/backend.js";
+import { isFoldable } from "../../../recursion/history/protocol.js";
+import type { Round } from "../../../spec/3-transcripts/round.js";
+import type { Genesis } from "../../../spec/9-network/genesis.js";
+import { encodeTranscript } from "../../formats/transcript.js";
+import { profileOf } from "../protocol/genesis.js";
+
+export interface ProverOptions {
+  backend?: "simd" | "plain";
+  /** One for each core by default. */
+  threads?: number;
+}
+
+export interface ProvingOptions {
+  signal?: AbortSignal;
+  /** From 0 to 1. */
+  onProgress?(fraction: number): void;
+}
+
+export interface Prover {
+  prove(round: Round, options?: ProvingOptions): Promise<Uint8Array>;
+  close(): Promise<void>;
+}
+
+/** Loads and starts nothing until the first proof, so that a process that only serves is quick to open. */
+export function openProver(genesis: Genesis, { backend: kind, threads }: ProverOptions = {}): Prover {
+  const profile = profileOf(genesis);
+  let backend: Backend | undefined;
+  let turn: Promise<unknown> = Promise.resolve();
+  return {
+    async prove(round, { signal, onProgress } = {}) {
+      if (profile === null) return encodeTranscript(round);
+      const proof = turn.then(async () => {
+        signal?.throwIfAborted();
+        const { proveRound } = await import("../../../air/round/prover.js");
+        backend ??= (await import("../../../fri/backends/node.js")).openBackend({ kind, threads });
+        const foldable = isFoldable(genesis);
+        return proveRound(round, {
+          profile,
+          backend,
+          foldable,
+          signal,
+          onProgress: ({ fraction }) => onProgress?.(fraction),
+        });
+      });
+      turn = proof.catch(() => {});
+      return proof;
+    },
+    async close() {
+      await turn;
+      await backend?.close();
+    },
+  };
+}

@@ -1,0 +1,31 @@
+/**
+ * Which consistency proofs a network accepts. Its genesis decides, and a proof has no say.
+ *
+ * @module
+ */
+import { verifyRound } from "../../air/round/verifier.js";
+import { isFoldable } from "../../recursion/history/protocol.js";
+import type { Genesis } from "../../spec/9-network/genesis.js";
+import type { ProofVerifier } from "../../spec/9-network/round.js";
+import { Rejection } from "../../spec/support/rejection.js";
+import { verifyTranscriptFile } from "../formats/transcript.js";
+import { profileOf } from "../network/protocol/genesis.js";
+
+export function proofVerifier(genesis: Genesis): ProofVerifier {
+  const profile = profileOf(genesis);
+  if (genesis.suiteName === "sha256") return verifyTranscriptFile;
+  return (proof) => {
+    const proved = verifyRound(proof);
+    if (proved.profile !== profile) {
+      throw new Rejection(
+        "profile",
+        `this network takes proofs of the profile ${profile}, not ${proved.profile}`,
+      );
+    }
+    // One certified round that the recursion cannot verify would end the folding of the history for good.
+    if (isFoldable(genesis) && proved.segments.some(({ sizeClass }) => sizeClass === undefined)) {
+      throw new Rejection("size-class", "this network takes only proofs that are padded to a size class");
+    }
+    return proved;
+  };
+}

@@ -1,0 +1,77 @@
+/**
+ * Verifying a round's proof or a certificate, whichever a file turns out to be.
+ *
+ * @module
+ */
+import { kindOf } from "../../spec/support/frame.js";
+import { Rejection } from "../../spec/support/rejection.js";
+import { InputError } from "../base/input-error.js";
+import {
+  type CertificateExpectations,
+  type CertificateStatement,
+  verifyCertificateFile,
+} from "./certificate.js";
+import { type RoundExpectations, type RoundStatement, verifyRoundFile } from "./round.js";
+
+const ROUND_FACTS = ["suite", "profile", "oldRoot", "newRoot"];
+const CERTIFICATE_FACTS = ["suite", "root", "key", "value"];
+
+/**
+ * Returns what a round's proof or a certificate shows, or throws a `Rejection`. Anyone can make a true proof
+ * about roots of their own, so pass the roots that you trust, or compare them with those returned.
+ *
+ * @example
+ * ```ts
+ * const { proof, newRoot } = await prove([{ key: new Uint8Array(32), value: new Uint8Array(32) }]);
+ * verify(proof, { oldRoot: null, newRoot });
+ * ```
+ */
+export function verify(
+  file: Uint8Array,
+  expected: RoundExpectations & (Pick<RoundStatement, "oldRoot"> | Pick<RoundStatement, "newRoot">),
+): RoundStatement;
+export function verify(
+  file: Uint8Array,
+  expected: CertificateExpectations &
+    (Pick<CertificateStatement, "root"> | Pick<CertificateStatement, "key">),
+): CertificateStatement;
+export function verify(
+  file: Uint8Array,
+  expected?: RoundExpectations | CertificateExpectations,
+): RoundStatement | CertificateStatement;
+export function verify(
+  file: Uint8Array,
+  expected: RoundExpectations | CertificateExpectations = {},
+): RoundStatement | CertificateStatement {
+  if (!(file instanceof Uint8Array)) throw new InputError("the file to verify must be a Uint8Array");
+  checkExpectations(expected);
+  const kind = kindOf(file);
+  if (kind !== "certificate" && kind !== "round-proof" && kind !== "transcript") {
+    throw new Rejection(
+      "file-kind",
+      `expected a round's proof or a certificate, found ${kind ?? "no known kind"}`,
+    );
+  }
+  // The file chooses its own kind. Were an expectation skipped, a forger could pick the kind that skips it.
+  const facts = kind === "certificate" ? CERTIFICATE_FACTS : ROUND_FACTS;
+  const unchecked = [...ROUND_FACTS, ...CERTIFICATE_FACTS].find(
+    (name) => name in expected && !facts.includes(name),
+  );
+  if (unchecked !== undefined) throw new Rejection("file-kind", `a file of kind ${kind} has no ${unchecked}`);
+  return kind === "certificate" ? verifyCertificateFile(file, expected) : verifyRoundFile(file, expected);
+}
+
+/** A misspelt or undefined expectation would go unchecked, and its author would never learn of it. */
+function checkExpectations(expected: object): void {
+  if (typeof expected !== "object" || expected === null)
+    throw new InputError("expectations come in an object");
+  for (const [name, fact] of Object.entries(expected)) {
+    if (!ROUND_FACTS.includes(name) && !CERTIFICATE_FACTS.includes(name)) {
+      throw new InputError(`${name} is not something to expect of a file`);
+    }
+    const isName = name === "suite" || name === "profile";
+    if (fact !== null && (isName ? typeof fact !== "string" : !(fact instanceof Uint8Array))) {
+      throw new InputError(`the expected ${name} must be ${isName ? "a string" : "a Uint8Array or null"}`);
+    }
+  }
+}
