@@ -11,7 +11,7 @@ import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { median, randomBatch } from "../dist/src/base/measure.js";
-import { integer } from "../dist/src/cli/options.js";
+import { integerArgument } from "../dist/src/cli/options.js";
 import { interruption } from "../dist/src/cli/progress.js";
 import { duration, size, table } from "../dist/src/cli/text.js";
 import { COMETBFT_VERSION } from "../dist/src/committee/cometbft.js";
@@ -30,16 +30,16 @@ const { values: flags } = parseArgs({
     json: { type: "boolean", default: false },
   },
 });
-const validators = integer(1, 32)(flags.validators);
-const batch = integer(1, 100_000)(flags.batch);
-const rounds = integer(1, 1000)(flags.rounds);
+const validators = integerArgument(1, 32)(flags.validators);
+const batch = integerArgument(1, 100_000)(flags.batch);
+const rounds = integerArgument(1, 1000)(flags.rounds);
 
 /** In these the engines find one another, and each validator compiles its verifier. */
 const WARM_UP_ROUNDS = 4;
 
 const scratch = mkdtempSync(join(tmpdir(), "rsmt-"));
 const [core, shard] = [join(scratch, "core"), join(scratch, "shard")];
-initCommittee(core, { validators, port: integer(1, 65535)(flags.port) });
+initCommittee(core, { validators, port: integerArgument(1, 65535)(flags.port) });
 // As if on a host of its own, so that the launcher starts the validators alone.
 mkdirSync(shard);
 renameSync(join(core, "shards"), join(shard, "shards"));

@@ -8,7 +8,7 @@ import { verifyRound } from "../dist/air/round/verifier.js";
 import { openBackend } from "../dist/fri/backends/node.js";
 import { poseidon2 } from "../dist/spec/1-hashing/suites.js";
 import { randomBatch } from "../dist/src/base/measure.js";
-import { Tree } from "../dist/src/dictionary/tree/tree.js";
+import { WorkingTree } from "../dist/src/dictionary/tree/tree.js";
 
 const [ROUNDS, BATCH] = [30, 10_000];
 const SERIES = [
@@ -17,7 +17,7 @@ const SERIES = [
 ] as const;
 
 const backend = openBackend();
-let tree = Tree.empty(poseidon2);
+let tree = WorkingTree.empty(poseidon2);
 for (const { profile } of [...SERIES, ...SERIES])
   await proveRound(tree.merge(randomBatch(BATCH)).round, { profile, backend });
 for (let i = 1; i <= ROUNDS; i++) {

@@ -11,7 +11,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { verifyRound } from "../air/round/verifier.js";
-import { verifyCheckpoint } from "../recursion/history/verifier.js";
+import { verifyHistoryProof } from "../recursion/history/verifier.js";
 import { withBit } from "../spec/primitives/bits.js";
 import { median, randomBatch } from "../src/base/measure.js";
 import { duration, size, table } from "../src/cli/text.js";
@@ -111,7 +111,7 @@ try {
   for (let run = 0; run < 41; run++) {
     for (const { bytes, times } of samples) {
       const start = performance.now();
-      verifyCheckpoint(bytes, genesis);
+      verifyHistoryProof(bytes, genesis);
       times.push(performance.now() - start);
     }
   }

@@ -13,7 +13,7 @@ import { fileURLToPath } from "node:url";
 import { median, randomBatch } from "../src/base/measure.js";
 import { count, duration, size, table } from "../src/cli/text.js";
 import { lmdbStore } from "../src/dictionary/tree/lmdb-store.js";
-import { State } from "../src/dictionary/tree/state.js";
+import { StoredState } from "../src/dictionary/tree/state.js";
 import { NetworkClient } from "../src/network/client/client.js";
 import { signTransaction } from "../src/network/protocol/transactions.js";
 import { EmbeddedCore } from "../src/network/server/core/embedded.js";
@@ -32,7 +32,7 @@ const rate = (items: number, ms: number): string =>
 /** Setup only: proving a million keys takes many minutes, so they go to a core that takes the shard's word. */
 async function fill(folder: string, keys: number): Promise<void> {
   const [genesis, shard] = [readGenesis(folder), shardFolder(folder, "")];
-  const state = new State(lmdbStore(shard));
+  const state = new StoredState(lmdbStore(shard));
   const oldRoot = state.tree().root;
   while (state.tree().size < keys) {
     state.commit({ merge: state.tree().merge(randomBatch(Math.min(FILL, keys - state.tree().size))) });

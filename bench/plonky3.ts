@@ -16,8 +16,8 @@ import { permutationOf } from "../dist/air/engine/permutation.js";
 import { mainWidth, TableBuilder } from "../dist/air/engine/table.js";
 import { PROFILES, type Profile } from "../dist/air/profiles.js";
 import { keyOf } from "../dist/air/stark/key.js";
-import { prove } from "../dist/air/stark/prover.js";
-import { verify } from "../dist/air/stark/verifier.js";
+import { proveStark } from "../dist/air/stark/prover.js";
+import { verifyStark } from "../dist/air/stark/verifier.js";
 import { type Column, upload } from "../dist/fri/backends/backend.js";
 import { openBackend } from "../dist/fri/backends/node.js";
 import { MerkleTree } from "../dist/fri/merkle/prover.js";
@@ -26,7 +26,7 @@ import { FINAL_LOG_HEIGHT, MAX_LOG_ARITY } from "../dist/fri/pcs/config.js";
 import { P } from "../dist/spec/primitives/field.js";
 import { WIDTH } from "../dist/spec/primitives/poseidon2.js";
 import { median } from "../dist/src/base/measure.js";
-import { integer } from "../dist/src/cli/options.js";
+import { integerArgument } from "../dist/src/cli/options.js";
 import { size, table } from "../dist/src/cli/text.js";
 import { CRATE, type Timing, time } from "./plonky3/crate.js";
 
@@ -39,9 +39,9 @@ const { values: flags } = parseArgs({
     json: { type: "boolean", default: false },
   },
 });
-const logHeight = integer(8, 18)(flags["log-height"]);
-const threads = integer(1, 64)(flags.threads);
-const runs = integer(1, 1000)(flags.runs);
+const logHeight = integerArgument(8, 18)(flags["log-height"]);
+const threads = integerArgument(1, 64)(flags.threads);
+const runs = integerArgument(1, 1000)(flags.runs);
 const height = 2 ** logHeight;
 
 /** V8 compiles a kernel well only after it has run for a while. */
@@ -110,10 +110,17 @@ async function proving(profile: Profile): Promise<Result> {
       publicValues: [],
     };
     return async () => {
-      proof = await prove({ profile, instance, witness, backend });
+      proof = await proveStark({ profile, instance, witness, backend });
     };
   });
-  verify({ profile, air, key: keyOf(profile, instance), logHeights: [logHeight], publicValues: [], proof });
+  verifyStark({
+    profile,
+    air,
+    key: keyOf(profile, instance),
+    logHeights: [logHeight],
+    publicValues: [],
+    proof,
+  });
   return { ms, proofBytes: proof.byteLength };
 }
 

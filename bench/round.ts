@@ -10,7 +10,7 @@ import { openBackend } from "../dist/fri/backends/node.js";
 import { poseidon2 } from "../dist/spec/1-hashing/suites.js";
 import { median, randomBatch } from "../dist/src/base/measure.js";
 import { table } from "../dist/src/cli/text.js";
-import { Tree } from "../dist/src/dictionary/tree/tree.js";
+import { WorkingTree } from "../dist/src/dictionary/tree/tree.js";
 
 const [WARM_UPS, RUNS] = [3, 9];
 const profile = (process.argv[2] ?? "default") as ProfileName;
@@ -19,7 +19,7 @@ const [threads = 2, batch = 4096] = process.argv.slice(3).map(Number);
 const inner = openBackend({ threads });
 const samples: Map<string, number>[] = [];
 for (let run = -WARM_UPS; run < RUNS; run++) {
-  const { round } = Tree.empty(poseidon2).merge(randomBatch(batch));
+  const { round } = WorkingTree.empty(poseidon2).merge(randomBatch(batch));
   const spent = new Map<string, number>();
   const time = async (name: string, work: () => unknown): Promise<void> => {
     const start = performance.now();

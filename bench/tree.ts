@@ -9,8 +9,8 @@ import { poseidon2, sha256 } from "../spec/1-hashing/suites.js";
 import { median, randomBatch } from "../src/base/measure.js";
 import { count, duration, size, table } from "../src/cli/text.js";
 import { lmdbStore } from "../src/dictionary/tree/lmdb-store.js";
-import { State } from "../src/dictionary/tree/state.js";
-import { Tree } from "../src/dictionary/tree/tree.js";
+import { StoredState } from "../src/dictionary/tree/state.js";
+import { WorkingTree } from "../src/dictionary/tree/tree.js";
 
 const BATCH = 4096;
 const FILL = 100_000;
@@ -39,7 +39,7 @@ function measure<T>(
 const rows = [["", "wall", "processor", "rate"]];
 for (const suite of [poseidon2, sha256]) {
   for (const held of [0, FILL]) {
-    const { tree } = Tree.empty(suite).merge(randomBatch(held));
+    const { tree } = WorkingTree.empty(suite).merge(randomBatch(held));
     const label = `${suite.name}: merge ${count(BATCH, "key")} into ${held.toLocaleString("en-US")}, in memory`;
     rows.push(
       measure(
@@ -55,7 +55,7 @@ for (const suite of [poseidon2, sha256]) {
 
 const folder = mkdtempSync(join(tmpdir(), "rsmt-bench-"));
 try {
-  let state = new State(lmdbStore(folder));
+  let state = new StoredState(lmdbStore(folder));
   for (let held = 0; held < storedKeys; held += FILL) {
     state.commit({ merge: state.tree().merge(randomBatch(Math.min(FILL, storedKeys - held))) });
   }
@@ -63,7 +63,7 @@ try {
 
   const stored = `${count(storedKeys, "key")} stored`;
   const reopen = (): unknown => {
-    state = new State(lmdbStore(folder));
+    state = new StoredState(lmdbStore(folder));
     return state.tree().certify(new Uint8Array(32));
   };
   rows.push(measure(`${stored}: reopen and certify one`, 1, 1, () => {}, reopen));

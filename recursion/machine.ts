@@ -5,16 +5,17 @@
  * @module
  */
 import { proofWords } from "../air/stark/shape.js";
-import type { Statement } from "../air/stark/statement.js";
+import type { StarkStatement } from "../air/stark/statement.js";
 import { verifyOn } from "../air/stark/verifier.js";
 import { slices } from "../fri/backends/backend.js";
 import { localBackend } from "../fri/backends/local.js";
-import { DIGEST_WORDS, layersFrom, sideBySide } from "../fri/merkle/shape.js";
+import { layersFrom, sideBySide } from "../fri/merkle/shape.js";
 import { parseOpening } from "../fri/merkle/verifier.js";
 import { type Dimensions, type FriConfig, LOG_CAP } from "../fri/pcs/config.js";
-import { indexOf, Words } from "../fri/transcript/native.js";
-import type { Check, Machine } from "../fri/transcript/reader.js";
+import { indexOfBits, Words } from "../fri/transcript/native.js";
+import type { Machine, StarkRule } from "../fri/transcript/reader.js";
 import { pack } from "../fri/transcript/words.js";
+import { DIGEST_WORDS } from "../spec/primitives/sponge.js";
 import type { Circuit, DigestWires, Wire } from "./circuit/circuit.js";
 import { assertDigest, canonicalBits, coordinatesOf, toWords } from "./circuit/gadgets.js";
 
@@ -24,10 +25,14 @@ interface Row {
   readonly rest: readonly Wire[];
 }
 
-const MERKLE: Check = { rule: "merkle-path", detail: "an opened row is not the committed one" };
+const MERKLE: StarkRule = { rule: "merkle-path", detail: "an opened row is not the committed one" };
 
 /** Adds the check of a proof to a circuit. Without a proof, it lays out the same gates over zeros. */
-export function verifyInCircuit(circuit: Circuit, statement: Statement<Wire>, proof?: Uint32Array): void {
+export function verifyInCircuit(
+  circuit: Circuit,
+  statement: StarkStatement<Wire>,
+  proof?: Uint32Array,
+): void {
   const { profile, air, logHeights } = statement;
   if (profile.hash !== "poseidon2")
     throw new RangeError(`a circuit cannot check commitments under ${profile.hash}`);
@@ -64,7 +69,7 @@ function circuitMachine(circuit: Circuit, config: FriConfig, words: Words): Mach
     const top = layersFrom(localBackend(), config.hash, cap);
     const logSizes = sideBySide(matrices).map(({ logHeight }) => logHeight + config.logBlowup);
     return queries.map((query, q) => {
-      const [rows, index] = [query.rows.map(rowOf), indexOf(indices[q].map(({ value }) => value))];
+      const [rows, index] = [query.rows.map(rowOf), indexOfBits(indices[q].map(({ value }) => value))];
       const upper = top
         .slice(0, LOG_CAP)
         .map((layer) => layer[(index ^ (layer.length / 2)) & (layer.length - 1)]);

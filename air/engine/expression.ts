@@ -6,7 +6,7 @@
  */
 import { add, mul, reduce, sub } from "../../spec/primitives/field.js";
 
-export interface Column {
+export interface TableColumn {
   readonly name: string;
   /**
    * A fixed column is part of the AIR. The prover chooses a witness column. A derived column is committed
@@ -20,7 +20,7 @@ export interface Column {
 type Node =
   | { readonly op: "constant"; readonly value: number }
   | { readonly op: "public"; readonly index: number; readonly name: string }
-  | { readonly op: "cell"; readonly column: Column; readonly next: boolean }
+  | { readonly op: "cell"; readonly column: TableColumn; readonly next: boolean }
   | { readonly op: "add" | "sub" | "mul"; readonly left: Expr; readonly right: Expr };
 
 /** An expression, or an integer of either sign. */
@@ -89,7 +89,7 @@ function combine(op: "add" | "sub" | "mul", left: Expr, right: Expr): Expr {
 interface Interpretation<T> {
   constant(value: number): T;
   publicValue(index: number, name: string): T;
-  cell(column: Column, next: boolean): T;
+  cell(column: TableColumn, next: boolean): T;
   add(a: T, b: T): T;
   sub(a: T, b: T): T;
   mul(a: T, b: T): T;

@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { type Column, Expr, expr, type Operand } from "./expression.js";
+import { Expr, expr, type Operand, type TableColumn } from "./expression.js";
 
 /** The quotient then has twice a table's height, which the smallest blowup can hold. */
 export const MAX_DEGREE = 3;
@@ -41,10 +41,10 @@ export interface Interaction {
 
 export interface Table {
   readonly name: string;
-  readonly fixed: readonly Column[];
-  readonly witness: readonly Column[];
+  readonly fixed: readonly TableColumn[];
+  readonly witness: readonly TableColumn[];
   /** In the order of their definition: a formula uses only earlier derived columns. */
-  readonly derived: readonly { readonly column: Column; readonly formula: Expr }[];
+  readonly derived: readonly { readonly column: TableColumn; readonly formula: Expr }[];
   readonly rules: readonly Rule[];
   readonly interactions: readonly Interaction[];
 }
@@ -62,7 +62,7 @@ export function mainWidth(table: Table): number {
 }
 
 /** Where a witness or derived column lies in the main trace, or a fixed column in the fixed one. */
-export function placeOf(table: Table, column: Column): number {
+export function placeOf(table: Table, column: TableColumn): number {
   return column.kind === "derived" ? table.witness.length + column.index : column.index;
 }
 
@@ -92,9 +92,9 @@ export function publicValue(index: number, name: string): Expr {
  */
 export class TableBuilder {
   readonly #name: string;
-  readonly #fixed: Column[] = [];
-  readonly #witness: Column[] = [];
-  readonly #derived: { column: Column; formula: Expr }[] = [];
+  readonly #fixed: TableColumn[] = [];
+  readonly #witness: TableColumn[] = [];
+  readonly #derived: { column: TableColumn; formula: Expr }[] = [];
   readonly #rules = new Map<string, Rule & { constraints: Expr[] }>();
   readonly #interactions: Interaction[] = [];
 
@@ -116,7 +116,7 @@ export class TableBuilder {
 
   /** A column that equals a formula over its own row, by the named rule. It brings the degree back to 1. */
   derive(name: string, formula: Expr, rule: string, source: string): Expr {
-    const column: Column = { name, kind: "derived", index: this.#derived.length };
+    const column: TableColumn = { name, kind: "derived", index: this.#derived.length };
     this.#derived.push({ column, formula });
     const cell = new Expr({ op: "cell", column, next: false });
     this.rule(rule, source, cell.sub(formula));
@@ -184,8 +184,8 @@ export class TableBuilder {
   }
 }
 
-function declare(columns: Column[], kind: Column["kind"], name: string): Expr {
-  const column: Column = { name, kind, index: columns.length };
+function declare(columns: TableColumn[], kind: TableColumn["kind"], name: string): Expr {
+  const column: TableColumn = { name, kind, index: columns.length };
   columns.push(column);
   return new Expr({ op: "cell", column, next: false });
 }

@@ -30,13 +30,13 @@ export const ROUND_INSTANCE: Instance = {
 };
 
 /** What one STARK states. It records at least one binding, so its new root is present. */
-export interface Transition {
+export interface RootPair {
   readonly oldRoot: Root;
   readonly newRoot: Digest;
 }
 
 /** The old root (zeros if absent), the new root, and 1 if the old root is absent. */
-export function publicValuesOf({ oldRoot, newRoot }: Transition): number[] {
+export function publicValuesOf({ oldRoot, newRoot }: RootPair): number[] {
   const oldWords = oldRoot === null ? Array(DIGEST_WORDS).fill(0) : digestToWords(oldRoot);
   return [...oldWords, ...digestToWords(newRoot), Number(oldRoot === null)];
 }

@@ -22,7 +22,7 @@ export const RANGE: Bus = { name: "range", width: 2 };
 export const POW2: Bus = { name: "pow2", width: 2 };
 
 /** A stack entry with its place in the transcript. Digests and advice never travel apart. */
-export interface Entry<T = Operand> {
+export interface TreeMessage<T = Operand> {
   readonly row: T;
   /** The first row of the subterm that ends at `row`. */
   readonly start: T;
@@ -37,14 +37,14 @@ export interface Entry<T = Operand> {
   readonly region: readonly T[];
 }
 
-function fields({ row, start, oldDigest, newDigest, absent, depth, region }: Entry): Operand[] {
+function fields({ row, start, oldDigest, newDigest, absent, depth, region }: TreeMessage): Operand[] {
   return [row, start, ...oldDigest, ...newDigest, absent, depth, ...region];
 }
 
-export function treeTuple(entry: Entry, hasAdvice: Operand): Operand[] {
+export function treeTuple(entry: TreeMessage, hasAdvice: Operand): Operand[] {
   return [...fields(entry), hasAdvice];
 }
 
-export function parentTuple(entry: Entry, isJunction: Operand): Operand[] {
+export function parentTuple(entry: TreeMessage, isJunction: Operand): Operand[] {
   return [...fields(entry), isJunction];
 }

@@ -23,20 +23,20 @@ import { frame, unframe } from "../../spec/support/frame.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import { PROFILES, type Profile } from "../profiles.js";
 import { proofWords } from "../stark/shape.js";
-import { publicValuesOf, ROUND_AIR, type Transition } from "./air.js";
-import { checkShape, type Shape } from "./shape.js";
+import { publicValuesOf, ROUND_AIR, type RootPair } from "./air.js";
+import { checkRoundShape, type Shape } from "./shape.js";
 
 const VERSION = 1;
 
 /** The identity transition has no STARK to bind a profile, so it always names this one. */
 const IDENTITY_PROFILE = PROFILES.default;
 
-export interface SegmentProof extends Transition {
+export interface SegmentProof extends RootPair {
   readonly shape: Shape;
   readonly proof: Uint32Array;
 }
 
-export interface RoundProof extends Transition {
+export interface RoundProof extends RootPair {
   readonly profile: Profile;
   /** None for the identity transition. */
   readonly segments: readonly SegmentProof[];
@@ -46,7 +46,7 @@ export interface RoundProof extends Transition {
  * What a segment's transcript absorbs beside its own roots: its index, the number of segments, and the
  * 17 public values of the whole chain. So no part of a chain passes for a proof of its own.
  */
-export function contextOf(chain: Transition, index: number, count: number): number[] {
+export function contextOf(chain: RootPair, index: number, count: number): number[] {
   return [index, count, ...publicValuesOf(chain)];
 }
 
@@ -82,7 +82,7 @@ export function decodeRoundProof(bytes: Uint8Array): RoundProof {
   for (let before: Root = oldRoot; segments.length < count; before = segments[segments.length - 1].newRoot) {
     const name = `segment ${segments.length + 1} of ${count}`;
     const shape = Array.from(reader.bytes(ROUND_AIR.tables.length, `the shape of ${name}`));
-    checkShape(shape);
+    checkRoundShape(shape);
     const after = segments.length < count - 1 ? readDigest(reader, `the root after ${name}`) : newRoot;
     const words = proofWords(profile, ROUND_AIR, shape);
     const proof = reader.words(words, `the STARK of ${name}`);

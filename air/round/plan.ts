@@ -8,7 +8,7 @@ import { poseidon2 } from "../../spec/1-hashing/suites.js";
 import type { Round } from "../../spec/3-transcripts/round.js";
 import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
 import type { Witness } from "../engine/instance.js";
-import type { Transition } from "./air.js";
+import type { RootPair } from "./air.js";
 import { Splitter } from "./segments.js";
 import {
   fits,
@@ -38,11 +38,11 @@ export interface PlanOptions {
 interface PlannedSegment {
   readonly shape: Shape;
   /** Traces are large, so each segment's are made only when its turn comes. */
-  build(): Transition & { readonly witness: Witness };
+  build(): RootPair & { readonly witness: Witness };
 }
 
 interface Plan {
-  readonly transition: Transition;
+  readonly transition: RootPair;
   readonly segments: readonly PlannedSegment[];
 }
 
@@ -91,7 +91,7 @@ export function planRound(
   return { transition, segments };
 }
 
-function checkedRoots(round: Round, term: FlatTerm): Transition {
+function checkedRoots(round: Round, term: FlatTerm): RootPair {
   const { oldRoot, newRoot } = transitionOf(term);
   if (!equalRoots(oldRoot, round.oldRoot) || !equalRoots(newRoot, round.newRoot)) refuse(round);
   return { oldRoot, newRoot };

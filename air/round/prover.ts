@@ -8,7 +8,7 @@ import { poseidon2 } from "../../spec/1-hashing/suites.js";
 import type { Round } from "../../spec/3-transcripts/round.js";
 import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
 import { PROFILES, type ProfileName } from "../profiles.js";
-import { type Progress, prove } from "../stark/prover.js";
+import { type Progress, proveStark } from "../stark/prover.js";
 import { ROUND_INSTANCE } from "./air.js";
 import { contextOf, encodeRoundProof, type SegmentProof } from "./envelope.js";
 import { type PlanOptions, planRound } from "./plan.js";
@@ -65,7 +65,7 @@ export async function proveRound(round: Round, options: ProveRoundOptions): Prom
       if (stage === "done" && index < plan.length - 1) return;
       onProgress?.({ stage, fraction: (done + fraction * workOf(shape)) / allWork });
     };
-    const proof = await prove({
+    const proof = await proveStark({
       profile,
       instance: ROUND_INSTANCE,
       witness,

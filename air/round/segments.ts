@@ -10,7 +10,7 @@ import { type Binding, sortedByKey } from "../../spec/2-accumulator/maps.js";
 import type { Opcode, Round } from "../../spec/3-transcripts/round.js";
 import { prefix } from "../../spec/primitives/bits.js";
 import { fits, type RowCounts, type Shape } from "./shape.js";
-import { digestAt } from "./witness/hashing.js";
+import { digestOfRow } from "./witness/hashing.js";
 import { type FlatTerm, isOldJunction, L, leftOf, N, O, S } from "./witness/term.js";
 
 type Segment = Pick<Round, "batch" | "transcript">;
@@ -85,7 +85,9 @@ export class Splitter {
       junction: (row) => transcript.push(this.#transcript[row]),
       preserved: (row, isGrown, isOpened) => {
         const digests = isGrown ? term.newDigest : term.oldDigest;
-        transcript.push(isOpened ? this.#opening(row, digests) : { op: "S", digest: digestAt(digests, row) });
+        transcript.push(
+          isOpened ? this.#opening(row, digests) : { op: "S", digest: digestOfRow(digests, row) },
+        );
       },
     });
     return { batch: this.#batch.slice(from, to), transcript };
@@ -127,7 +129,7 @@ export class Splitter {
     if (term.op[row] === L) return { op: "OL", ...this.#batch[this.#insertions[row]] };
     if (term.op[row] !== N) return this.#transcript[row];
     const depth = term.depth[row];
-    const [left, right] = [leftOf(term, row), row - 1].map((child) => digestAt(digests, child));
+    const [left, right] = [leftOf(term, row), row - 1].map((child) => digestOfRow(digests, child));
     return { op: "O", depth, region: prefix(this.#bitsBelow(row), depth), left, right };
   }
 

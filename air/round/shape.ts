@@ -66,7 +66,7 @@ export function foldableShape(counts: RowCounts): Shape {
 }
 
 /** Throws a `Rejection` unless every height lies within the limits for which security is computed. */
-export function checkShape(shape: Shape): void {
+export function checkRoundShape(shape: Shape): void {
   for (const [i, { name }] of ROUND_AIR.tables.entries()) {
     const [least, most] = [SMALLEST_SHAPE[i], LARGEST_SHAPE[i]];
     if (!(shape[i] >= least && shape[i] <= most)) {

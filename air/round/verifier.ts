@@ -12,19 +12,19 @@ import { Rejection } from "../../spec/support/rejection.js";
 import { fixedLogHeights } from "../engine/instance.js";
 import type { Profile, ProfileName } from "../profiles.js";
 import type { Key } from "../stark/key.js";
-import { verify } from "../stark/verifier.js";
-import { publicValuesOf, ROUND_AIR, ROUND_INSTANCE, type Transition } from "./air.js";
+import { verifyStark } from "../stark/verifier.js";
+import { publicValuesOf, ROUND_AIR, ROUND_INSTANCE, type RootPair } from "./air.js";
 import { contextOf, decodeRoundProof } from "./envelope.js";
 import { ROUND_KEYS } from "./keys.js";
 import { classOf, type Shape } from "./shape.js";
 
-interface VerifiedSegment extends Transition {
+interface VerifiedSegment extends RootPair {
   readonly shape: Shape;
   /** Set if the shape is that of a size class, as the recursion needs. */
   readonly sizeClass: number | undefined;
 }
 
-interface VerifiedRound extends Transition {
+interface VerifiedRound extends RootPair {
   readonly profile: ProfileName;
   /** None for the identity transition. */
   readonly segments: readonly VerifiedSegment[];
@@ -49,7 +49,7 @@ export function verifyRound(bytes: Uint8Array): VerifiedRound {
   const { profile, oldRoot, newRoot } = chain;
   if (chain.segments.length === 0) identityRoot(chain);
   const segments = chain.segments.map(({ proof, ...segment }, index, { length }) => {
-    verify({
+    verifyStark({
       profile,
       air: ROUND_AIR,
       key: roundKey(profile),

@@ -11,8 +11,8 @@
  * @module
  */
 import { type Algebra, type Field, powers } from "../../fri/field/algebra.js";
-import { memoize } from "../../fri/field/memo.js";
-import { type Column, type Expr, interpreter } from "../engine/expression.js";
+import { memoize } from "../../fri/support/memo.js";
+import { type Expr, interpreter, type TableColumn } from "../engine/expression.js";
 import type { Air, Scope, Table } from "../engine/table.js";
 
 export interface LookupChallenges<X> {
@@ -23,7 +23,7 @@ export interface LookupChallenges<X> {
 
 /** A table's cells on a row and the next. */
 export interface Cells<B> {
-  cell(column: Column, next: boolean): B;
+  cell(column: TableColumn, next: boolean): B;
   publicValue(index: number): B;
 }
 

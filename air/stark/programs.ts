@@ -5,8 +5,8 @@
  */
 import { type Column, rotated } from "../../fri/backends/backend.js";
 import { type Lane, type Program, ProgramBuilder, type Wide } from "../../fri/backends/program.js";
-import { memoize } from "../../fri/field/memo.js";
 import { cosetProgram, type OnCoset } from "../../fri/pcs/programs.js";
+import { memoize } from "../../fri/support/memo.js";
 import type { Ext } from "../../spec/primitives/extension.js";
 import { inverse } from "../../spec/primitives/field.js";
 import { type Air, placeOf, type Table } from "../engine/table.js";

@@ -11,7 +11,7 @@ import { NUMBERS } from "../../fri/field/numbers.js";
 import { type Committed, type Polynomials, planCommitment } from "../../fri/pcs/commit.js";
 import { proveOpening } from "../../fri/pcs/prover.js";
 import { pack, packDigest } from "../../fri/transcript/words.js";
-import { Writer } from "../../fri/transcript/writer.js";
+import { ProofWriter } from "../../fri/transcript/writer.js";
 import { type Ext, embed, scale, ZERO } from "../../spec/primitives/extension.js";
 import { add, inverse, mul, pow, sub } from "../../spec/primitives/field.js";
 import { checkDimensions, type Instance, type Witness } from "../engine/instance.js";
@@ -45,19 +45,19 @@ export function logHeightsOfWitness({ traces }: Witness): number[] {
   return traces.map(({ height }) => Math.log2(height));
 }
 
-export async function prove(input: ProveInput): Promise<Uint32Array> {
+export async function proveStark(input: ProveInput): Promise<Uint32Array> {
   const { profile, instance, witness, backend, signal } = input;
   checkDimensions(instance, witness);
   checkShape(instance.air, logHeightsOfWitness(witness));
   return backend.exclusive(async () => {
-    const writer = new Writer(backend, profile, signal);
+    const writer = new ProofWriter(backend, profile, signal);
     await proveOn(writer, input);
     return writer.finish();
   });
 }
 
 /** The protocol itself, in the order in which the verifier reads. */
-export async function proveOn(writer: Writer, input: ProveInput): Promise<void> {
+export async function proveOn(writer: ProofWriter, input: ProveInput): Promise<void> {
   const { profile, instance, witness, context = [], backend, onProgress } = input;
   const { air } = instance;
   const [programs, logHeights] = [programsOf(air), logHeightsOfWitness(witness)];

@@ -4,11 +4,11 @@
  * @module
  */
 
-import { DIGEST_WORDS } from "../../fri/merkle/shape.js";
 import { openingWords } from "../../fri/merkle/verifier.js";
 import { type Dimensions, FINAL_LOG_HEIGHT } from "../../fri/pcs/config.js";
 import { layersOf } from "../../fri/pcs/formulas.js";
 import { P } from "../../spec/primitives/field.js";
+import { DIGEST_WORDS } from "../../spec/primitives/sponge.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import { MIN_LOG_HEIGHT } from "../engine/instance.js";
 import { type Air, mainWidth, type Table } from "../engine/table.js";

@@ -6,7 +6,7 @@
 import { sha256 } from "@noble/hashes/sha2.js";
 import { utf8ToBytes } from "@noble/hashes/utils.js";
 import type { Field } from "../../fri/field/algebra.js";
-import { memoize } from "../../fri/field/memo.js";
+import { memoize } from "../../fri/support/memo.js";
 import type { Challenger } from "../../fri/transcript/challenger.js";
 import { pack } from "../../fri/transcript/words.js";
 import { type Ext, embed } from "../../spec/primitives/extension.js";
@@ -17,7 +17,7 @@ import { busNames } from "./constraints.js";
 
 const PROTOCOL_VERSION = 1;
 
-export interface Statement<X> {
+export interface StarkStatement<X> {
   readonly profile: Profile;
   readonly air: Air;
   readonly logHeights: readonly number[];
@@ -56,7 +56,11 @@ const airDigest: (air: Air) => Ext[] = memoize((air: Air) => {
   return pack(Array.from({ length: 16 }, (_, i) => digest[2 * i] + 256 * digest[2 * i + 1]));
 });
 
-export function bindStatement<X>(field: Field<X>, challenger: Challenger<X>, statement: Statement<X>): void {
+export function bindStatement<X>(
+  field: Field<X>,
+  challenger: Challenger<X>,
+  statement: StarkStatement<X>,
+): void {
   const { profile, air, logHeights, key, publicValues, context } = statement;
   const { lookup, outOfDomain, batching, folding, queries } = profile.grinding;
   const header: Ext[] = [

@@ -10,7 +10,7 @@ import { omega } from "../../fri/field/domain.js";
 import type { Opened } from "../../fri/pcs/formulas.js";
 import { verifyOpening } from "../../fri/pcs/verifier.js";
 import { nativeMachine, Words } from "../../fri/transcript/native.js";
-import { type Check, type Machine, Reader } from "../../fri/transcript/reader.js";
+import { type Machine, ProofReader, type StarkRule } from "../../fri/transcript/reader.js";
 import { packDigest } from "../../fri/transcript/words.js";
 import { embed, ONE, ZERO } from "../../spec/primitives/extension.js";
 import { GENERATOR, inverse, isElement, pow } from "../../spec/primitives/field.js";
@@ -20,7 +20,7 @@ import type { Profile } from "../profiles.js";
 import { alphaPowers, foldConstraints, lookupChallenges } from "./constraints.js";
 import type { Key } from "./key.js";
 import { checkShape, hasColumns, QUOTIENT_CHUNKS, shapeOf } from "./shape.js";
-import { bindStatement, type Statement } from "./statement.js";
+import { bindStatement, type StarkStatement } from "./statement.js";
 
 export interface VerifyInput {
   readonly profile: Profile;
@@ -34,7 +34,7 @@ export interface VerifyInput {
 }
 
 /** Throws a `Rejection` unless the proof shows a witness of the AIR for these public values. */
-export function verify({
+export function verifyStark({
   profile,
   air,
   key,
@@ -67,14 +67,14 @@ export function verify({
   words.finish();
 }
 
-const BALANCE: Check = { rule: "bus-balance", detail: "the buses do not deliver what was sent on them" };
-const ON_A_ROW: Check = { rule: "out-of-domain", detail: "the opening point is a row of a table" };
+const BALANCE: StarkRule = { rule: "bus-balance", detail: "the buses do not deliver what was sent on them" };
+const ON_A_ROW: StarkRule = { rule: "out-of-domain", detail: "the opening point is a row of a table" };
 
 /** The protocol itself, on any machine, for a shape that has been checked. */
 export function verifyOn<X, Row>(
   machine: Machine<X, Row>,
-  statement: Statement<X>,
-  reader = new Reader(machine),
+  statement: StarkStatement<X>,
+  reader = new ProofReader(machine),
 ): void {
   const { profile, air, logHeights, key, publicValues } = statement;
   const shape = shapeOf(air, logHeights);

@@ -5,7 +5,7 @@
  */
 import { count } from "../../src/cli/text.js";
 import { citedIn } from "../../src/traceability/statements.js";
-import type { Trace } from "../../src/traceability/trace.js";
+import type { StatementTrace } from "../../src/traceability/trace.js";
 import { anchorOf, CHAPTERS, type Chapter } from "./chapters.js";
 import { type Declaration, declarationsOf, summaryOf } from "./checkout.js";
 import { FORMULAS } from "./formulas.js";
@@ -75,7 +75,7 @@ function partsOf(declarations: readonly Declaration[], shown: Set<string>): Decl
   });
 }
 
-function statement(trace: Trace, shown: Set<string>): string {
+function statement(trace: StatementTrace, shown: Set<string>): string {
   const { name, title, label, spec, tests, implementations, constraints, vectors } = trace;
   const main = spec.map(({ file, line }) => declared(file, (declaration) => declaration.line === line, name));
   const parts = partsOf(main, shown);
@@ -103,7 +103,12 @@ function statement(trace: Trace, shown: Set<string>): string {
   );
 }
 
-function chapterPage(chapter: Chapter, i: number, index: readonly Trace[], shown: Set<string>): Page {
+function chapterPage(
+  chapter: Chapter,
+  i: number,
+  index: readonly StatementTrace[],
+  shown: Set<string>,
+): Page {
   const { title, path, statements, opening } = chapter;
   const preliminaries = (PRELIMINARIES[path] ?? []).flatMap(([file, ...names]) =>
     names.map((name, i) => {
@@ -124,7 +129,7 @@ function chapterPage(chapter: Chapter, i: number, index: readonly Trace[], shown
   return { title, path, markdown: text };
 }
 
-export function book(index: readonly Trace[]): Page {
+export function book(index: readonly StatementTrace[]): Page {
   const shown = new Set([
     ...index.flatMap(({ spec }) => spec.map(({ file, name }) => `${file} ${name}`)),
     ...Object.values(PRELIMINARIES).flatMap((files) =>

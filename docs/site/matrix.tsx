@@ -5,7 +5,7 @@
  */
 import type { ComponentChildren, JSX } from "preact";
 import { count } from "../../src/cli/text.js";
-import type { Place, Trace } from "../../src/traceability/trace.js";
+import type { Place, StatementTrace } from "../../src/traceability/trace.js";
 import { anchorOf } from "./chapters.js";
 import { Citation, Grid, listed, markdown, type Page, PlaceLink, sourceUrl, tableUrl } from "./page.js";
 
@@ -18,7 +18,7 @@ export interface Reference {
   readonly line?: number;
 }
 
-export function referencesOf(index: readonly Trace[]): Reference[] {
+export function referencesOf(index: readonly StatementTrace[]): Reference[] {
   return index.flatMap(({ name: statement, spec, implementations, tests, vectors }) =>
     [...spec, ...implementations, ...tests, ...vectors].map((place) => ({ ...place, statement })),
   );
@@ -31,7 +31,15 @@ export function citations(references: readonly Reference[]): ComponentChildren {
   );
 }
 
-function evidence({ name, title, spec, implementations, tests, constraints, vectors }: Trace): string {
+function evidence({
+  name,
+  title,
+  spec,
+  implementations,
+  tests,
+  constraints,
+  vectors,
+}: StatementTrace): string {
   const places = (kind: string, list: readonly Place[]): ComponentChildren[][] =>
     list.map((place) => [kind, <PlaceLink {...place} />, place.name ?? "the whole module"]);
   const tables = [...new Set(constraints.map(({ table }) => table))].map((table) => [
@@ -77,7 +85,7 @@ function row({
   implementations,
   constraints,
   vectors,
-}: Trace): ComponentChildren[] {
+}: StatementTrace): ComponentChildren[] {
   const tally = ({ length }: readonly unknown[]): JSX.Element | string =>
     length === 0 ? "" : <a href={evidenceUrl(name)}>{length}</a>;
   return [
@@ -88,7 +96,7 @@ function row({
   ];
 }
 
-export function matrix(index: readonly Trace[]): Page {
+export function matrix(index: readonly StatementTrace[]): Page {
   const references = referencesOf(index);
   const files = [...new Set(references.map(({ file }) => file))].sort();
   const byFile = files.map((file) => [

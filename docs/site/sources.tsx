@@ -6,7 +6,7 @@
  */
 import { posix } from "node:path";
 import type { JSX } from "preact";
-import type { Trace } from "../../src/traceability/trace.js";
+import type { StatementTrace } from "../../src/traceability/trace.js";
 import { type Entry, entriesOf, read, summaryOf } from "./checkout.js";
 import { citations, type Reference, referencesOf } from "./matrix.js";
 import { Grid, Listing, markdown, type Page, sourceUrl } from "./page.js";
@@ -43,7 +43,7 @@ function listing(file: string, references: readonly Reference[]): JSX.Element {
   );
 }
 
-export function sources(index: readonly Trace[]): Page {
+export function sources(index: readonly StatementTrace[]): Page {
   const references = referencesOf(index);
   const pageOf = ({ path, entries }: Entry): Page => ({
     title: posix.basename(path),

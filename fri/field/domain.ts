@@ -6,7 +6,7 @@
  * @module
  */
 import { GENERATOR, mul, pow, rootOfUnity } from "../../spec/primitives/field.js";
-import { memoize } from "./memo.js";
+import { memoize } from "../support/memo.js";
 
 /** The generator of the subgroup of order 2^k. */
 export const omega: (logOrder: number) => number = memoize(rootOfUnity);

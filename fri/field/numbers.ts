@@ -4,10 +4,10 @@
  *
  * @module
  */
-import { add, type Ext, sub, W, ZERO } from "../../spec/primitives/extension.js";
+import { type Ext, extension, W, ZERO } from "../../spec/primitives/extension.js";
 import { neg, P } from "../../spec/primitives/field.js";
+import { memoize } from "../support/memo.js";
 import type { Field } from "./algebra.js";
-import { memoize } from "./memo.js";
 
 const { imul } = Math;
 
@@ -63,8 +63,8 @@ function mulAdd(a: Ext, b: Ext, c: Ext): Ext {
 
 export const NUMBERS: Field<Ext> = {
   constant: (value) => value,
-  add,
-  sub,
+  add: extension.add,
+  sub: extension.sub,
   mul: (a, b) => mulAdd(a, b, ZERO),
   mulAdd,
 };

@@ -4,9 +4,11 @@
  *
  * @module
  */
+
+import { DIGEST_WORDS } from "../../spec/primitives/sponge.js";
 import { type Backend, type Column, type Job, slices } from "../backends/backend.js";
 import { type FriConfig, LOG_CAP } from "../pcs/config.js";
-import { CAP_WORDS, DIGEST_WORDS, hashJob, layersFrom } from "./shape.js";
+import { CAP_WORDS, hashJob, layersFrom } from "./shape.js";
 
 /** The columns of a matrix, or of a layer's digests, on each coset. */
 export type Cosets = readonly (readonly Column[])[];

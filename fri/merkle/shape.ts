@@ -9,10 +9,9 @@
  *
  * @module
  */
+import { DIGEST_WORDS } from "../../spec/primitives/sponge.js";
 import { type Backend, type Column, type HashJob, slices } from "../backends/backend.js";
 import { type Dimensions, type HashName, LOG_CAP, logHeightsOf } from "../pcs/config.js";
-
-export const DIGEST_WORDS = 8;
 
 /** One matrix for each height, tallest first. */
 export function sideBySide(matrices: readonly Dimensions[]): Dimensions[] {

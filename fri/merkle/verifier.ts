@@ -4,10 +4,12 @@
  *
  * @module
  */
+
+import { DIGEST_WORDS } from "../../spec/primitives/sponge.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import type { Backend, Column } from "../backends/backend.js";
 import { type Dimensions, type FriConfig, LOG_CAP } from "../pcs/config.js";
-import { CAP_WORDS, DIGEST_WORDS, digestAt, hashJob, layersFrom, queryWords, sideBySide } from "./shape.js";
+import { CAP_WORDS, digestAt, hashJob, layersFrom, queryWords, sideBySide } from "./shape.js";
 
 interface Opening {
   readonly cap: Uint32Array;

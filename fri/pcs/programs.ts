@@ -7,7 +7,7 @@
 import type { Ext } from "../../spec/primitives/extension.js";
 import type { Column } from "../backends/backend.js";
 import { type Lane, type Program, ProgramBuilder, type Wide } from "../backends/program.js";
-import { memoize } from "../field/memo.js";
+import { memoize } from "../support/memo.js";
 import { type Claim, deepQuotient, fold } from "./formulas.js";
 
 export interface OnCoset {

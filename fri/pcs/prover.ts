@@ -3,7 +3,7 @@
  *
  * @module
  */
-import * as E from "../../spec/primitives/extension.js";
+import { type Ext, extension, ONE, scale } from "../../spec/primitives/extension.js";
 import { GENERATOR, inverse, pow } from "../../spec/primitives/field.js";
 import { type Column, type Job, slices, upload } from "../backends/backend.js";
 import { interpolate } from "../backends/plain/ntt.js";
@@ -12,15 +12,17 @@ import { cosetShifts, omega, subgroup } from "../field/domain.js";
 import { NUMBERS } from "../field/numbers.js";
 import { type Cosets, MerkleTree } from "../merkle/prover.js";
 import { pack } from "../transcript/words.js";
-import type { Writer } from "../transcript/writer.js";
+import type { ProofWriter } from "../transcript/writer.js";
 import type { Committed, Extended } from "./commit.js";
 import { FINAL_LOG_HEIGHT, logHeightsOf } from "./config.js";
 import { claimAt, foldingChallenges, layersOf, type Opened } from "./formulas.js";
 import { deepProgram, foldProgram, weightsProgram } from "./programs.js";
 
-type Ext = E.Ext;
-
-export async function proveOpening(writer: Writer, commitments: readonly Committed[], z: Ext): Promise<void> {
+export async function proveOpening(
+  writer: ProofWriter,
+  commitments: readonly Committed[],
+  z: Ext,
+): Promise<void> {
   const { config, challenger } = writer;
   const matrices = commitments.flatMap((commitment) => commitment.matrices);
   const opened = await evaluateAt(writer, matrices, z);
@@ -35,13 +37,17 @@ export async function proveOpening(writer: Writer, commitments: readonly Committ
 }
 
 /** On the coset 31 · H of n points, f(z) = ((z / 31)^n − 1) / n · Σ f(x) · x / (z − x). */
-async function evaluateAt(writer: Writer, matrices: readonly Extended[], z: Ext): Promise<Opened<Ext>[]> {
+async function evaluateAt(
+  writer: ProofWriter,
+  matrices: readonly Extended[],
+  z: Ext,
+): Promise<Opened<Ext>[]> {
   const { backend } = writer;
   const [weighing, summing]: Job[][] = [[], []];
   const weightsByHeight = new Map<number, Column[][]>();
   for (const logHeight of logHeightsOf(matrices)) {
     const domain = { subgroup: upload(backend, subgroup(logHeight)), shift: GENERATOR };
-    const weights = [z, E.scale(z, omega(logHeight))].map((point) => {
+    const weights = [z, scale(z, omega(logHeight))].map((point) => {
       const output = backend.allocate(4, 2 ** logHeight);
       weighing.push(weightsProgram({ ...domain, z: point, output }));
       return output;
@@ -57,16 +63,16 @@ async function evaluateAt(writer: Writer, matrices: readonly Extended[], z: Ext)
   );
   await writer.run(weighing, summing);
   return matrices.map(({ logHeight }, m) => {
-    const vanishing = E.sub(E.pow(E.scale(z, inverse(GENERATOR)), 2 ** logHeight), E.ONE);
-    const factor = E.scale(vanishing, inverse(2 ** logHeight));
-    const [here, below] = sums[m].map((words) => pack(words).map((sum) => E.mul(sum, factor)));
+    const vanishing = extension.sub(extension.pow(scale(z, inverse(GENERATOR)), 2 ** logHeight), ONE);
+    const factor = scale(vanishing, inverse(2 ** logHeight));
+    const [here, below] = sums[m].map((words) => pack(words).map((sum) => extension.mul(sum, factor)));
     return [here, below];
   });
 }
 
 /** One extension-valued function for each height. */
 async function deepQuotients(
-  writer: Writer,
+  writer: ProofWriter,
   matrices: readonly Extended[],
   opened: readonly Opened<Ext>[],
   z: Ext,
@@ -98,7 +104,7 @@ async function deepQuotients(
 
 /** FRI's commit phase: sends each layer's root, then the final polynomial, and returns the layers' trees. */
 async function foldAll(
-  writer: Writer,
+  writer: ProofWriter,
   matrices: readonly Extended[],
   quotients: Map<number, Cosets>,
 ): Promise<MerkleTree[]> {

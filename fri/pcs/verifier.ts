@@ -7,7 +7,7 @@ import { embed, ONE, ZERO } from "../../spec/primitives/extension.js";
 import { GENERATOR, inverse, sub } from "../../spec/primitives/field.js";
 import { algebraOf, type Field, horner, squared } from "../field/algebra.js";
 import { omega } from "../field/domain.js";
-import { type Check, type Reader, select } from "../transcript/reader.js";
+import { type ProofReader, type StarkRule, select } from "../transcript/reader.js";
 import { type Dimensions, FINAL_LOG_HEIGHT, logHeightsOf } from "./config.js";
 import { claimAt, deepQuotient, fold, foldingChallenges, layersOf, type Opened } from "./formulas.js";
 
@@ -16,13 +16,13 @@ interface Commitment<X> {
   readonly matrices: readonly Dimensions[];
 }
 
-const INSIDE: Check = { rule: "out-of-domain", detail: "the opening point lies in a committed domain" };
-const FOLDING: Check = { rule: "fri-folding", detail: "a layer is not the fold of the one before it" };
-const FINAL: Check = { rule: "fri-final", detail: "the last fold is not the final polynomial" };
+const INSIDE: StarkRule = { rule: "out-of-domain", detail: "the opening point lies in a committed domain" };
+const FOLDING: StarkRule = { rule: "fri-folding", detail: "a layer is not the fold of the one before it" };
+const FINAL: StarkRule = { rule: "fri-final", detail: "the last fold is not the final polynomial" };
 
 /** Returns the opened values by commitment and matrix, having checked them. */
 export function verifyOpening<X, Row>(
-  reader: Reader<X, Row>,
+  reader: ProofReader<X, Row>,
   commitments: readonly Commitment<X>[],
   z: X,
 ): Opened<X>[][] {

@@ -5,13 +5,13 @@
  */
 import * as E from "../../spec/primitives/extension.js";
 import { P } from "../../spec/primitives/field.js";
+import { DIGEST_WORDS } from "../../spec/primitives/sponge.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import type { Backend } from "../backends/backend.js";
 import { hornerOver, NUMBERS, reciprocal } from "../field/numbers.js";
-import { DIGEST_WORDS } from "../merkle/shape.js";
 import { parseOpening, rootOf } from "../merkle/verifier.js";
 import type { FriConfig } from "../pcs/config.js";
-import type { Check, Machine } from "./reader.js";
+import type { Machine, StarkRule } from "./reader.js";
 import { pack, packDigest, spongeOn } from "./words.js";
 
 type Ext = E.Ext;
@@ -48,11 +48,11 @@ export class Words {
 const PLACES = Array.from({ length: 31 }, (_, i) => i);
 
 /** The number that some bits spell, lowest first. */
-export function indexOf(bits: readonly Ext[]): number {
+export function indexOfBits(bits: readonly Ext[]): number {
   return bits.reduce((index, [bit], i) => index + (bit << i), 0);
 }
 
-function reject({ rule, detail }: Check): never {
+function reject({ rule, detail }: StarkRule): never {
   throw new Rejection(rule, detail);
 }
 
@@ -76,7 +76,7 @@ export function nativeMachine(backend: Backend, config: FriConfig, words: Words)
     read: (count) => pack(words.take(4 * count, "elements")),
     readDigest: () => packDigest(config.hash, words.take(DIGEST_WORDS, "digests")),
     open(root, matrices, indexBits) {
-      const indices = indexBits.map(indexOf);
+      const indices = indexBits.map(indexOfBits);
       const opening = parseOpening(config, matrices, indices.length, words.take);
       const found = packDigest(config.hash, rootOf(backend, config, matrices, indices, opening));
       if (!found.every((word, i) => E.equal(word, root[i]))) {

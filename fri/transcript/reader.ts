@@ -11,7 +11,7 @@ import type { Dimensions, FriConfig } from "../pcs/config.js";
 import { Challenger, type Sponge } from "./challenger.js";
 
 /** Why a proof is rejected, if it is. */
-export interface Check {
+export interface StarkRule {
   readonly rule: string;
   readonly detail: string;
 }
@@ -19,9 +19,9 @@ export interface Check {
 /** X is an extension element; a Row is one opened row of base-field elements. */
 export interface Machine<X, Row> extends Field<X>, Sponge<X> {
   readonly config: FriConfig;
-  assertEqual(a: X, b: X, check: Check): void;
+  assertEqual(a: X, b: X, check: StarkRule): void;
   /** Rejects zero. */
-  invert(a: X, check: Check): X;
+  invert(a: X, check: StarkRule): X;
   /** The 31 bits of the canonical value of each of the first `count` coordinates, lowest first. */
   bits(a: X, count: number): X[][];
   /** The next extension elements of the proof. */
@@ -36,12 +36,12 @@ export interface Machine<X, Row> extends Field<X>, Sponge<X> {
   elementsOf(row: Row): X[];
 }
 
-const WORK: Check = {
+const WORK: StarkRule = {
   rule: "proof-of-work",
   detail: "a nonce does not fit the statement and the messages before it",
 };
 
-export class Reader<X, Row> {
+export class ProofReader<X, Row> {
   readonly machine: Machine<X, Row>;
   readonly challenger: Challenger<X>;
 

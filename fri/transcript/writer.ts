@@ -13,7 +13,7 @@ import { packDigest, spongeOn } from "./words.js";
 /** Nonces are tried this many at a time, so that a long search can be cancelled. */
 const NONCES_A_JOB = 2 ** 18;
 
-export class Writer {
+export class ProofWriter {
   readonly backend: Backend;
   readonly config: FriConfig;
   readonly challenger: Challenger<Ext>;

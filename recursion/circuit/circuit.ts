@@ -11,15 +11,15 @@ import { localBackend } from "../../fri/backends/local.js";
 import { type Field, horner } from "../../fri/field/algebra.js";
 import { NUMBERS } from "../../fri/field/numbers.js";
 import type { Sponge } from "../../fri/transcript/challenger.js";
-import type { Check } from "../../fri/transcript/reader.js";
+import type { StarkRule } from "../../fri/transcript/reader.js";
 import { spongeOn } from "../../fri/transcript/words.js";
-import * as E from "../../spec/primitives/extension.js";
+import { type Ext, embed, equal, extension, ONE, ZERO } from "../../spec/primitives/extension.js";
 import { P } from "../../spec/primitives/field.js";
 import type { GateKind } from "./tables.js";
 
 export interface Wire {
   readonly address: number;
-  readonly value: E.Ext;
+  readonly value: Ext;
   readonly isConstant: boolean;
 }
 
@@ -33,11 +33,11 @@ interface Gate {
 export type DigestWires = readonly Wire[];
 
 const PLAIN = [0, 0, 0, 0, 0];
-const BASE_FIELD: Check = { rule: "base-field", detail: "a hint is not in the base field" };
+const BASE_FIELD: StarkRule = { rule: "base-field", detail: "a hint is not in the base field" };
 
 export class Circuit implements Field<Wire>, Sponge<Wire> {
   readonly gates: Record<GateKind, Gate[]> = { permutation: [], arithmetic: [], horner: [] };
-  readonly failures: Check[] = [];
+  readonly failures: StarkRule[] = [];
   readonly zero: Wire;
   readonly one: Wire;
   /** How many wires there are. */
@@ -48,14 +48,14 @@ export class Circuit implements Field<Wire>, Sponge<Wire> {
 
   constructor() {
     // z = z · z + z has one solution. Every other constant is z · z + z plus a setting.
-    this.zero = this.#wire(E.ZERO, true);
-    this.#constants.set(E.ZERO.join(), this.zero);
+    this.zero = this.#wire(ZERO, true);
+    this.#constants.set(ZERO.join(), this.zero);
     this.#gate(PLAIN, this.zero, this.zero, this.zero, this.zero);
-    this.one = this.constant(E.ONE);
+    this.one = this.constant(ONE);
     this.#minusOne = this.scalar(P - 1);
   }
 
-  constant = (value: E.Ext): Wire => {
+  constant = (value: Ext): Wire => {
     let wire = this.#constants.get(value.join());
     if (wire === undefined) {
       wire = this.#wire(value, true);
@@ -66,18 +66,18 @@ export class Circuit implements Field<Wire>, Sponge<Wire> {
   };
 
   scalar(value: number): Wire {
-    return this.constant(E.embed(value));
+    return this.constant(embed(value));
   }
 
   /** A value that the prover chooses. Whoever asks for it must constrain it. */
-  hint(value: E.Ext): Wire {
+  hint(value: Ext): Wire {
     return this.#wire(value);
   }
 
   /** A hint in the base field. */
   baseHint(value: number): Wire {
-    const wire = this.hint(E.embed(value));
-    if (!E.equal(wire.value, E.embed(wire.value[0]))) this.failures.push(BASE_FIELD);
+    const wire = this.hint(embed(value));
+    if (!equal(wire.value, embed(wire.value[0]))) this.failures.push(BASE_FIELD);
     this.#gate([0, 0, 0, 0, 1], wire, this.zero, this.zero, this.zero);
     return wire;
   }
@@ -96,22 +96,22 @@ export class Circuit implements Field<Wire>, Sponge<Wire> {
   sub = (a: Wire, b: Wire): Wire => this.mulAdd(b, this.#minusOne, a);
   mul = (a: Wire, b: Wire): Wire => this.mulAdd(a, b, this.zero);
 
-  assertProduct(a: Wire, b: Wire, product: Wire, check: Check): void {
-    if (!E.equal(E.mul(a.value, b.value), product.value)) this.failures.push(check);
+  assertProduct(a: Wire, b: Wire, product: Wire, check: StarkRule): void {
+    if (!equal(extension.mul(a.value, b.value), product.value)) this.failures.push(check);
     this.#gate(PLAIN, a, b, this.zero, product);
   }
 
-  assertEqual = (a: Wire, b: Wire, check: Check): void => this.assertProduct(a, this.one, b, check);
+  assertEqual = (a: Wire, b: Wire, check: StarkRule): void => this.assertProduct(a, this.one, b, check);
 
-  invert = (a: Wire, check: Check): Wire => {
-    const inverse = this.hint(E.equal(a.value, E.ZERO) ? E.ZERO : E.inverse(a.value));
+  invert = (a: Wire, check: StarkRule): Wire => {
+    const inverse = this.hint(equal(a.value, ZERO) ? ZERO : extension.inverse(a.value));
     this.assertProduct(a, inverse, this.one, check);
     return inverse;
   };
 
   /** Carries on Horner's rule at x over the four coordinates of a word. */
   hornerStep(before: Wire, x: Wire, word: Wire): Wire {
-    const after = this.#wire(horner(NUMBERS, [before.value, ...word.value.map(E.embed)], x.value));
+    const after = this.#wire(horner(NUMBERS, [before.value, ...word.value.map(embed)], x.value));
     this.gates.horner.push({ settings: [], ports: [before, x, word, after] });
     return after;
   }
@@ -133,10 +133,10 @@ export class Circuit implements Field<Wire>, Sponge<Wire> {
   }
 
   #permutation(state: readonly Wire[], swap: Wire, compresses: boolean): Wire[] {
-    const input = (E.equal(swap.value, E.ONE) ? [2, 3, 0, 1] : [0, 1, 2, 3]).map((i) => state[i].value);
+    const input = (equal(swap.value, ONE) ? [2, 3, 0, 1] : [0, 1, 2, 3]).map((i) => state[i].value);
     const output = this.#sponge
       .permute(input)
-      .map((word, i) => this.#wire(compresses && i < 2 ? E.add(word, input[i]) : word));
+      .map((word, i) => this.#wire(compresses && i < 2 ? extension.add(word, input[i]) : word));
     this.gates.permutation.push({ settings: [Number(compresses)], ports: [...state, swap, ...output] });
     return output;
   }
@@ -145,7 +145,7 @@ export class Circuit implements Field<Wire>, Sponge<Wire> {
     this.gates.arithmetic.push({ settings, ports });
   }
 
-  #wire(value: E.Ext, isConstant = false): Wire {
+  #wire(value: Ext, isConstant = false): Wire {
     return { address: this.size++, value, isConstant };
   }
 }

@@ -4,18 +4,18 @@
  * @module
  */
 import { fromCoordinates, horner } from "../../fri/field/algebra.js";
-import { type Check, select } from "../../fri/transcript/reader.js";
-import { type Ext, embed, equal, inverse, ZERO } from "../../spec/primitives/extension.js";
+import { type StarkRule, select } from "../../fri/transcript/reader.js";
+import { type Ext, embed, equal, extension, ZERO } from "../../spec/primitives/extension.js";
 import { TWO_ADICITY } from "../../spec/primitives/field.js";
 import type { Circuit, DigestWires, Wire } from "./circuit.js";
 
-const BIT: Check = { rule: "bit", detail: "a hint is neither 0 nor 1" };
-const COORDINATES: Check = {
+const BIT: StarkRule = { rule: "bit", detail: "a hint is neither 0 nor 1" };
+const COORDINATES: StarkRule = {
   rule: "coordinates",
   detail: "hints do not add up to the word that they were cut from",
 };
-const CANONICAL: Check = { rule: "canonical-bits", detail: "bits spell a number of p or more" };
-const UNUSED: Check = { rule: "unused-hint", detail: "a hint that this case does not use is not zero" };
+const CANONICAL: StarkRule = { rule: "canonical-bits", detail: "bits spell a number of p or more" };
+const UNUSED: StarkRule = { rule: "unused-hint", detail: "a hint that this case does not use is not zero" };
 
 export function bitHint(circuit: Circuit, value: boolean | number): Wire {
   const bit = circuit.hint(embed(Number(value)));
@@ -34,8 +34,8 @@ export function hintIf(circuit: Circuit, used: Wire, value: Ext): Wire {
 }
 
 /** 1 if the wire is not zero, and 0 if it is. */
-export function isNonZero(circuit: Circuit, wire: Wire, check: Check): Wire {
-  const reciprocal = circuit.hint(equal(wire.value, ZERO) ? ZERO : inverse(wire.value));
+export function isNonZero(circuit: Circuit, wire: Wire, check: StarkRule): Wire {
+  const reciprocal = circuit.hint(equal(wire.value, ZERO) ? ZERO : extension.inverse(wire.value));
   const flag = circuit.mul(wire, reciprocal);
   circuit.assertProduct(flag, wire, wire, check);
   zeroUnless(circuit, flag, reciprocal);
@@ -52,7 +52,7 @@ function bitHints(circuit: Circuit, value: number, count: number): Wire[] {
 }
 
 /** The bits of a number that must be below 2^count. With at most 30 of them, the sum cannot wrap. */
-export function toBits(circuit: Circuit, number: Wire, count: number, check: Check): Wire[] {
+export function toBits(circuit: Circuit, number: Wire, count: number, check: StarkRule): Wire[] {
   if (count > 30) throw new RangeError("more than 30 bits can spell a number of p or more");
   const bits = bitHints(circuit, number.value[0], count);
   circuit.assertEqual(fromBits(circuit, bits), number, check);
@@ -93,6 +93,6 @@ export function selectDigest(
   return ifZero.map((word, i) => select(circuit, bit, word, ifOne[i]));
 }
 
-export function assertDigest(circuit: Circuit, a: DigestWires, b: DigestWires, check: Check): void {
+export function assertDigest(circuit: Circuit, a: DigestWires, b: DigestWires, check: StarkRule): void {
   for (const [i, word] of a.entries()) circuit.assertEqual(word, b[i], check);
 }

@@ -23,7 +23,7 @@ import { frame, unframe } from "../../spec/support/frame.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import { CIRCUIT_AIR } from "../circuit/tables.js";
 import { FOLDABLE_PROFILE, LOG_HEIGHTS, PROGRAM_NAMES } from "./protocol.js";
-import type { State } from "./state.js";
+import type { FoldState } from "./state.js";
 
 const VERSION = 1;
 
@@ -84,7 +84,7 @@ export function decodeCheckpoint(bytes: Uint8Array): Checkpoint {
 }
 
 /** The statement as the circuit holds it: between two rounds, and in no chain of segments. */
-export function stateOf(statement: CheckpointStatement): State<Ext> {
+export function stateOf(statement: CheckpointStatement): FoldState<Ext> {
   const [genesis, scheme, root, history, programs] = DIGESTS.map((field) =>
     pack(digestToWords(statement[field])),
   );
@@ -100,7 +100,7 @@ export function statementOf({
   root,
   history,
   programs,
-}: State<Ext>): CheckpointStatement {
+}: FoldState<Ext>): CheckpointStatement {
   const digest = (words: readonly Ext[]): Digest => wordsToDigest(words.flat());
   return {
     alpha: alpha[0],

@@ -18,7 +18,7 @@ export function sponge(circuit: Circuit, blocks: readonly (readonly Wire[])[]): 
 }
 
 /** H([tag, …header], …digests). The header's wires must be in the base field. */
-export function commit(
+export function commitInCircuit(
   circuit: Circuit,
   tag: number,
   header: readonly Wire[],

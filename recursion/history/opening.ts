@@ -6,18 +6,21 @@
  *
  * @module
  */
-import { type Check, not } from "../../fri/transcript/reader.js";
+import { not, type StarkRule } from "../../fri/transcript/reader.js";
 import { LEAF_TAG, NODE_TAG, poseidon2 } from "../../spec/1-hashing/suites.js";
 import { ZEROS } from "../../spec/9-network/hash.js";
 import type { RootOpening } from "../../spec/9-network/opening.js";
-import { LIMB_BITS, limbs } from "../../spec/primitives/limbs.js";
+import { LIMB_WIDTHS, limbs } from "../../spec/primitives/limbs.js";
 import type { Circuit, DigestWires, Wire } from "../circuit/circuit.js";
 import { assertDigest, bitHint, selectDigest, toBits, toWords, zeroUnless } from "../circuit/gadgets.js";
 import { digestHint, type RootWires, sponge } from "./hashing.js";
 import { justPast, type PrefixWires } from "./shards.js";
 
-const OPENING: Check = { rule: "root-opening", detail: "the witness does not open the shard's root" };
-const OUTSIDE: Check = { rule: "shard-prefix", detail: "the shard's tree holds a key outside its prefix" };
+const OPENING: StarkRule = { rule: "root-opening", detail: "the witness does not open the shard's root" };
+const OUTSIDE: StarkRule = {
+  rule: "shard-prefix",
+  detail: "the shard's tree holds a key outside its prefix",
+};
 
 /** The top node of a tree. All is zero for the empty tree. */
 interface Top {
@@ -57,7 +60,7 @@ export function openRoot(circuit: Circuit, prefix: PrefixWires, root: RootWires,
   const depth = circuit.mulAdd(isLeaf, circuit.scalar(poseidon2.keyBits), junctionDepth);
   const gap = circuit.mul(root.present, circuit.sub(depth, prefix.words[0]));
   const gapBits = toBits(circuit, gap, Math.log2(poseidon2.keyBits) + 1, OUTSIDE);
-  const regionBits = toBits(circuit, region[0], LIMB_BITS[0], OPENING).toReversed();
+  const regionBits = toBits(circuit, region[0], LIMB_WIDTHS[0], OPENING).toReversed();
   for (const [i, { inside, bit }] of prefix.levels.entries()) {
     circuit.assertProduct(inside, regionBits[i], circuit.mul(root.present, bit), OUTSIDE);
   }
@@ -65,7 +68,7 @@ export function openRoot(circuit: Circuit, prefix: PrefixWires, root: RootWires,
 }
 
 /** A junction at the prefix's end hands one child to each side. Any other tree goes whole to one side. */
-export function seedRoots(
+export function seedRootsInCircuit(
   circuit: Circuit,
   prefix: PrefixWires,
   root: RootWires,

@@ -11,12 +11,12 @@ import { nameOf } from "../../spec/9-network/scheme.js";
 import { shardPath } from "../../spec/9-network/shard-tree.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import { FOLDABLE_PROFILE } from "./protocol.js";
-import type { Lift, Split, Step } from "./steps.js";
+import type { Lift, SplitHint, Step } from "./steps.js";
 
 export function stepsOf(before: SystemState, { split, updates }: RoundChanges): Step[] {
   const { peaks } = before;
   let { shards } = before;
-  const steps: (Split | Lift)[] = [];
+  const steps: (SplitHint | Lift)[] = [];
   if (split !== null) {
     const parent = shardAt(shards, split.prefix);
     const [siblings, schemeSiblings] = (["roots", "scheme"] as const).map((tree) =>

@@ -11,7 +11,7 @@
 import { ROUND_AIR } from "../../air/round/air.js";
 import { SIZE_CLASSES, shapeOfClass } from "../../air/round/shape.js";
 import { roundKey } from "../../air/round/verifier.js";
-import type { Check } from "../../fri/transcript/reader.js";
+import type { StarkRule } from "../../fri/transcript/reader.js";
 import { pack } from "../../fri/transcript/words.js";
 import { type Ext, ZERO } from "../../spec/primitives/extension.js";
 import type { Circuit, DigestWires, Wire } from "../circuit/circuit.js";
@@ -19,12 +19,12 @@ import { assertDigest, bitHint, coordinatesOf } from "../circuit/gadgets.js";
 import { CIRCUIT_AIR } from "../circuit/tables.js";
 import { verifyInCircuit } from "../machine.js";
 import { FOLDABLE_PROFILE, LOG_HEIGHTS, PROGRAM_NAMES } from "./protocol.js";
-import { digestOf, mapState, type State, stateDigest } from "./state.js";
-import { idle, type Lift, lift, type SegmentCheck, type Step, split, start } from "./steps.js";
+import { digestOfState, type FoldState, mapState, stateDigest } from "./state.js";
+import { idle, type Lift, lift, type SegmentCheck, type Step, splitStep, startStep } from "./steps.js";
 
 /** A proof of a state, by one of the programs. The proof is missing only while a program is being laid out. */
 export interface Link {
-  readonly state: State<Ext>;
+  readonly state: FoldState<Ext>;
   readonly program: number;
   readonly proof?: Uint32Array;
 }
@@ -50,7 +50,7 @@ export const BLANK_LINK: Link = {
 /** The key of each program, as eight words. */
 export type ProgramKeys = readonly (readonly number[])[];
 
-const ALLOWED: Check = {
+const ALLOWED: StarkRule = {
   rule: "program-set",
   detail: "the proof before is not by one of the allowed programs",
 };
@@ -62,21 +62,25 @@ export function programOf(step: Step): number {
 }
 
 /** Lays out the step's program, and returns the state that it proves. `previous` is ignored by `start`. */
-export function runProgram(circuit: Circuit, keys: ProgramKeys, previous: Link, step: Step): State<Wire> {
+export function runProgram(circuit: Circuit, keys: ProgramKeys, previous: Link, step: Step): FoldState<Wire> {
   const keyWires = keys.map((key) => pack(key).map((word) => circuit.hint(word)));
-  const programs = digestOf(circuit, keyWires.flat());
+  const programs = digestOfState(circuit, keyWires.flat());
   const after =
     step.kind === "start"
-      ? start(circuit, step, programs)
+      ? startStep(circuit, step, programs)
       : advance(circuit, verified(circuit, keyWires, programs, previous), step);
   circuit.expose(stateDigest(circuit, after));
   return after;
 }
 
-function advance(circuit: Circuit, before: State<Wire>, step: Exclude<Step, { kind: "start" }>): State<Wire> {
+function advance(
+  circuit: Circuit,
+  before: FoldState<Wire>,
+  step: Exclude<Step, { kind: "start" }>,
+): FoldState<Wire> {
   if (step.kind === "idle") return idle(circuit, before, step);
   return step.kind === "split"
-    ? split(circuit, before, step)
+    ? splitStep(circuit, before, step)
     : lift(circuit, before, step, segmentCheck(circuit, step));
 }
 
@@ -86,7 +90,7 @@ function verified(
   keys: readonly DigestWires[],
   programs: DigestWires,
   previous: Link,
-): State<Wire> {
+): FoldState<Wire> {
   const state = mapState(previous.state, (word) => circuit.hint(word));
   assertDigest(circuit, state.programs, programs, ALLOWED);
   const chosen = keys.map((_, program) => bitHint(circuit, program === previous.program));

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { type ProveInput, prove } from "../../air/stark/prover.js";
+import { type ProveInput, proveStark } from "../../air/stark/prover.js";
 import type { Genesis } from "../../spec/9-network/genesis.js";
 import type { RoundChanges, SystemState } from "../../spec/9-network/round.js";
 import { Rejection } from "../../spec/support/rejection.js";
@@ -16,7 +16,7 @@ import { BLANK_LINK, type Link, programOf, runProgram } from "./programs.js";
 import { FOLDABLE_PROFILE, isFoldable, LOG_HEIGHT } from "./protocol.js";
 import { mapState } from "./state.js";
 import type { Step } from "./steps.js";
-import { verifyCheckpoint } from "./verifier.js";
+import { verifyHistoryProof } from "./verifier.js";
 
 export type FoldOptions = Pick<ProveInput, "backend" | "onProgress" | "signal">;
 
@@ -57,7 +57,7 @@ async function proveSteps(first: Link, steps: readonly Step[], options: FoldOpti
     proof: link.proof as Uint32Array,
   });
   // The archive may be pruned behind a checkpoint, so never hand out one that does not verify.
-  verifyCheckpoint(checkpoint);
+  verifyHistoryProof(checkpoint);
   return checkpoint;
 }
 
@@ -67,6 +67,6 @@ async function proveStep(previous: Link, step: Step, options: FoldOptions): Prom
   const state = mapState(runProgram(circuit, PROGRAM_KEYS, previous, step), ({ value }) => value);
   const [failure] = circuit.failures;
   if (failure !== undefined) throw new Rejection(failure.rule, failure.detail, "Definition 12");
-  const proof = await prove({ profile: FOLDABLE_PROFILE, ...tracesOf(circuit, LOG_HEIGHT), ...options });
+  const proof = await proveStark({ profile: FOLDABLE_PROFILE, ...tracesOf(circuit, LOG_HEIGHT), ...options });
   return { state, program: programOf(step), proof };
 }

@@ -4,14 +4,14 @@
  *
  * @module
  */
-import { type Check, not } from "../../fri/transcript/reader.js";
+import { not, type StarkRule } from "../../fri/transcript/reader.js";
 import type { Digest } from "../../spec/1-hashing/suite.js";
 import { TAGS } from "../../spec/9-network/hash.js";
 import { MAX_PREFIX_BITS, type Prefix } from "../../spec/9-network/scheme.js";
-import { LIMB_BITS } from "../../spec/primitives/limbs.js";
+import { LIMB_WIDTHS } from "../../spec/primitives/limbs.js";
 import type { Circuit, DigestWires, Wire } from "../circuit/circuit.js";
 import { bitHint, selectDigest, zeroUnless } from "../circuit/gadgets.js";
-import { commit, digestHint, type RootWires } from "./hashing.js";
+import { commitInCircuit, digestHint, type RootWires } from "./hashing.js";
 
 /** What a hash takes of a prefix: its length, and its bits left-aligned in a key's first limb. */
 export type PrefixWords = readonly [length: Wire, value: Wire];
@@ -22,9 +22,9 @@ export interface PrefixWires {
   readonly words: PrefixWords;
 }
 
-const TOO_DEEP: Check = { rule: "split-depth", detail: `a prefix has at most ${MAX_PREFIX_BITS} bits` };
+const TOO_DEEP: StarkRule = { rule: "split-depth", detail: `a prefix has at most ${MAX_PREFIX_BITS} bits` };
 
-const weightAt = (circuit: Circuit, depth: number): Wire => circuit.scalar(2 ** (LIMB_BITS[0] - 1 - depth));
+const weightAt = (circuit: Circuit, depth: number): Wire => circuit.scalar(2 ** (LIMB_WIDTHS[0] - 1 - depth));
 
 export function prefixHint(circuit: Circuit, prefix: Prefix): PrefixWires {
   let above = circuit.one;
@@ -50,7 +50,7 @@ export function justPast(circuit: Circuit, { levels }: PrefixWires, at: (depth: 
 }
 
 /** σ‖0 and σ‖1 */
-export function childrenOf(circuit: Circuit, prefix: PrefixWires): PrefixWords[] {
+export function childrenInCircuit(circuit: Circuit, prefix: PrefixWires): PrefixWords[] {
   circuit.assertEqual(not(circuit, prefix.levels[MAX_PREFIX_BITS - 1].inside), circuit.one, TOO_DEEP);
   const [length, value] = [circuit.add(prefix.words[0], circuit.one), prefix.words[1]];
   const weight = justPast(circuit, prefix, (depth) => weightAt(circuit, depth));
@@ -65,11 +65,11 @@ export function shardLeaf(
   prefix: PrefixWords,
   { present, digest }: RootWires,
 ): DigestWires {
-  return commit(circuit, TAGS.shardLeaf, [...prefix, present], digest);
+  return commitInCircuit(circuit, TAGS.shardLeaf, [...prefix, present], digest);
 }
 
 export function schemeLeaf(circuit: Circuit, prefix: PrefixWords): DigestWires {
-  return commit(circuit, TAGS.schemeLeaf, prefix);
+  return commitInCircuit(circuit, TAGS.schemeLeaf, prefix);
 }
 
 /** Takes the siblings along a prefix, from the top down. Returns the root that each leaf there leads to. */
@@ -86,6 +86,6 @@ export function pathHint(
         selectDigest(circuit, bit, node, hinted[depth]),
         selectDigest(circuit, bit, hinted[depth], node),
       ];
-      return selectDigest(circuit, inside, node, commit(circuit, nodeTag, [], left, right));
+      return selectDigest(circuit, inside, node, commitInCircuit(circuit, nodeTag, [], left, right));
     }, leaf);
 }

@@ -11,7 +11,7 @@ import { spongeOn } from "../../fri/transcript/words.js";
 import type { Ext } from "../../spec/primitives/extension.js";
 
 /** Each number is one word, and each digest two. */
-export interface State<X> {
+export interface FoldState<X> {
   /** α */
   readonly alpha: X;
   /** n, the number of closed rounds. */
@@ -32,7 +32,7 @@ export interface State<X> {
   readonly programs: readonly X[];
 }
 
-export function mapState<X, Y>(state: State<X>, change: (word: X) => Y): State<Y> {
+export function mapState<X, Y>(state: FoldState<X>, change: (word: X) => Y): FoldState<Y> {
   return {
     alpha: change(state.alpha),
     rounds: change(state.rounds),
@@ -47,15 +47,15 @@ export function mapState<X, Y>(state: State<X>, change: (word: X) => Y): State<Y
 }
 
 /** Two words that bind a list of words. */
-export function digestOf<X>(sponge: Sponge<X>, words: readonly X[]): X[] {
+export function digestOfState<X>(sponge: Sponge<X>, words: readonly X[]): X[] {
   const challenger = new Challenger(sponge);
   challenger.absorb(words);
   return [challenger.sample(), challenger.sample()];
 }
 
-export function stateDigest<X>(sponge: Sponge<X>, state: State<X>): X[] {
+export function stateDigest<X>(sponge: Sponge<X>, state: FoldState<X>): X[] {
   const { alpha, rounds, closed, genesis, scheme, root, history, chain, programs } = state;
-  return digestOf(sponge, [
+  return digestOfState(sponge, [
     alpha,
     rounds,
     closed,
@@ -68,6 +68,6 @@ export function stateDigest<X>(sponge: Sponge<X>, state: State<X>): X[] {
   ]);
 }
 
-export function publicValuesOf(state: State<Ext>): number[] {
+export function publicValuesOfState(state: FoldState<Ext>): number[] {
   return stateDigest(spongeOn(localBackend()), state).flat();
 }

@@ -8,8 +8,8 @@
  * @implements Definition 12
  * @module
  */
-import type { Transition } from "../../air/round/air.js";
-import { type Check, not, select } from "../../fri/transcript/reader.js";
+import type { RootPair } from "../../air/round/air.js";
+import { not, type StarkRule, select } from "../../fri/transcript/reader.js";
 import type { Digest, Root } from "../../spec/1-hashing/suite.js";
 import { type Genesis, SUITE_IDS } from "../../spec/9-network/genesis.js";
 import { TAGS } from "../../spec/9-network/hash.js";
@@ -17,12 +17,12 @@ import type { RootOpening } from "../../spec/9-network/opening.js";
 import type { Prefix } from "../../spec/9-network/scheme.js";
 import type { Circuit, DigestWires, Wire } from "../circuit/circuit.js";
 import { assertDigest, bitHint, coordinatesOf, isNonZero, selectDigest } from "../circuit/gadgets.js";
-import { closeIf, historyRoot } from "./closing.js";
-import { commit, digestHint, type RootWires, rootHint, zeroDigest } from "./hashing.js";
-import { openRoot, seedRoots } from "./opening.js";
+import { closeIf, historyRootInCircuit } from "./closing.js";
+import { commitInCircuit, digestHint, type RootWires, rootHint, zeroDigest } from "./hashing.js";
+import { openRoot, seedRootsInCircuit } from "./opening.js";
 import { FOLDABLE_PROFILE } from "./protocol.js";
-import { childrenOf, pathHint, prefixHint, schemeLeaf, shardLeaf } from "./shards.js";
-import type { State } from "./state.js";
+import { childrenInCircuit, pathHint, prefixHint, schemeLeaf, shardLeaf } from "./shards.js";
+import type { FoldState } from "./state.js";
 
 /** The specification's tags end at 11. This hash never leaves the circuit. */
 const CHAIN_TAG = 12;
@@ -47,7 +47,7 @@ interface OnShard extends Omit<Idle, "kind"> {
   readonly closes: boolean;
 }
 
-export interface Split extends OnShard {
+export interface SplitHint extends OnShard {
   readonly kind: "split";
   readonly schemeSiblings: readonly Digest[];
   /** Opens the old root. */
@@ -61,25 +61,25 @@ export interface Lift extends OnShard {
   /** Opens the new root. */
   readonly opening: RootOpening;
   readonly sizeClass: number;
-  readonly segment: Transition & {
+  readonly segment: RootPair & {
     readonly index: number;
     readonly count: number;
     readonly proof?: Uint32Array;
   };
 }
 
-export type Step = Start | Idle | Split | Lift;
+export type Step = Start | Idle | SplitHint | Lift;
 
-const MID_ROUND: Check = {
+const MID_ROUND: StarkRule = {
   rule: "round-order",
   detail: "a split or an idle round comes only between rounds",
 };
-const STALE: Check = { rule: "stale-root", detail: "R does not hold this root for the shard" };
-const SCHEME: Check = { rule: "unknown-shard", detail: "c does not hold the shard" };
-const CHAIN: Check = { rule: "segment-chain", detail: "the segment does not continue its chain" };
+const STALE: StarkRule = { rule: "stale-root", detail: "R does not hold this root for the shard" };
+const SCHEME: StarkRule = { rule: "unknown-shard", detail: "c does not hold the shard" };
+const CHAIN: StarkRule = { rule: "segment-chain", detail: "the segment does not continue its chain" };
 
 /** The state that g commits to. Whoever checks g computes it with empty roots. */
-export function start(circuit: Circuit, { genesis }: Start, programs: DigestWires): State<Wire> {
+export function startStep(circuit: Circuit, { genesis }: Start, programs: DigestWires): FoldState<Wire> {
   const alpha = circuit.baseHint(genesis.alpha);
   const [scheme, root, settings] = [genesis.schemeCommitment, genesis.globalRoot, genesis.settings].map(
     (digest) => digestHint(circuit, digest),
@@ -95,18 +95,18 @@ export function start(circuit: Circuit, { genesis }: Start, programs: DigestWire
       closed: circuit.one,
       chain: zeroDigest(circuit),
     },
-    genesis: commit(circuit, TAGS.genesis, header, scheme, root, settings),
-    history: historyRoot(circuit, circuit.zero, [], []),
+    genesis: commitInCircuit(circuit, TAGS.genesis, header, scheme, root, settings),
+    history: historyRootInCircuit(circuit, circuit.zero, [], []),
   };
 }
 
-export function idle(circuit: Circuit, state: State<Wire>, { peaks }: Idle): State<Wire> {
+export function idle(circuit: Circuit, state: FoldState<Wire>, { peaks }: Idle): FoldState<Wire> {
   circuit.assertEqual(state.closed, circuit.one, MID_ROUND);
   return closeIf(circuit, circuit.one, state, peaks);
 }
 
 /** Clause 2: in both trees, the shard's leaf gives way to a node over its two children. */
-export function split(circuit: Circuit, state: State<Wire>, step: Split): State<Wire> {
+export function splitStep(circuit: Circuit, state: FoldState<Wire>, step: SplitHint): FoldState<Wire> {
   circuit.assertEqual(state.closed, circuit.one, MID_ROUND);
   const [prefix, oldRoot] = [prefixHint(circuit, step.prefix), rootHint(circuit, step.oldRoot)];
   const rootOver = pathHint(circuit, TAGS.shardNode, prefix, step.siblings);
@@ -114,12 +114,20 @@ export function split(circuit: Circuit, state: State<Wire>, step: Split): State<
   assertDigest(circuit, rootOver(shardLeaf(circuit, prefix.words, oldRoot)), state.root, STALE);
   assertDigest(circuit, schemeOver(schemeLeaf(circuit, prefix.words)), state.scheme, SCHEME);
 
-  const [children, seeds] = [childrenOf(circuit, prefix), seedRoots(circuit, prefix, oldRoot, step.witness)];
+  const [children, seeds] = [
+    childrenInCircuit(circuit, prefix),
+    seedRootsInCircuit(circuit, prefix, oldRoot, step.witness),
+  ];
   const root = rootOver(
-    commit(circuit, TAGS.shardNode, [], ...children.map((child, i) => shardLeaf(circuit, child, seeds[i]))),
+    commitInCircuit(
+      circuit,
+      TAGS.shardNode,
+      [],
+      ...children.map((child, i) => shardLeaf(circuit, child, seeds[i])),
+    ),
   );
   const scheme = schemeOver(
-    commit(circuit, TAGS.schemeNode, [], ...children.map((child) => schemeLeaf(circuit, child))),
+    commitInCircuit(circuit, TAGS.schemeNode, [], ...children.map((child) => schemeLeaf(circuit, child))),
   );
   return closeIf(circuit, bitHint(circuit, step.closes), { ...state, root, scheme }, step.peaks);
 }
@@ -130,10 +138,10 @@ export type SegmentCheck = (publicValues: readonly Wire[], context: readonly Wir
 /** Clause 1. R moves only with the last segment; until then, `chain` remembers how far the segments reach. */
 export function lift(
   circuit: Circuit,
-  state: State<Wire>,
+  state: FoldState<Wire>,
   step: Lift,
   checkSegment: SegmentCheck,
-): State<Wire> {
+): FoldState<Wire> {
   const [prefix, oldRoot] = [prefixHint(circuit, step.prefix), rootHint(circuit, step.oldRoot)];
   const newRoot = { present: circuit.one, digest: digestHint(circuit, step.newRoot) };
   const rootOver = pathHint(circuit, TAGS.shardNode, prefix, step.siblings);
@@ -152,7 +160,7 @@ export function lift(
       circuit,
       pending,
       zeroDigest(circuit),
-      commit(circuit, CHAIN_TAG, header, oldRoot.digest, reached),
+      commitInCircuit(circuit, CHAIN_TAG, header, oldRoot.digest, reached),
     );
   };
   assertDigest(circuit, chainAt(continues, index, resumed), state.chain, CHAIN);

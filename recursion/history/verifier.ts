@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { verify } from "../../air/stark/verifier.js";
+import { verifyStark } from "../../air/stark/verifier.js";
 import { localBackend } from "../../fri/backends/local.js";
 import { pack, spongeOn } from "../../fri/transcript/words.js";
 import type { Digest } from "../../spec/1-hashing/suite.js";
@@ -16,7 +16,7 @@ import { CIRCUIT_AIR } from "../circuit/tables.js";
 import { type CheckpointStatement, decodeCheckpoint, stateOf } from "./checkpoint.js";
 import { PROGRAM_KEYS } from "./keys.js";
 import { FOLDABLE_PROFILE, LOG_HEIGHTS } from "./protocol.js";
-import { digestOf, publicValuesOf } from "./state.js";
+import { digestOfState, publicValuesOfState } from "./state.js";
 
 /**
  * The digest of the allowed programs: with α and g, the whole root of trust of an audit.
@@ -27,7 +27,7 @@ import { digestOf, publicValuesOf } from "./state.js";
  * ```
  */
 export function programsDigest(): Digest {
-  return wordsToDigest(digestOf(spongeOn(localBackend()), pack(PROGRAM_KEYS.flat())).flat());
+  return wordsToDigest(digestOfState(spongeOn(localBackend()), pack(PROGRAM_KEYS.flat())).flat());
 }
 
 /**
@@ -39,7 +39,7 @@ export function programsDigest(): Digest {
  * const { rounds, globalRoot } = verifyCheckpoint(bytes, genesis);
  * ```
  */
-export function verifyCheckpoint(
+export function verifyHistoryProof(
   bytes: Uint8Array,
   genesis?: Pick<Genesis, "alpha" | "digest">,
 ): CheckpointStatement {
@@ -59,12 +59,12 @@ export function verifyCheckpoint(
       `the checkpoint starts from another genesis, of network ${statement.alpha}`,
     );
   }
-  verify({
+  verifyStark({
     profile: FOLDABLE_PROFILE,
     air: CIRCUIT_AIR,
     key: { root: PROGRAM_KEYS[program], logHeights: LOG_HEIGHTS },
     logHeights: LOG_HEIGHTS,
-    publicValues: publicValuesOf(stateOf(statement)),
+    publicValues: publicValuesOfState(stateOf(statement)),
     proof,
   });
   return statement;

@@ -9,7 +9,7 @@ import { limbs } from "../primitives/limbs.js";
 import { DIGEST_BYTES, digestToWords, isSpongeDigest, spongeDigest } from "../primitives/sponge.js";
 import type { Suite } from "./suite.js";
 
-const KEY_BITS = 256;
+export const KEY_BITS = 256;
 
 /**
  * The paper's portable suite. Values have any length.

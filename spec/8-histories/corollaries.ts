@@ -13,7 +13,7 @@ import { certificateCompleteness, certificateSoundness } from "../5-certificates
 import { type Certified, verifyCertificate } from "../5-certificates/verifier.js";
 import { equalBytes } from "../primitives/bits.js";
 import { assume, conclude } from "../support/claims.js";
-import { type History, historySoundness, rootAt } from "./history.js";
+import { type CertifiedHistory, historySoundness, rootAt } from "./history.js";
 
 /** A certificate against the root r_i, where i is `round`. */
 interface Answer {
@@ -23,7 +23,7 @@ interface Answer {
 
 function verifyAnswer(
   suite: Suite,
-  history: History,
+  history: CertifiedHistory,
   key: Uint8Array,
   { round, certificate }: Answer,
 ): Certified {
@@ -33,7 +33,7 @@ function verifyAnswer(
 /** The first collision in the history or in the answers. If there is none, every answer is true of its map. */
 function collisionIn(
   suite: Suite,
-  history: History,
+  history: CertifiedHistory,
   key: Uint8Array,
   answers: readonly Answer[],
 ): Collision | undefined {
@@ -51,7 +51,7 @@ function collisionIn(
  */
 export function unicity(
   suite: Suite,
-  history: History,
+  history: CertifiedHistory,
   key: Uint8Array,
   first: Answer,
   second: Answer,
@@ -75,7 +75,7 @@ export function unicity(
  */
 export function noOutOfBatchBinding(
   suite: Suite,
-  history: History,
+  history: CertifiedHistory,
   key: Uint8Array,
   answer: Answer,
 ): number | Collision {
@@ -95,7 +95,7 @@ export function noOutOfBatchBinding(
  */
 export function noFalseNonInclusion(
   suite: Suite,
-  history: History,
+  history: CertifiedHistory,
   key: Uint8Array,
   present: Answer,
   absent: Answer,
@@ -114,7 +114,12 @@ export function noFalseNonInclusion(
  *
  * @statement Corollary 6 (cor:service)
  */
-export function serve(suite: Suite, history: History, key: Uint8Array, round: number): Answer | Collision {
+export function serve(
+  suite: Suite,
+  history: CertifiedHistory,
+  key: Uint8Array,
+  round: number,
+): Answer | Collision {
   const maps = historySoundness(suite, history);
   if (maps instanceof Collision) return maps;
   return { round, certificate: certificateCompleteness(suite, maps[round], key) };
@@ -127,7 +132,7 @@ export function serve(suite: Suite, history: History, key: Uint8Array, round: nu
  */
 export function believe(
   suite: Suite,
-  history: History,
+  history: CertifiedHistory,
   key: Uint8Array,
   answer: Answer,
 ): Certified | Collision {

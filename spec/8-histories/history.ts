@@ -17,10 +17,10 @@ import { rejectionOf } from "../support/checks.js";
 import { assume, conclude } from "../support/claims.js";
 
 /** Round i is at index i − 1. */
-export type History = readonly Round[];
+export type CertifiedHistory = readonly Round[];
 
 /** r_i, for i from 0 to n. */
-export function rootAt(history: History, i: number): Root {
+export function rootAt(history: CertifiedHistory, i: number): Root {
   return i === 0 ? null : history[i - 1].newRoot;
 }
 
@@ -29,7 +29,7 @@ export function rootAt(history: History, i: number): Root {
  *
  * @statement Definition 9 (def:aoc)
  */
-export function isCertifiedHistory(suite: Suite, history: History): boolean {
+export function isCertifiedHistory(suite: Suite, history: CertifiedHistory): boolean {
   return history.every(
     (round, i) =>
       equalRoots(round.oldRoot, rootAt(history, i)) &&
@@ -42,7 +42,7 @@ export function isCertifiedHistory(suite: Suite, history: History): boolean {
  *
  * @statement Definition 9 (def:aoc)
  */
-export function isAppendOnlyConsistent(suite: Suite, history: History): boolean {
+export function isAppendOnlyConsistent(suite: Suite, history: CertifiedHistory): boolean {
   let map: PartialMap = [];
   for (const { batch, newRoot } of history) {
     const union = disjointUnion(map, batch);
@@ -53,7 +53,7 @@ export function isAppendOnlyConsistent(suite: Suite, history: History): boolean 
 }
 
 /** The history that an honest operator makes of batches of fresh keys. */
-export function generateHistory(suite: Suite, batches: readonly PartialMap[]): History {
+export function generateHistory(suite: Suite, batches: readonly PartialMap[]): CertifiedHistory {
   let tree: Tree = null;
   return batches.map((batch) => {
     const round = generateRound(suite, tree, batch);
@@ -68,7 +68,7 @@ export function generateHistory(suite: Suite, batches: readonly PartialMap[]): H
  *
  * @statement Theorem 6 (thm:history)
  */
-export function historySoundness(suite: Suite, history: History): PartialMap[] | Collision {
+export function historySoundness(suite: Suite, history: CertifiedHistory): PartialMap[] | Collision {
   assume("Theorem 6", "the history is certified", isCertifiedHistory(suite, history));
   const trees: Tree[] = [null];
   for (const [i, round] of history.entries()) {

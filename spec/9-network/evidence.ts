@@ -42,7 +42,7 @@ function conflict(genesis: Genesis, a: Seal, b: Seal): boolean {
  * Compares two verified seals, each with its own Trust Base. Seals of different epochs can conflict too:
  * the fault is then that of the first committee whose last word differs between the two chains.
  */
-export function findEvidence(
+export function findEquivocation(
   genesis: Genesis,
   ...sides: [{ seal: Seal; trustBase: TrustBase }, { seal: Seal; trustBase: TrustBase }]
 ): Evidence | undefined {
@@ -57,7 +57,7 @@ export function findEvidence(
 }
 
 /** Returns who equivocated, or throws a `Rejection`. */
-export function verifyEvidence(genesis: Genesis, { trustBase, first, second }: Evidence): Equivocation {
+export function verifyEquivocation(genesis: Genesis, { trustBase, first, second }: Evidence): Equivocation {
   verifyTrustBase(genesis, trustBase);
   verifySeal(genesis, trustBase, first);
   verifySeal(genesis, trustBase, second);

@@ -59,7 +59,7 @@ function verifyUnicityCertificate(
  * A client that has a verified Trust Base passes it as `known`. Its epochs then overrule those in the proof,
  * so a committee that the client knows to have retired cannot speak for later rounds.
  */
-export function verifyKeyProof(genesis: Genesis, proof: KeyProof, known: TrustBase = []): KeyStatement {
+export function verifyFullProof(genesis: Genesis, proof: KeyProof, known: TrustBase = []): KeyStatement {
   const { key, path, certificate } = proof;
   const trustBase = [...known, ...proof.trustBase.slice(known.length)];
   verifyTrustBase(genesis, trustBase, known.length);

@@ -15,7 +15,7 @@ import type { HistoryEntry } from "./history.js";
 import { message } from "./signatures.js";
 
 /** What a validator signs. */
-export interface RoundStatement extends HistoryEntry {
+export interface SealedStatement extends HistoryEntry {
   readonly alpha: number;
   /** Counts from 0, the epoch of the genesis committee. */
   readonly epoch: number;
@@ -25,7 +25,7 @@ export interface RoundStatement extends HistoryEntry {
   readonly successor: Uint8Array | null;
 }
 
-export interface Seal extends RoundStatement {
+export interface Seal extends SealedStatement {
   readonly votes: readonly Vote[];
 }
 
@@ -38,7 +38,7 @@ export interface EpochRecord {
 /** The records of epochs 1, 2, …. That of epoch 0 is in the genesis. */
 export type TrustBase = readonly EpochRecord[];
 
-export function roundMessage(genesis: Genesis, statement: RoundStatement): Uint8Array {
+export function roundMessage(genesis: Genesis, statement: SealedStatement): Uint8Array {
   const { alpha, epoch, round, schemeCommitment, globalRoot, stateHash, successor } = statement;
   const ending = successor === null ? Uint8Array.of(0) : concatBytes(Uint8Array.of(1), successor);
   return message(

@@ -5,13 +5,13 @@
  * @module
  */
 
-export const LIMB_BITS: readonly number[] = [30, 30, 30, 30, 30, 30, 30, 30, 16];
-export const LIMBS = LIMB_BITS.length;
+export const LIMB_WIDTHS: readonly number[] = [30, 30, 30, 30, 30, 30, 30, 30, 16];
+export const LIMBS = LIMB_WIDTHS.length;
 
 export function limbs(bytes: Uint8Array): number[] {
   if (bytes.length !== 32) throw new RangeError(`limbs are cut from 32 bytes, not ${bytes.length}`);
   let [next, held, heldBits] = [0, 0, 0];
-  return LIMB_BITS.map((width) => {
+  return LIMB_WIDTHS.map((width) => {
     for (; heldBits < width; heldBits += 8) held = held * 256 + bytes[next++];
     heldBits -= width;
     const limb = Math.floor(held / (1 << heldBits));

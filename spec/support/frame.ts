@@ -25,29 +25,42 @@ const KINDS = {
   "trust-base": 21,
   decision: 22,
   proposal: 23,
-  replica: 32,
-  "decided-round": 33,
 } as const;
 
 export type FileKind = keyof typeof KINDS;
 
-export function frame(kind: FileKind, version: number, ...body: Uint8Array[]): Uint8Array {
-  return concatBytes(MAGIC, Uint8Array.of(KINDS[kind], version), ...body);
+/** A file that only one server reads has a code from 32 up, which the code that writes it declares. */
+export interface PrivateKind {
+  readonly name: string;
+  readonly code: number;
+}
+
+export function namedKind(kind: FileKind | PrivateKind): PrivateKind {
+  return typeof kind === "string" ? { name: kind, code: KINDS[kind] } : kind;
+}
+
+export function frame(kind: FileKind | PrivateKind, version: number, ...body: Uint8Array[]): Uint8Array {
+  return concatBytes(MAGIC, Uint8Array.of(namedKind(kind).code, version), ...body);
+}
+
+function codeOf(bytes: Uint8Array): number | undefined {
+  return MAGIC.every((byte, i) => bytes[i] === byte) ? bytes[MAGIC.length] : undefined;
 }
 
 /** The kind that a file claims to be, if it claims a known one. */
 export function kindOf(bytes: Uint8Array): FileKind | undefined {
-  if (!MAGIC.every((byte, i) => bytes[i] === byte)) return undefined;
-  return (Object.keys(KINDS) as FileKind[]).find((kind) => KINDS[kind] === bytes[MAGIC.length]);
+  return (Object.keys(KINDS) as FileKind[]).find((kind) => KINDS[kind] === codeOf(bytes));
 }
 
 /** The body of a file that must have the given kind and version. */
-export function unframe(kind: FileKind, version: number, bytes: Uint8Array): Uint8Array {
+export function unframe(kind: FileKind | PrivateKind, version: number, bytes: Uint8Array): Uint8Array {
   if (bytes.length < HEADER_BYTES) throw new Rejection("truncated", "the file ends inside its header");
-  const found = kindOf(bytes);
-  if (found !== kind) throw new Rejection("file-kind", `expected ${kind}, found ${found ?? "no known kind"}`);
+  const { name, code } = namedKind(kind);
+  if (codeOf(bytes) !== code) {
+    throw new Rejection("file-kind", `expected ${name}, found ${kindOf(bytes) ?? "no known kind"}`);
+  }
   if (bytes[HEADER_BYTES - 1] !== version) {
-    throw new Rejection("version", `expected ${kind} version ${version}, found ${bytes[HEADER_BYTES - 1]}`);
+    throw new Rejection("version", `expected ${name} version ${version}, found ${bytes[HEADER_BYTES - 1]}`);
   }
   return bytes.subarray(HEADER_BYTES);
 }

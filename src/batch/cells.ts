@@ -7,7 +7,7 @@
 import { sha256 } from "@noble/hashes/sha2.js";
 import { hexToBytes, utf8ToBytes } from "@noble/hashes/utils.js";
 import { InputError } from "../base/input-error.js";
-import { type BatchOptions, type Field, isHashed, quoted } from "./rows.js";
+import { type BatchOptions, isHashed, quoted, type RowField } from "./rows.js";
 
 const HEX = /^[0-9a-f]*$/i;
 /** How a spreadsheet shows a long number, in any locale. */
@@ -29,7 +29,7 @@ export function looksLikeHex(cell: string, digits: number): boolean {
   return (text.length >= digits && HEX.test(text)) || SCIENTIFIC.test(text);
 }
 
-export function bytesOf(field: Field, text: string, line: number, options: BatchOptions): Uint8Array {
+export function bytesOf(field: RowField, text: string, line: number, options: BatchOptions): Uint8Array {
   const refuse = (cause: string): never => {
     throw new InputError(`the ${field} ${quoted(text)} ${cause}`, line);
   };

@@ -6,8 +6,8 @@
  */
 import { printParseErrorCode, visit } from "jsonc-parser";
 import { InputError } from "../base/input-error.js";
-import { columnOf } from "./names.js";
-import { addRow, type BatchOptions, checkLineCount, type Field, isHashed, type TextRow } from "./rows.js";
+import { columnNamed } from "./names.js";
+import { addRow, type BatchOptions, checkLineCount, isHashed, type RowField, type TextRow } from "./rows.js";
 
 const MAX_NESTING = 32;
 
@@ -116,14 +116,17 @@ function fieldFinder(options: BatchOptions): (names: string[], line: number) => 
     if (names.length > 256) return [];
     if (last?.names.length === names.length && last.names.every((name, i) => name === names[i]))
       return last.fields;
-    const [key, value] = [columnOf("key", names, line, options), columnOf("value", names, line, options)];
+    const [key, value] = [
+      columnNamed("key", names, line, options),
+      columnNamed("value", names, line, options),
+    ];
     const fits = key !== value && Math.max(key ?? 0, value ?? 0) < names.length;
     last = { names, fields: fits ? [key, value] : [] };
     return last.fields;
   };
 }
 
-function textOf(field: Field, json: Json, line: number, options: BatchOptions): string {
+function textOf(field: RowField, json: Json, line: number, options: BatchOptions): string {
   if (typeof json === "string") return json;
   if (isContainer(json)) throw new InputError(`the ${field} is an array or an object, not a string`, line);
   if (isHashed(field, options) && /^-?\d+$/.test(json.literal)) return json.literal;

@@ -6,7 +6,7 @@
  */
 import { InputError } from "../base/input-error.js";
 import { looksLikeHex } from "./cells.js";
-import { chosenColumn, columnOf, columnsNamed } from "./names.js";
+import { chosenColumn, columnNamed, columnsNamed } from "./names.js";
 import { DELIMITERS, type Delimiter, eachRecord, type TextRecord } from "./records.js";
 import type { BatchOptions } from "./rows.js";
 
@@ -127,8 +127,8 @@ function findColumns(
   options: BatchOptions,
 ): Pick<Layout, "key" | "value" | "width" | "pickedByContent"> {
   const { cells, line } = header ?? first ?? { cells: [], line: 1 };
-  let key = columnOf("key", header?.cells ?? [], line, options);
-  let value = columnOf("value", header?.cells ?? [], line, options);
+  let key = columnNamed("key", header?.cells ?? [], line, options);
+  let value = columnNamed("value", header?.cells ?? [], line, options);
   if (key !== undefined && key === value) throw new InputError("keys and values cannot share a column", line);
 
   const used = cells.flatMap((cell, i) => (cell === "" ? [] : i));

@@ -4,10 +4,10 @@
  * @module
  */
 import { InputError } from "../base/input-error.js";
-import { type BatchOptions, type Field, quoted } from "./rows.js";
+import { type BatchOptions, quoted, type RowField } from "./rows.js";
 
 /** Tried in order on a name's words: the plain name, the names that Unicity's SDK uses, a longer name. */
-const NAMES: Record<Field, RegExp[]> = {
+const NAMES: Record<RowField, RegExp[]> = {
   key: [/^key$/, /^(k|keys|(state|request) ?id)$/, /\bkey\b/],
   value: [/^value$/, /^(v|val|values|(tx|transaction) ?hash)$/, /\bvalue\b/],
 };
@@ -18,12 +18,12 @@ function wordsOf(name: string): string {
   return (spaced.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? []).join(" ");
 }
 
-export function chosenColumn(field: Field, options: BatchOptions): string | number | undefined {
+export function chosenColumn(field: RowField, options: BatchOptions): string | number | undefined {
   return field === "key" ? options.keyColumn : options.valueColumn;
 }
 
 /** The positions of the names that fit a field best. */
-export function columnsNamed(field: Field, names: readonly string[], options: BatchOptions): number[] {
+export function columnsNamed(field: RowField, names: readonly string[], options: BatchOptions): number[] {
   const words = names.map(wordsOf);
   const where = (fits: (name: string) => boolean): number[] =>
     words.flatMap((name, i) => (fits(name) ? i : []));
@@ -33,8 +33,8 @@ export function columnsNamed(field: Field, names: readonly string[], options: Ba
 }
 
 /** The position of a field: the one that the options give, or else the only one with its name. */
-export function columnOf(
-  field: Field,
+export function columnNamed(
+  field: RowField,
   names: readonly string[],
   line: number,
   options: BatchOptions,

@@ -33,7 +33,7 @@ export interface BatchOptions {
   onSkip?: (line: number, text: string) => void;
 }
 
-export type Field = "key" | "value";
+export type RowField = "key" | "value";
 
 export interface TextRow {
   line: number;
@@ -41,7 +41,7 @@ export interface TextRow {
   value: string;
 }
 
-export function isHashed(field: Field, options: BatchOptions): boolean {
+export function isHashed(field: RowField, options: BatchOptions): boolean {
   return (field === "key" ? options.hashKeys : options.hashValues) === true;
 }
 

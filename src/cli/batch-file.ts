@@ -7,13 +7,14 @@ import type { Command } from "commander";
 import type { BatchRow } from "../batch/read.js";
 import { type BatchOptions, MAX_BATCH_BYTES, quoted } from "../batch/rows.js";
 import { readInput } from "./files.js";
-import { integer } from "./options.js";
+import { integerArgument } from "./options.js";
 import { warn } from "./terminal.js";
 
 export type BatchFlags = Omit<BatchOptions, "suite" | "onSkip">;
 
 export function addBatchOptions(command: Command): Command {
-  const column = (text: string): string | number => (/^\d+$/.test(text) ? integer(1, 1000)(text) : text);
+  const column = (text: string): string | number =>
+    /^\d+$/.test(text) ? integerArgument(1, 1000)(text) : text;
   return command
     .optionsGroup("Reading the batch:")
     .option("--hash-keys", "keys are text: take their SHA-256")

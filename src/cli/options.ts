@@ -14,7 +14,7 @@ import { InputError } from "../base/input-error.js";
 const MAX_THREADS = 64;
 
 /** A parser for a whole number within bounds. */
-export function integer(min: number, max: number): (text: string) => number {
+export function integerArgument(min: number, max: number): (text: string) => number {
   return (text) => {
     if (/^\d+$/.test(text) && Number(text) >= min && Number(text) <= max) return Number(text);
     throw new InvalidArgumentError(`Expected a whole number from ${min} to ${max}.`);
@@ -22,7 +22,7 @@ export function integer(min: number, max: number): (text: string) => number {
 }
 
 /** A key or a digest: 64 hex digits, with or without `0x`. */
-export function bytes32(text: string): Uint8Array {
+export function bytes32Argument(text: string): Uint8Array {
   const digits = text.replace(/^0x/i, "");
   if (!/^[0-9a-f]*$/i.test(digits)) throw new InvalidArgumentError("Expected 64 hex digits.");
   if (digits.length !== 64) throw new InvalidArgumentError(`Expected 64 hex digits, not ${digits.length}.`);
@@ -33,11 +33,11 @@ export function bytes32(text: string): Uint8Array {
 export type RootArgument = Uint8Array | "none";
 
 export function rootArgument(text: string): RootArgument {
-  return text.toLowerCase() === "none" ? "none" : bytes32(text);
+  return text.toLowerCase() === "none" ? "none" : bytes32Argument(text);
 }
 
 /** The root that an option names: `null` for the absent root, `undefined` if the option was not given. */
-export function rootOf(argument: RootArgument | undefined): Uint8Array | null | undefined {
+export function rootFromArgument(argument: RootArgument | undefined): Uint8Array | null | undefined {
   return argument === "none" ? null : argument;
 }
 
@@ -49,10 +49,10 @@ export function valueArgument(text: string): Uint8Array | "none" {
 }
 
 /** The key that an argument names: in hex, or as text under `--hash-keys`. */
-export function keyOf(text: string, { hashKeys }: { hashKeys?: boolean }): Uint8Array {
+export function keyFromArgument(text: string, { hashKeys }: { hashKeys?: boolean }): Uint8Array {
   if (hashKeys) return sha256(utf8ToBytes(text));
   try {
-    return bytes32(text);
+    return bytes32Argument(text);
   } catch {
     throw new InputError("a key is 64 hex digits; if it is text, use --hash-keys");
   }
@@ -68,7 +68,7 @@ export function profileOption(): Option {
 
 export function threadsOption(): Option {
   return new Option("--threads <n>", "threads to prove on")
-    .argParser(integer(1, MAX_THREADS))
+    .argParser(integerArgument(1, MAX_THREADS))
     .default(Math.min(availableParallelism(), MAX_THREADS), "one for each core");
 }
 

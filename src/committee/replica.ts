@@ -40,9 +40,9 @@ export interface DecidedRound {
   readonly transactions: readonly Uint8Array[];
 }
 
-const HEAD = format("replica", 1, struct<Head>({ height: uint(4), state: coreState }));
+const HEAD = format({ name: "replica", code: 32 }, 1, struct<Head>({ height: uint(4), state: coreState }));
 const DECIDED = format(
-  "decided-round",
+  { name: "decided-round", code: 33 },
   1,
   struct<DecidedRound>({ seal, state: coreState, transactions: transactionNames }),
 );

@@ -98,7 +98,7 @@ export function initCommittee(folder: string, options: CommitteeOptions = {}): R
   }
   const secrets = Array.from({ length: size }, newValidatorSecrets);
   const validators = secrets.map((keys, i) => memberAt(`v${i}`, keys, "127.0.0.1", port + shards + 3 * i));
-  const genesis = initNetwork(folder, { ...options, validators: committeeOf(validators) });
+  const genesis = initNetwork(folder, { ...options, validators: readCommittee(validators) });
   // Each validator has an archive of its own. An empty one here would pass for the network's.
   rmSync(archiveFolder(folder), { recursive: true });
   for (const [i, { name }] of validators.entries()) createValidator(folder, name, secrets[i]);
@@ -114,7 +114,7 @@ export function initCommittee(folder: string, options: CommitteeOptions = {}): R
 }
 
 /** These members as a committee, with the least quorum that is safe. */
-export function committeeOf(members: readonly Member[]): Committee {
+export function readCommittee(members: readonly Member[]): Committee {
   const validators = members.map(({ key, engineKey }) => ({ key, engineKey }));
   return { threshold: leastThreshold(members.length), validators };
 }

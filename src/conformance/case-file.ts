@@ -5,17 +5,25 @@
  */
 import { z } from "zod";
 import { InputError } from "../base/input-error.js";
-import { named } from "./shapes.js";
+import { namedShape } from "./shapes.js";
 
 export const VERSION = 1;
 
-const kebab = named(
+const kebab = namedShape(
   "name",
   "A name in kebab case.",
   z.string().regex(/^[a-z0-9]+(-[a-z0-9]+)*$/, "expected a name in kebab case"),
 );
-const statement = named("statement", "The statement or section of the paper under test.", z.string().min(1));
-const reason = named("reason", "Why the result is what it is, or the slip looked for.", z.string().min(1));
+const statement = namedShape(
+  "statement",
+  "The statement or section of the paper under test.",
+  z.string().min(1),
+);
+const reason = namedShape(
+  "reason",
+  "Why the result is what it is, or the slip looked for.",
+  z.string().min(1),
+);
 const fields = z.record(z.string(), z.unknown());
 
 /** The shape of a case whose input and output have the given shapes. */

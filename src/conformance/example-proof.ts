@@ -5,32 +5,32 @@
  */
 import { z } from "zod";
 import type { Profile } from "../../air/profiles.js";
-import { verify, verifyOn } from "../../air/stark/verifier.js";
+import { verifyOn, verifyStark } from "../../air/stark/verifier.js";
 import { localBackend } from "../../fri/backends/local.js";
 import { nativeMachine, Words } from "../../fri/transcript/native.js";
-import { Reader } from "../../fri/transcript/reader.js";
+import { ProofReader } from "../../fri/transcript/reader.js";
 import { packDigest } from "../../fri/transcript/words.js";
 import { type Ext, embed } from "../../spec/primitives/extension.js";
 import { rawWords } from "../../spec/primitives/sponge.js";
 import { wordsOfBytes } from "../../spec/support/bytes.js";
 import { EXAMPLE } from "./example-air.js";
-import { blob, bytes, hashName, integer, list, words } from "./shapes.js";
+import { blobShape, bytes, hashName, integerShape, listShape, wordsShape } from "./shapes.js";
 
 const bits = z.int().min(0).max(30);
 
 export const exampleProof = z.object({
   profile: z.object({
-    id: integer,
+    id: integerShape,
     hash: hashName,
     logBlowup: z.int().min(1).max(2),
     queries: z.int().min(1).max(1000),
     grinding: z.object({ lookup: bits, outOfDomain: bits, batching: bits, folding: bits, queries: bits }),
   }),
   key: bytes,
-  shape: list(integer),
-  publicValues: words,
-  context: words,
-  proof: blob,
+  shape: listShape(integerShape),
+  publicValues: wordsShape,
+  context: wordsShape,
+  proof: blobShape,
 });
 
 export type ExampleProof = z.output<typeof exampleProof>;
@@ -39,7 +39,7 @@ export type ExampleProof = z.output<typeof exampleProof>;
 export const asProfile = (profile: ExampleProof["profile"]): Profile => ({ ...profile, name: "default" });
 
 export function verifyExample({ profile, key, shape, publicValues, context, proof }: ExampleProof): void {
-  verify({
+  verifyStark({
     profile: asProfile(profile),
     air: EXAMPLE.air,
     key: { root: rawWords(key), logHeights: [null, null, 5] },
@@ -53,9 +53,11 @@ export function verifyExample({ profile, key, shape, publicValues, context, proo
 /** The verifier's protocol, once `tamper` has had the chance to watch its challenger or blunt its machine. */
 export function verifyTampered(
   { profile, key, shape, publicValues, context, proof }: ExampleProof,
-  tamper: (reader: Reader<Ext, Uint32Array>) => void,
+  tamper: (reader: ProofReader<Ext, Uint32Array>) => void,
 ): void {
-  const reader = new Reader(nativeMachine(localBackend(), profile, new Words(profile, wordsOfBytes(proof))));
+  const reader = new ProofReader(
+    nativeMachine(localBackend(), profile, new Words(profile, wordsOfBytes(proof))),
+  );
   tamper(reader);
   const statement = {
     profile: asProfile(profile),

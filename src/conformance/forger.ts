@@ -9,8 +9,8 @@ import type { Profile } from "../../air/profiles.js";
 import { proveOn } from "../../air/stark/prover.js";
 import { localBackend } from "../../fri/backends/local.js";
 import { spongeOn } from "../../fri/transcript/words.js";
-import { Writer } from "../../fri/transcript/writer.js";
-import * as E from "../../spec/primitives/extension.js";
+import { ProofWriter } from "../../fri/transcript/writer.js";
+import { type Ext, embed, extension, ONE } from "../../spec/primitives/extension.js";
 import { EXAMPLE } from "./example-air.js";
 
 export interface Cheat {
@@ -20,7 +20,7 @@ export interface Cheat {
   readonly misstates?: number;
 }
 
-class Forger extends Writer {
+class Forger extends ProofWriter {
   cheat: Cheat = {};
   #nonces = 0;
   #hasOpened = false;
@@ -28,18 +28,18 @@ class Forger extends Writer {
   override async grind(bits: number): Promise<void> {
     if (this.#nonces++ !== this.cheat.shirks) return super.grind(bits);
     const sampleAfter = (nonce: number): number =>
-      spongeOn(this.backend).permute(this.challenger.opening([E.embed(nonce)]))[0][0];
+      spongeOn(this.backend).permute(this.challenger.opening([embed(nonce)]))[0][0];
     let nonce = 0;
     while (sampleAfter(nonce) % 2 ** bits !== 2 ** (bits - 1)) nonce++;
-    this.send([E.embed(nonce)]);
+    this.send([embed(nonce)]);
     this.challenger.sample();
   }
 
   /** The opened values are the first message of more than one element. */
-  override send(message: readonly E.Ext[]): void {
+  override send(message: readonly Ext[]): void {
     const at = this.#hasOpened || message.length === 1 ? undefined : this.cheat.misstates;
     this.#hasOpened ||= message.length > 1;
-    super.send(at === undefined ? message : message.with(at, E.add(message.at(at) as E.Ext, E.ONE)));
+    super.send(at === undefined ? message : message.with(at, extension.add(message.at(at) as Ext, ONE)));
   }
 }
 

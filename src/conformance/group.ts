@@ -12,7 +12,7 @@ import type { Random } from "./random.js";
 export const ANY_RULE = "*";
 
 /** A case before it has been answered. */
-export interface Draft<Input> {
+export interface DraftCase<Input> {
   /** In kebab case, and unique in its file. */
   readonly id: string;
   /** What it tests, such as "Algorithm 2". The group's statement if left out. */
@@ -42,7 +42,7 @@ export interface Group<Input = unknown, Output = unknown> {
   /** Objects, made of the shapes in shapes.ts. They admit hostile values: judging those is `answer`'s job. */
   readonly input: z.ZodType<Input>;
   readonly output: z.ZodType<Output>;
-  cases(context: Context): Draft<Input>[] | Promise<Draft<Input>[]>;
+  cases(context: Context): DraftCase<Input>[] | Promise<DraftCase<Input>[]>;
   /** Throws a `Rejection` if the input is invalid. */
   answer(input: Input, suite: Suite): Output | Promise<Output>;
 }

@@ -4,26 +4,26 @@
  * @module
  */
 import type { Group } from "./group.js";
-import { extension, field, limbs, permutation, subgroup } from "./groups/arithmetic.js";
+import { extensionGroup, field, limbsGroup, permutation, subgroupGroup } from "./groups/arithmetic.js";
 import { certificates, certifying, update } from "./groups/certificates.js";
 import { checkpoint } from "./groups/checkpoints.js";
-import { evidence, keyProof } from "./groups/client.js";
+import { evidenceGroup, keyProof } from "./groups/client.js";
 import { challenger, commitmentHash, merkleOpening, merkleRoot } from "./groups/commitments.js";
 import { archive, block } from "./groups/core.js";
 import { certificateFile, transcriptFile } from "./groups/files.js";
 import { leafHash, nodeHash, tree } from "./groups/hashes.js";
 import { inclusion, path } from "./groups/paths.js";
 import { roundProof } from "./groups/round-proofs.js";
-import { genesis, history, historyMembership, shardRoots, split } from "./groups/sharding.js";
+import { genesis, historyGroup, historyMembership, shardRoots, splitGroup } from "./groups/sharding.js";
 import { stark, starkChallenges } from "./groups/starks.js";
-import { round, transcript } from "./groups/transcripts.js";
+import { roundGroup, transcript } from "./groups/transcripts.js";
 
 export const GROUPS: readonly Group[] = [
   field,
-  subgroup,
-  extension,
+  subgroupGroup,
+  extensionGroup,
   permutation,
-  limbs,
+  limbsGroup,
   leafHash,
   nodeHash,
   tree,
@@ -32,7 +32,7 @@ export const GROUPS: readonly Group[] = [
   path,
   inclusion,
   update,
-  round,
+  roundGroup,
   transcript,
   certificateFile,
   transcriptFile,
@@ -44,12 +44,12 @@ export const GROUPS: readonly Group[] = [
   stark,
   roundProof,
   shardRoots,
-  split,
-  history,
+  splitGroup,
+  historyGroup,
   historyMembership,
   genesis,
   keyProof,
-  evidence,
+  evidenceGroup,
   block,
   archive,
   checkpoint,

@@ -20,7 +20,7 @@ const HAS_GROUPS = process.platform !== "win32";
 /** The program did not reply as the protocol asks, and has been stopped. */
 export class Breakdown extends Error {}
 
-export class Program {
+export class ProgramUnderTest {
   readonly #command: string;
   readonly #seconds: number;
   #running: Running | undefined;

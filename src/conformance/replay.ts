@@ -11,7 +11,7 @@ import type { Round } from "../../spec/3-transcripts/round.js";
 import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import { InputError } from "../base/input-error.js";
-import { type Merge, Tree } from "../dictionary/tree/tree.js";
+import { type Merge, WorkingTree } from "../dictionary/tree/tree.js";
 import { formatBinding, formatOpcode, formatRoot, type Scenario, type ScenarioRound } from "./lines.js";
 import type { Outcome } from "./outcome.js";
 
@@ -19,12 +19,12 @@ import type { Outcome } from "./outcome.js";
 export type Prove = (round: Round) => Promise<Uint8Array>;
 
 /** Yields one outcome a round. With `prove`, a second tree records the same batches under poseidon2. */
-export async function* replay(
+export async function* replayLines(
   { name, rounds }: Scenario,
   suite: Suite,
   prove?: Prove,
 ): AsyncGenerator<Outcome> {
-  let [tree, twin] = [Tree.empty(suite), Tree.empty(poseidon2)];
+  let [tree, twin] = [WorkingTree.empty(suite), WorkingTree.empty(poseidon2)];
   for (const [i, expected] of rounds.entries()) {
     const id = `scenario ${name}, round ${i + 1}`;
     const merge = mergeInto(tree, expected, id);
@@ -46,10 +46,10 @@ export async function* replay(
 /** Whether the scenario's first root is the one that this suite gives. */
 export function startsUnder({ rounds: [first] }: Scenario, suite: Suite): boolean {
   if (first === undefined || !first.submitted.every(({ value }) => suite.isValue(value))) return false;
-  return formatRoot(Tree.empty(suite).merge(first.submitted).tree.root) === formatRoot(first.newRoot);
+  return formatRoot(WorkingTree.empty(suite).merge(first.submitted).tree.root) === formatRoot(first.newRoot);
 }
 
-function mergeInto(tree: Tree, { submitted }: ScenarioRound, id: string): Merge {
+function mergeInto(tree: WorkingTree, { submitted }: ScenarioRound, id: string): Merge {
   const unfit = submitted.find(({ value }) => !tree.suite.isValue(value));
   if (unfit === undefined) return tree.merge(submitted);
   throw new InputError(`${id}: ${tree.suite.name} takes values of 32 bytes, not ${unfit.value.length}`);

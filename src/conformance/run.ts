@@ -9,7 +9,7 @@ import { type Case, type CaseFile, titleOf } from "./case-file.js";
 import { GROUPS } from "./groups.js";
 import { faultOf, ourReply, type Question } from "./judge.js";
 import type { Outcome } from "./outcome.js";
-import { Breakdown, type Program } from "./program.js";
+import { Breakdown, type ProgramUnderTest } from "./program.js";
 
 export interface OpenedFile extends CaseFile {
   /** Reads a file that lies beside this one. */
@@ -53,7 +53,7 @@ export async function* checkFile(file: OpenedFile): AsyncGenerator<Outcome> {
 
 /** A program declines a whole file by declining its first case. */
 export async function* runFiles(
-  program: Program,
+  program: ProgramUnderTest,
   files: readonly OpenedFile[],
   signal?: AbortSignal,
 ): AsyncGenerator<Outcome> {

@@ -12,7 +12,7 @@ import { treeOf } from "../../spec/4-trees/tree.js";
 import { generateRound } from "../../spec/7-rounds/generator.js";
 import type { Scenario } from "./lines.js";
 import type { Random } from "./random.js";
-import { EDGE_DEPTHS, ONES, ZEROS } from "./slips.js";
+import { EDGE_DEPTHS, ONES, ZERO_DIGEST } from "./slips.js";
 
 export function scenarios(random: Random): Scenario[] {
   const singly = (bindings: Binding[]): Binding[][] => bindings.map((binding) => [binding]);
@@ -22,7 +22,7 @@ export function scenarios(random: Random): Scenario[] {
     play("edges_downwards", singly(random.comb(EDGE_DEPTHS))),
     play("edges_upwards", singly(random.comb(EDGE_DEPTHS.toReversed()))),
     play("ends_of_the_key_space", [
-      random.comb([255], ZEROS),
+      random.comb([255], ZERO_DIGEST),
       random.comb([255, 254], ONES),
       random.bindings(3),
     ]),
@@ -32,7 +32,7 @@ export function scenarios(random: Random): Scenario[] {
     ]),
     play(
       "equal_values",
-      [ZEROS, equal, equal].map((value) => random.bindings(4).map(({ key }) => ({ key, value }))),
+      [ZERO_DIGEST, equal, equal].map((value) => random.bindings(4).map(({ key }) => ({ key, value }))),
     ),
     play(
       "growing",

@@ -9,9 +9,9 @@ import { bitAt, withBit } from "../../spec/primitives/bits.js";
 import { P } from "../../spec/primitives/field.js";
 import { rawWords, wordsToDigest } from "../../spec/primitives/sponge.js";
 import type { Requirement } from "../../spec/support/checks.js";
-import type { Draft } from "./group.js";
+import type { DraftCase } from "./group.js";
 
-export const ZEROS = new Uint8Array(32);
+export const ZERO_DIGEST = new Uint8Array(32);
 export const ONES = new Uint8Array(32).fill(0xff);
 
 /** Either side of a byte's edge, a limb's, a 64-bit word's and a signed byte's, and both ends of a key. */
@@ -36,7 +36,7 @@ export function checkCase<Input>(
   { rule, story, harm }: Specimen & { rule: string },
   { statement, demands }: Requirement,
   input: Input,
-): Draft<Input> {
+): DraftCase<Input> {
   const worth = harm === "redundant" ? "No input fails this check alone" : "Only this check fails";
   return { id: rule, rule, statement, reason: `${worth}: ${demands}. ${story}`, input };
 }

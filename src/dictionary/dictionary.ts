@@ -17,7 +17,7 @@ import { encodeCertificate } from "../formats/certificate.js";
 import { type CertificateStatement, verifyCertificateFile } from "../verifiers/certificate.js";
 import { verifyRoundFile } from "../verifiers/round.js";
 import { type BackendSource, type ProvedRound, type ProveOptions, proveBatch } from "./prover.js";
-import type { State } from "./tree/state.js";
+import type { StoredState } from "./tree/state.js";
 
 /**
  * An append-only dictionary that proves each of its rounds. `openDictionary` makes one.
@@ -32,13 +32,13 @@ import type { State } from "./tree/state.js";
  * ```
  */
 export class Dictionary {
-  readonly #state: State;
+  readonly #state: StoredState;
   readonly #backendFor: BackendSource;
   /** Settles when the rounds asked for so far have. */
   #queue: Promise<unknown> = Promise.resolve();
 
   /** @internal */
-  constructor(state: State, backendFor: BackendSource) {
+  constructor(state: StoredState, backendFor: BackendSource) {
     this.#state = state;
     this.#backendFor = backendFor;
   }

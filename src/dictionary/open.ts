@@ -10,9 +10,9 @@ import type { Binding } from "../../spec/2-accumulator/maps.js";
 import { InputError } from "../base/input-error.js";
 import { Dictionary } from "./dictionary.js";
 import { type ProvedRound, type ProveOptions, proveBatch } from "./prover.js";
-import { State } from "./tree/state.js";
+import { StoredState } from "./tree/state.js";
 import { memoryStore } from "./tree/store.js";
-import { Tree } from "./tree/tree.js";
+import { WorkingTree } from "./tree/tree.js";
 
 const backends = new Map<string, Backend>();
 
@@ -40,7 +40,7 @@ export async function prove(
 ): Promise<ProvedRound> {
   const { suite = "poseidon2" } = options;
   if (!isSoundSuite(suite)) throw new InputError("the suite is poseidon2 or sha256");
-  return (await proveBatch(Tree.empty(SUITES[suite]), batch, options, backendFor)).proved;
+  return (await proveBatch(WorkingTree.empty(SUITES[suite]), batch, options, backendFor)).proved;
 }
 
 /**
@@ -63,7 +63,7 @@ export async function openDictionary(
   const store =
     folder === undefined ? memoryStore() : (await import("./tree/lmdb-store.js")).lmdbStore(folder);
   try {
-    return new Dictionary(new State(store, suite), backendFor);
+    return new Dictionary(new StoredState(store, suite), backendFor);
   } catch (error) {
     await store.close();
     throw error;

@@ -6,13 +6,13 @@
 import { PROFILES, type Profile, type ProfileName } from "../../air/profiles.js";
 import { proveRound } from "../../air/round/prover.js";
 import type { Backend } from "../../fri/backends/backend.js";
-import { pause } from "../../fri/backends/pause.js";
+import { pause } from "../../fri/support/pause.js";
 import type { Root } from "../../spec/1-hashing/suite.js";
 import { sha256 } from "../../spec/1-hashing/suites.js";
 import type { Binding } from "../../spec/2-accumulator/maps.js";
 import { InputError } from "../base/input-error.js";
 import { encodeTranscript } from "../formats/transcript.js";
-import type { Merge, Tree } from "./tree/tree.js";
+import type { Merge, WorkingTree } from "./tree/tree.js";
 
 /**
  * How to prove a round. Under the suite `sha256` there is no STARK, and only `signal` matters.
@@ -71,7 +71,7 @@ export function profileNamed(name: ProfileName = "default"): Profile {
 }
 
 export async function proveBatch(
-  tree: Tree,
+  tree: WorkingTree,
   batch: readonly Binding[],
   options: ProveOptions,
   backendFor: BackendSource,

@@ -7,9 +7,9 @@ import type { Instance, Witness } from "../../air/engine/instance.js";
 import type { ProfileName } from "../../air/profiles.js";
 import { type Budget, REQUIRED_BITS, securityOf } from "../../air/security/budget.js";
 import { keyOf } from "../../air/stark/key.js";
-import { prove } from "../../air/stark/prover.js";
+import { proveStark } from "../../air/stark/prover.js";
 import { checkShape } from "../../air/stark/shape.js";
-import { verify } from "../../air/stark/verifier.js";
+import { verifyStark } from "../../air/stark/verifier.js";
 import { InputError } from "../base/input-error.js";
 import { backendFor } from "../dictionary/open.js";
 import { type ProveOptions, profileNamed } from "../dictionary/prover.js";
@@ -29,7 +29,7 @@ export async function proveAir(
 ): Promise<Uint32Array> {
   const { onProgress, signal } = options;
   const profile = profileNamed(options.profile);
-  return prove({ profile, instance, witness, backend: backendFor(options), onProgress, signal });
+  return proveStark({ profile, instance, witness, backend: backendFor(options), onProgress, signal });
 }
 
 /** The verifier of one AIR, at one list of heights, under one profile. */
@@ -70,7 +70,7 @@ export function airVerifier(
     security,
     verify(proof, publicValues) {
       if (!(proof instanceof Uint32Array)) throw new InputError("the proof of an AIR is a Uint32Array");
-      verify({ profile, air, key, logHeights, publicValues, proof });
+      verifyStark({ profile, air, key, logHeights, publicValues, proof });
     },
   };
 }

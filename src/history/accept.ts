@@ -6,7 +6,7 @@
  */
 import { hexToBytes } from "@noble/hashes/utils.js";
 import type { CheckpointStatement } from "../../recursion/history/checkpoint.js";
-import { verifyCheckpoint } from "../../recursion/history/verifier.js";
+import { verifyHistoryProof } from "../../recursion/history/verifier.js";
 import { commitmentsOf } from "../../spec/9-network/round.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import { InputError } from "../base/input-error.js";
@@ -27,7 +27,7 @@ export interface Accepted {
 /** Throws unless the checkpoint is of the archive's own history, at a round that the archive can go on from. */
 export async function checkAgainstArchive(archive: Archive, bytes: Uint8Array): Promise<Accepted> {
   const { genesis, pruned, rounds: last } = archive;
-  const statement = verifyCheckpoint(bytes, genesis);
+  const statement = verifyHistoryProof(bytes, genesis);
   const { rounds: round } = statement;
   if (round > last)
     throw new InputError(`the checkpoint is of round ${round}, but the archive ends at round ${last}`);

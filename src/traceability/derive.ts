@@ -9,7 +9,7 @@ import { join } from "node:path";
 import type { Air } from "../../air/engine/table.js";
 import { citedIn, STATEMENTS } from "./statements.js";
 import { type TagKind, tagsIn } from "./tags.js";
-import type { Trace } from "./trace.js";
+import type { StatementTrace } from "./trace.js";
 
 /** The folders in which each tag belongs. */
 const HOMES: Record<TagKind, readonly string[]> = {
@@ -31,15 +31,15 @@ export function filesUnder(root: string, folder: string, suffix: string): string
 }
 
 /** `faults` lists each citation of no statement, and each statement without code or without a test. */
-export function deriveIndex(root: string, air: Air): { index: Trace[]; faults: string[] } {
+export function deriveIndex(root: string, air: Air): { index: StatementTrace[]; faults: string[] } {
   const faults: string[] = [];
-  const traces = new Map<string, Omit<Trace, "module">>(
+  const traces = new Map<string, Omit<StatementTrace, "module">>(
     STATEMENTS.map((statement) => [
       statement.name,
       { ...statement, spec: [], tests: [], implementations: [], constraints: [], vectors: [] },
     ]),
   );
-  const tracesCited = (text: string, where: string): Omit<Trace, "module">[] =>
+  const tracesCited = (text: string, where: string): Omit<StatementTrace, "module">[] =>
     [...new Set(citedIn(text))].flatMap((name) => {
       if (!traces.has(name)) faults.push(`${where}: the paper has no ${name}`);
       return traces.get(name) ?? [];
@@ -77,7 +77,7 @@ export function deriveIndex(root: string, air: Air): { index: Trace[]; faults: s
     }
   }
 
-  const index = [...traces.values()].map(({ name, label, title, ...links }): Trace => {
+  const index = [...traces.values()].map(({ name, label, title, ...links }): StatementTrace => {
     if (links.spec.length === 0) faults.push(`${name} has no code`);
     if (links.tests.length === 0) faults.push(`${name} has no test`);
     return { name, label, title, module: links.spec[0]?.file ?? null, ...links };

@@ -15,7 +15,7 @@ export interface Place {
   readonly name: string | null;
 }
 
-export interface Trace extends Statement {
+export interface StatementTrace extends Statement {
   /** The file of spec/ in which to start reading. */
   readonly module: string | null;
   /** Each with its doc comment, which says the statement in our words. */
@@ -30,7 +30,7 @@ export interface Trace extends Statement {
 
 export const INDEX_FILE = new URL("../traceability/index.json", import.meta.url);
 
-export function loadIndex(): Trace[] {
+export function loadIndex(): StatementTrace[] {
   try {
     return JSON.parse(readFileSync(INDEX_FILE, "utf8"));
   } catch (cause) {

@@ -7,7 +7,7 @@
  */
 import type { CheckpointStatement } from "../../recursion/history/checkpoint.js";
 import type { Genesis } from "../../spec/9-network/genesis.js";
-import { type KeyStatement, verifyKeyProof } from "../../spec/9-network/key-proof.js";
+import { type KeyStatement, verifyFullProof } from "../../spec/9-network/key-proof.js";
 import { kindOf } from "../../spec/support/frame.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import { InputError } from "../base/input-error.js";
@@ -136,7 +136,7 @@ function examine(genesis: Genesis, file: Uint8Array): Exhibit {
     );
   }
   const proof = KEY_PROOF.decode(file);
-  const statement = { ...verifyKeyProof(genesis, proof), key: proof.key };
+  const statement = { ...verifyFullProof(genesis, proof), key: proof.key };
   const { seal } = proof.certificate;
   if (seal === null) return { statement };
   const view = { kind: "seal", seal, trustBase: proof.trustBase, state: null } as const;

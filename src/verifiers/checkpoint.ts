@@ -4,7 +4,7 @@
  * @module
  */
 import type { CheckpointStatement } from "../../recursion/history/checkpoint.js";
-import { verifyCheckpoint as verifyStark } from "../../recursion/history/verifier.js";
+import { verifyHistoryProof as verifyStark } from "../../recursion/history/verifier.js";
 import type { Genesis } from "../../spec/9-network/genesis.js";
 import { InputError } from "../base/input-error.js";
 

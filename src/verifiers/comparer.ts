@@ -5,14 +5,22 @@
  * @module
  */
 import { bytesToHex } from "@noble/hashes/utils.js";
-import { findEvidence } from "../../spec/9-network/evidence.js";
+import { findEquivocation } from "../../spec/9-network/evidence.js";
 import type { Genesis } from "../../spec/9-network/genesis.js";
 import type { HistoryEntry, HistoryPath } from "../../spec/9-network/history.js";
 import { roundMessage } from "../../spec/9-network/trust-base.js";
 import { InputError } from "../base/input-error.js";
 import { EVIDENCE } from "../network/protocol/proofs.js";
 import type { CertifiedState } from "../network/protocol/state.js";
-import { agree, type Claim, FORK_EVIDENCE, type Membership, rewind, type View, verifyView } from "./fork.js";
+import {
+  agree,
+  FORK_EVIDENCE,
+  type ForkClaim,
+  type Membership,
+  rewind,
+  type View,
+  verifyView,
+} from "./fork.js";
 
 /** What an audit asks of an archive. None of it is trusted. */
 export interface AuditArchive {
@@ -33,7 +41,7 @@ export interface Conflict {
 
 export interface Verified {
   readonly view: View;
-  readonly claim: Claim;
+  readonly claim: ForkClaim;
 }
 
 export class Comparer {
@@ -80,7 +88,7 @@ export class Comparer {
 
   /** Whether both views are seals, and a committee equivocated in giving them. */
   equivocate({ view: a }: Verified, { view: b }: Verified): boolean {
-    const found = a.kind === "seal" && b.kind === "seal" ? findEvidence(this.#genesis, a, b) : undefined;
+    const found = a.kind === "seal" && b.kind === "seal" ? findEquivocation(this.#genesis, a, b) : undefined;
     if (found === undefined) return false;
     const round = Math.min(found.first.round, found.second.round);
     const messages = [found.first, found.second].map((seal) => roundMessage(this.#genesis, seal));

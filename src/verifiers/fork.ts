@@ -40,7 +40,7 @@ export type View =
     };
 
 /** What a view says: (j, c_j, R_j), and D_j if it knows it. */
-export interface Claim extends HistoryEntry {
+export interface ForkClaim extends HistoryEntry {
   readonly historyRoot: Digest | null;
 }
 
@@ -60,8 +60,8 @@ interface ForkEvidence {
 /** What each side of a fork says of the same round. */
 interface Fork {
   readonly round: number;
-  readonly earlier: Claim;
-  readonly later: Claim;
+  readonly earlier: ForkClaim;
+  readonly later: ForkClaim;
 }
 
 const view = union<"kind", View>("kind", {
@@ -81,7 +81,7 @@ export const FORK_EVIDENCE = format(
 );
 
 /** Returns what the view says, or throws a `Rejection`. */
-export function verifyView(genesis: Genesis, view: View): Claim {
+export function verifyView(genesis: Genesis, view: View): ForkClaim {
   if (view.kind === "checkpoint") {
     const { rounds, schemeCommitment, globalRoot, historyRoot } = verifyCheckpoint(view.checkpoint, genesis);
     return { round: rounds, schemeCommitment, globalRoot, historyRoot };
@@ -106,7 +106,7 @@ export function verifyView(genesis: Genesis, view: View): Claim {
  * What a verified claim implies for an earlier round j. The digests to the left of j's path are the peaks of
  * D_{j−1}, so one path fixes the whole history up to j, and not only its last entry.
  */
-export function rewind({ suite }: Genesis, claim: Claim, { entry, path }: Membership): Claim {
+export function rewind({ suite }: Genesis, claim: ForkClaim, { entry, path }: Membership): ForkClaim {
   if (claim.historyRoot === null)
     throw new Rejection("history-path", "a seal without its state has no D to open");
   verifyHistoryPath(suite, { rounds: claim.round, root: claim.historyRoot }, entry, path);
@@ -123,7 +123,7 @@ export function rewind({ suite }: Genesis, claim: Claim, { entry, path }: Member
 }
 
 /** Whether two claims about one round can both be true. */
-export function agree(a: Claim, b: Claim): boolean {
+export function agree(a: ForkClaim, b: ForkClaim): boolean {
   return (
     equalBytes(a.schemeCommitment, b.schemeCommitment) &&
     equalBytes(a.globalRoot, b.globalRoot) &&

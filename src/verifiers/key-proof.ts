@@ -5,7 +5,7 @@
  */
 import * as spec from "../../spec/9-network/evidence.js";
 import type { Genesis } from "../../spec/9-network/genesis.js";
-import { type KeyStatement, verifyKeyProof as verifyDecoded } from "../../spec/9-network/key-proof.js";
+import { type KeyStatement, verifyFullProof as verifyDecoded } from "../../spec/9-network/key-proof.js";
 import type { TrustBase } from "../../spec/9-network/trust-base.js";
 import { InputError } from "../base/input-error.js";
 import { EVIDENCE, KEY_PROOF } from "../network/protocol/proofs.js";
@@ -57,7 +57,7 @@ export function findEvidence(
     verifyDecoded(genesis, proof);
     return proof.certificate.seal && { seal: proof.certificate.seal, trustBase: proof.trustBase };
   });
-  const evidence = a === null || b === null ? undefined : spec.findEvidence(genesis, a, b);
+  const evidence = a === null || b === null ? undefined : spec.findEquivocation(genesis, a, b);
   return evidence && EVIDENCE.encode(evidence);
 }
 
@@ -70,5 +70,5 @@ export function findEvidence(
  * ```
  */
 export function verifyEvidence(file: Uint8Array, genesis: Genesis): spec.Equivocation {
-  return spec.verifyEvidence(genesis, EVIDENCE.decode(file));
+  return spec.verifyEquivocation(genesis, EVIDENCE.decode(file));
 }

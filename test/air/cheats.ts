@@ -6,16 +6,16 @@ import { PROFILES, type Profile } from "../../air/profiles.js";
 import { keyOf } from "../../air/stark/key.js";
 import { logHeightsOfWitness, proveOn } from "../../air/stark/prover.js";
 import { proofLayout } from "../../air/stark/shape.js";
-import { type VerifyInput, verify, verifyOn } from "../../air/stark/verifier.js";
+import { type VerifyInput, verifyOn, verifyStark } from "../../air/stark/verifier.js";
 import { localBackend } from "../../fri/backends/local.js";
 import { nativeMachine, Words } from "../../fri/transcript/native.js";
 import type { Machine } from "../../fri/transcript/reader.js";
 import { packDigest } from "../../fri/transcript/words.js";
-import { Writer } from "../../fri/transcript/writer.js";
-import * as E from "../../spec/primitives/extension.js";
+import { ProofWriter } from "../../fri/transcript/writer.js";
+import { type Ext, embed, extension, ONE, ZERO } from "../../spec/primitives/extension.js";
 import { rejectionOf } from "../../spec/support/checks.js";
 
-type Native = Machine<E.Ext, Uint32Array>;
+type Native = Machine<Ext, Uint32Array>;
 interface Example {
   instance: Instance;
   witness: Witness;
@@ -52,7 +52,7 @@ export function constantTables(
 export async function proofOf(
   { instance, witness }: Example,
   profile = UNGROUND,
-  Channel = Writer,
+  Channel = ProofWriter,
 ): Promise<VerifyInput> {
   const backend = localBackend();
   const proof = await backend.exclusive(async () => {
@@ -72,7 +72,7 @@ export async function proofOf(
   };
 }
 
-export const ruleAgainst = (input: VerifyInput) => rejectionOf(() => verify(input))?.rule;
+export const ruleAgainst = (input: VerifyInput) => rejectionOf(() => verifyStark(input))?.rule;
 
 export const wordsOf = ({ profile, air, logHeights }: VerifyInput, part: string) =>
   proofLayout(profile, air, logHeights).find(({ name }) => name === part)?.words as number;
@@ -86,8 +86,8 @@ export function verifyWith(input: VerifyInput, changes: (native: Native) => Part
     {
       ...input,
       key: packDigest(profile.hash, key.root),
-      publicValues: publicValues.map(E.embed),
-      context: context.map(E.embed),
+      publicValues: publicValues.map(embed),
+      context: context.map(embed),
     },
   );
 }
@@ -97,9 +97,9 @@ export function verifyWith(input: VerifyInput, changes: (native: Native) => Part
  * a message out of its transcript. A prover can then choose that message with the challenges in hand.
  */
 export class DeafVerifier {
-  readonly #states: E.Ext[][] = [];
+  readonly #states: Ext[][] = [];
   /** The batching challenge. */
-  alpha = E.ZERO;
+  alpha = ZERO;
   /** Where each message of extension elements starts in the proof, by its number of words. */
   readonly starts = new Map<number, number[]>();
 
@@ -126,25 +126,25 @@ export class DeafVerifier {
 
   verify(input: VerifyInput, changes: Partial<Native> = {}) {
     const states = this.#states.values();
-    verifyWith(input, () => ({ permute: () => [...(states.next().value as E.Ext[])], ...changes }));
+    verifyWith(input, () => ({ permute: () => [...(states.next().value as Ext[])], ...changes }));
   }
 
   /** The change to the element at word `at` that makes the first check of this rule pass. It must enter linearly. */
   solve(input: VerifyInput, at: number, rule: string) {
-    const [before, after] = [E.ZERO, E.ONE].map((change) => {
-      const misses: E.Ext[] = [];
+    const [before, after] = [ZERO, ONE].map((change) => {
+      const misses: Ext[] = [];
       this.verify(shifted(input, at, change), {
-        assertEqual: (a, b, check) => void (check.rule === rule && misses.push(E.sub(a, b))),
+        assertEqual: (a, b, check) => void (check.rule === rule && misses.push(extension.sub(a, b))),
       });
       return misses[0];
     });
-    return E.mul(before, E.inverse(E.sub(before, after)));
+    return extension.mul(before, extension.inverse(extension.sub(before, after)));
   }
 }
 
 /** The proof with something added to the extension element at word `at`. */
-export function shifted(input: VerifyInput, at: number, change: E.Ext): VerifyInput {
+export function shifted(input: VerifyInput, at: number, change: Ext): VerifyInput {
   const proof = input.proof.slice();
-  proof.set(E.add([proof[at], proof[at + 1], proof[at + 2], proof[at + 3]], change), at);
+  proof.set(extension.add([proof[at], proof[at + 1], proof[at + 2], proof[at + 3]], change), at);
   return { ...input, proof };
 }

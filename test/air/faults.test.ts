@@ -4,10 +4,10 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { TableBuilder } from "../../air/engine/table.js";
 import { PROFILES } from "../../air/profiles.js";
 import { checkShape } from "../../air/stark/shape.js";
-import { type VerifyInput, verify } from "../../air/stark/verifier.js";
+import { type VerifyInput, verifyStark } from "../../air/stark/verifier.js";
 import { CAP_WORDS } from "../../fri/merkle/shape.js";
 import { FINAL_LOG_HEIGHT } from "../../fri/pcs/config.js";
-import { Writer } from "../../fri/transcript/writer.js";
+import { ProofWriter } from "../../fri/transcript/writer.js";
 import * as E from "../../spec/primitives/extension.js";
 import { GENERATOR, mul, P, rootOfUnity } from "../../spec/primitives/field.js";
 import { rejectionOf } from "../../spec/support/checks.js";
@@ -17,11 +17,11 @@ import { counterExample } from "./example.js";
 let honest: VerifyInput;
 beforeAll(async () => {
   honest = await proofOf(counterExample(7), { ...UNGROUND, queries: 8 });
-  verify(honest);
+  verifyStark(honest);
 });
 
 test("a final polynomial that is too long is rejected, even if the rest is zeros", async () => {
-  class Padding extends Writer {
+  class Padding extends ProofWriter {
     override send(message: readonly E.Ext[]) {
       super.send(
         message.length === 2 ** FINAL_LOG_HEIGHT ? [...message, ...message.map(() => E.ZERO)] : message,
@@ -61,7 +61,7 @@ describe("a Merkle opening is rejected", () => {
     ["with a path that is too long", (words) => [...words, ...words.slice(-8)]],
   ])("%s", async (_, reshape) => {
     let openings = 0;
-    class Reshaping extends Writer {
+    class Reshaping extends ProofWriter {
       override sendOpening(words: Uint32Array) {
         super.sendOpening(openings++ === 0 ? Uint32Array.from(reshape([...words])) : words);
       }
@@ -89,8 +89,8 @@ describe("buses", () => {
       "has 1 fields",
     );
     const input = await proofOf(ends(["bus", 7], ["bus", 7]));
-    verify(input);
-    expect(() => verify({ ...input, air: ends(["bus", 7], ["bus", 7, 0]).instance.air })).toThrow(
+    verifyStark(input);
+    expect(() => verifyStark({ ...input, air: ends(["bus", 7], ["bus", 7, 0]).instance.air })).toThrow(
       "two widths",
     );
   });

@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { PROFILES } from "../../air/profiles.js";
 import { ROUND_AIR } from "../../air/round/air.js";
 import {
-  checkShape,
+  checkRoundShape,
   LARGEST_SHAPE,
   SIZE_CLASSES,
   SMALLEST_SHAPE,
@@ -43,7 +43,7 @@ describe.each(Object.values(PROFILES))("the profile $name", (profile) => {
 
   test("keeps 100 conjectured bits at the largest shape, and in every size class", () => {
     for (const shape of [LARGEST_SHAPE, SMALLEST_SHAPE, ...SIZE_CLASSES.map(shapeOfClass)]) {
-      checkShape(shape);
+      checkRoundShape(shape);
       expect(bitsAt(shape)).toBeGreaterThanOrEqual(REQUIRED_BITS);
     }
   });

@@ -4,9 +4,9 @@ import { TableBuilder } from "../../air/engine/table.js";
 import { zeroTrace } from "../../air/engine/trace.js";
 import { PROFILES } from "../../air/profiles.js";
 import { keyOf } from "../../air/stark/key.js";
-import { logHeightsOfWitness, prove } from "../../air/stark/prover.js";
+import { logHeightsOfWitness, proveStark } from "../../air/stark/prover.js";
 import { proofLayout } from "../../air/stark/shape.js";
-import { verify } from "../../air/stark/verifier.js";
+import { verifyStark } from "../../air/stark/verifier.js";
 import { openBackend } from "../../fri/backends/node.js";
 import { counterExample } from "./example.js";
 
@@ -20,7 +20,7 @@ const quick = (profile) => ({
 });
 
 async function proved(profile, { instance, witness }, on = backend) {
-  const proof = await prove({ profile, instance, witness, backend: on });
+  const proof = await proveStark({ profile, instance, witness, backend: on });
   const { air } = instance;
   const { publicValues } = witness;
   return {
@@ -40,7 +40,7 @@ describe.each(["default", "small", "sha256", "blake3"])("under %s", (name) => {
     "a table of 2^%i rows proves and verifies, at the predicted size",
     async (logHeight) => {
       const input = await proved(profile, counterExample(logHeight));
-      verify(input);
+      verifyStark(input);
       const layout = proofLayout(profile, input.air, input.logHeights);
       expect(input.proof.length).toBe(layout.reduce((sum, { words }) => sum + words, 0));
     },
@@ -61,7 +61,7 @@ test("an AIR needs neither fixed columns nor buses", async () => {
     instance,
     witness: { traces: [zeroTrace(1, 64)], publicValues: [] },
   });
-  verify(input);
+  verifyStark(input);
   const layout = proofLayout(input.profile, input.air, input.logHeights);
   expect(input.proof.length).toBe(layout.reduce((sum, { words }) => sum + words, 0));
 });
@@ -80,7 +80,7 @@ test.each([
     const forged = { ...witness, traces };
     expect(check(instance, forged)).toContainEqual(expect.objectContaining(violation));
     const input = await proved(quick(PROFILES.blake3), { instance, witness: forged });
-    expect(() => verify(input)).toThrow(expect.objectContaining({ rule }));
+    expect(() => verifyStark(input)).toThrow(expect.objectContaining({ rule }));
   },
 );
 
@@ -88,7 +88,7 @@ test("a cancelled proof stops, and the backend serves the next", async () => {
   const [example, controller] = [counterExample(8), new AbortController()];
   const stages = [];
   const onProgress = ({ stage }) => stages.push(stage) === 2 && controller.abort();
-  const cancelled = prove({
+  const cancelled = proveStark({
     profile: PROFILES.blake3,
     ...example,
     backend,
@@ -97,5 +97,5 @@ test("a cancelled proof stops, and the backend serves the next", async () => {
   });
   await expect(cancelled).rejects.toThrow("aborted");
   expect(stages).toEqual(["trace", "commit"]);
-  verify(await proved(PROFILES.blake3, example));
+  verifyStark(await proved(PROFILES.blake3, example));
 });

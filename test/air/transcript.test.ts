@@ -3,8 +3,8 @@ import { describe, expect, test } from "vitest";
 import { TableBuilder } from "../../air/engine/table.js";
 import { PROFILES } from "../../air/profiles.js";
 import type { VerifyInput } from "../../air/stark/verifier.js";
-import { Writer } from "../../fri/transcript/writer.js";
-import * as E from "../../spec/primitives/extension.js";
+import { ProofWriter } from "../../fri/transcript/writer.js";
+import { type Ext, extension, ZERO } from "../../spec/primitives/extension.js";
 import { add, P } from "../../spec/primitives/field.js";
 import { rejectionOf } from "../../spec/support/checks.js";
 import { Rejection } from "../../spec/support/rejection.js";
@@ -43,7 +43,7 @@ describe("a false statement cannot be saved by choosing late", () => {
     const lie = deaf.solve(input, x, "constraints");
     expectOnlyDeafAccepts(
       deaf,
-      shifted(shifted(input, x, lie), x + 4, E.sub(E.ZERO, E.mul(deaf.alpha, lie))),
+      shifted(shifted(input, x, lie), x + 4, extension.sub(ZERO, extension.mul(deaf.alpha, lie))),
     );
   });
 
@@ -63,7 +63,7 @@ describe("a false statement cannot be saved by choosing late", () => {
     const deaf = new DeafVerifier(input);
     const [, first, second] = deaf.starts.get(4) as number[];
     const lie = deaf.solve(input, first, "constraints");
-    expectOnlyDeafAccepts(deaf, shifted(shifted(input, first, lie), second, E.sub(E.ZERO, lie)));
+    expectOnlyDeafAccepts(deaf, shifted(shifted(input, first, lie), second, extension.sub(ZERO, lie)));
   });
 
   test("the final polynomial", async () => {
@@ -74,9 +74,9 @@ describe("a false statement cannot be saved by choosing late", () => {
     const spy = new DeafVerifier(truthful);
     const lie = spy.solve(truthful, (spy.starts.get(words) as number[])[0], "constraints");
     // This prover opens x to what the rule needs, and folds the function, of high degree, that follows.
-    class Lying extends Writer {
-      override send(message: readonly E.Ext[]) {
-        if (4 * message.length === words) Object.assign(message[0], E.add(message[0], lie));
+    class Lying extends ProofWriter {
+      override send(message: readonly Ext[]) {
+        if (4 * message.length === words) Object.assign(message[0], extension.add(message[0], lie));
         super.send(message);
       }
     }

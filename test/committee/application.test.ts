@@ -9,7 +9,7 @@ import {
 import { expect, test } from "vitest";
 import { chainId } from "../../src/committee/application.js";
 import { approveEpoch } from "../../src/committee/epoch.js";
-import { addValidator, committeeOf } from "../../src/committee/setup.js";
+import { addValidator, readCommittee } from "../../src/committee/setup.js";
 import { TRANSACTION } from "../../src/network/protocol/transactions.js";
 import { proofVerifier } from "../../src/verifiers/consistency.js";
 import { binding, committeeFolder, damaged, openApplication, request } from "./fixtures.js";
@@ -144,7 +144,7 @@ test("an epoch change becomes validator updates, unless the engine could not use
   const [v0, ...staying] = roster.validators;
   const v4 = addValidator(folder, "v4");
   const appoint = (...members) =>
-    TRANSACTION.encode(approveEpoch(folder, replica.state, committeeOf(members)));
+    TRANSACTION.encode(approveEpoch(folder, replica.state, readCommittee(members)));
   for (const engineKey of [new Uint8Array(), new Uint8Array(33), staying[0].engineKey]) {
     const refused = decide(appoint(...staying, { ...v4, engineKey }));
     expect([refused.txResults[0].log.split(":")[0], refused.validatorUpdates]).toEqual(["engine-key", []]);

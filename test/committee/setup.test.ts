@@ -13,9 +13,9 @@ import { readValidatorSecrets } from "../../src/committee/keys.js";
 import { readRoster, rosterPath } from "../../src/committee/roster.js";
 import {
   addValidator,
-  committeeOf,
   engineFolder,
   initCommittee,
+  readCommittee,
   resyncValidator,
   validatorFolder,
 } from "../../src/committee/setup.js";
@@ -131,7 +131,11 @@ test("a resync drops the blocks of a stopped validator, but never its last vote"
 
 test("approvals of an epoch change add up from host to host", () => {
   const { folder, genesis, roster } = committeeFolder();
-  const [{ state }, next, away] = [genesisState(genesis), committeeOf(roster.validators.slice(1)), scratch()];
+  const [{ state }, next, away] = [
+    genesisState(genesis),
+    readCommittee(roster.validators.slice(1)),
+    scratch(),
+  ];
   for (const { name } of roster.validators) renameSync(validatorFolder(folder, name), join(away, name));
   let approvals: Uint8Array | undefined;
   for (const name of ["v2", "v2", "v0"]) {

@@ -9,9 +9,9 @@ import { verifyTampered } from "../../src/conformance/example-proof.js";
 import { certificates, certifying } from "../../src/conformance/groups/certificates.js";
 import { tree } from "../../src/conformance/groups/hashes.js";
 import { stark } from "../../src/conformance/groups/starks.js";
-import { round, transcript } from "../../src/conformance/groups/transcripts.js";
+import { roundGroup, transcript } from "../../src/conformance/groups/transcripts.js";
 import { Random } from "../../src/conformance/random.js";
-import { Tree } from "../../src/dictionary/tree/tree.js";
+import { WorkingTree } from "../../src/dictionary/tree/tree.js";
 import { casesOf } from "./bundled.js";
 
 /**
@@ -59,14 +59,14 @@ describe.each([sha256, poseidon2])("under $name", (suite) => {
   });
 
   test("the working tree gives the specification's answers", () => {
-    const grown = (bindings: readonly Binding[]) => Tree.empty(suite).merge(bindings);
+    const grown = (bindings: readonly Binding[]) => WorkingTree.empty(suite).merge(bindings);
     for (const { input, output } of casesOf(tree, suite.name)) {
       expect({ root: grown(input.bindings).tree.root }).toEqual(output);
     }
     for (const { input, output } of casesOf(certifying, suite.name)) {
       expect({ certificate: grown(input.bindings).tree.certify(input.key) }).toEqual(output);
     }
-    for (const { input, output } of casesOf(round, suite.name)) {
+    for (const { input, output } of casesOf(roundGroup, suite.name)) {
       const { oldRoot, newRoot, transcript } = grown(input.recorded).tree.merge(input.batch).round;
       expect({ oldRoot, newRoot, transcript }).toEqual(output);
     }

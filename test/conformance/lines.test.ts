@@ -5,7 +5,7 @@ import { PROFILES } from "../../air/profiles.js";
 import { encodeRoundProof } from "../../air/round/envelope.js";
 import { sha256 } from "../../spec/1-hashing/suites.js";
 import { formatScenarios, parseScenarios } from "../../src/conformance/lines.js";
-import { replay } from "../../src/conformance/replay.js";
+import { replayLines } from "../../src/conformance/replay.js";
 import { rsmt } from "../rsmt.js";
 import { sharedIsAbsent, sharedPath } from "../shared.js";
 import { VECTORS } from "./bundled.js";
@@ -15,7 +15,7 @@ const ours = readFileSync(join(VECTORS, "scenarios.txt"), "utf8");
 async function faults(text: string) {
   const found: string[] = [];
   for (const scenario of parseScenarios(text)) {
-    for await (const { id, message } of replay(scenario, sha256))
+    for await (const { id, message } of replayLines(scenario, sha256))
       if (message) found.push(`${id}: ${message}`);
   }
   return found;
@@ -111,7 +111,7 @@ test("a proof that is damaged, or true of other roots, fails its round", async (
     [identity, "roots"],
     [identity.slice(0, -1), "truncated"],
   ] as const) {
-    const { value } = await replay({ name, rounds }, sha256, async () => proof).next();
+    const { value } = await replayLines({ name, rounds }, sha256, async () => proof).next();
     expect(value).toMatchObject({ status: "failed", message: expect.stringContaining(`rejected: ${rule}`) });
   }
 });

@@ -4,7 +4,7 @@ import { describe, expect, test, vi } from "vitest";
 import { openCases } from "../../src/cli/vectors/files.js";
 import { junitXml } from "../../src/conformance/junit.js";
 import { type Outcome, tally } from "../../src/conformance/outcome.js";
-import { Program } from "../../src/conformance/program.js";
+import { ProgramUnderTest } from "../../src/conformance/program.js";
 import { runFiles } from "../../src/conformance/run.js";
 import { rsmt, scratch } from "../rsmt.js";
 import { VECTORS } from "./bundled.js";
@@ -27,7 +27,7 @@ const file = openCases(path, readFileSync(path, "utf8"));
 const valid = { ...file, cases: file.cases.filter(({ result }) => result === "valid") };
 
 async function run(command: string, files = [valid], seconds = 60, signal?: AbortSignal) {
-  const program = new Program(command, seconds);
+  const program = new ProgramUnderTest(command, seconds);
   const outcomes: Outcome[] = [];
   try {
     for await (const outcome of runFiles(program, files, signal)) outcomes.push(outcome);
@@ -88,7 +88,7 @@ test("an interrupted run leaves no program behind", async () => {
   expect(await beats()).toBe(await beats());
 });
 
-test("JUnit XML keeps a program's text as text", () => {
+test("JUnit XML keeps a program's text", () => {
   const outcome = {
     group: "g",
     id: "a",

@@ -14,7 +14,7 @@ import { verifyCertificate } from "../../spec/5-certificates/verifier.js";
 import { parseScenarios } from "../../src/conformance/lines.js";
 import { Random } from "../../src/conformance/random.js";
 import { EDGE_DEPTHS, flipped } from "../../src/conformance/slips.js";
-import { Tree } from "../../src/dictionary/tree/tree.js";
+import { WorkingTree } from "../../src/dictionary/tree/tree.js";
 import { rsmt } from "../rsmt.js";
 import { sharedIsAbsent, sharedPath } from "../shared.js";
 
@@ -25,7 +25,7 @@ const stateId = (key: Uint8Array) => StateId.fromCBOR(Uint8Array.of(0x58, 32, ..
 
 const random = new Random("sdk");
 const bindings = [...random.comb(EDGE_DEPTHS), ...random.bindings(50)];
-const { tree } = Tree.empty(sha256).merge(bindings);
+const { tree } = WorkingTree.empty(sha256).merge(bindings);
 
 // @tests Definition 5
 test("the SDK verifies our paths, for the recorded value alone", async () => {

@@ -117,7 +117,13 @@ test("the server gives out the site, and nothing above it", async () => {
       get(base, { path }, (reply) => resolve(reply.resume().statusCode)).on("error", reject),
     );
   try {
-    const paths = ["/", "/source/spec/support/frame.ts.html", "/../package.json", "/%2e%2e/package.json", "/%"];
+    const paths = [
+      "/",
+      "/source/spec/support/frame.ts.html",
+      "/../package.json",
+      "/%2e%2e/package.json",
+      "/%",
+    ];
     expect(await Promise.all(paths.map(statusOf))).toEqual([200, 200, 404, 404, 404]);
   } finally {
     stop();

@@ -2,10 +2,10 @@ import { afterAll, describe, expect, test } from "vitest";
 import { rotated, upload } from "../../fri/backends/backend.js";
 import { openBackend } from "../../fri/backends/node.js";
 import { plainBackend } from "../../fri/backends/plain/backend.js";
-import { evaluate, interpolate } from "../../fri/backends/plain/ntt.js";
+import { evaluatePolynomial, interpolate } from "../../fri/backends/plain/ntt.js";
 import { ProgramBuilder } from "../../fri/backends/program.js";
 import { subgroup } from "../../fri/field/domain.js";
-import * as E from "../../spec/primitives/extension.js";
+import { extension, scale } from "../../spec/primitives/extension.js";
 import { add, mul, P } from "../../spec/primitives/field.js";
 import { elements } from "./elements.js";
 
@@ -32,8 +32,8 @@ async function agree(make) {
 test("the plain transform evaluates and interpolates", () => {
   const coefficients = elements(1)(16);
   const at = (x) => coefficients.reduceRight((sum, c) => add(mul(sum, x), c), 0);
-  expect(evaluate(coefficients, 31)).toEqual(Array.from(subgroup(4), (x) => at(mul(31, x))));
-  expect(interpolate(evaluate(coefficients, 1))).toEqual(coefficients);
+  expect(evaluatePolynomial(coefficients, 31)).toEqual(Array.from(subgroup(4), (x) => at(mul(31, x))));
+  expect(interpolate(evaluatePolynomial(coefficients, 1))).toEqual(coefficients);
 });
 
 describe("SIMD agrees with plain", () => {
@@ -112,8 +112,8 @@ describe("SIMD agrees with plain", () => {
       const [result, x, y] = [0, 4, 8].map((first) =>
         found.slice(first, first + 4).map((column) => column[row]),
       );
-      const sum = challenges.map((w, i) => E.scale(w, found[4 + i][(row + 1) % rows])).reduce(E.add);
-      expect(E.mul(E.add(result, sum), y)).toEqual(x);
+      const sum = challenges.map((w, i) => scale(w, found[4 + i][(row + 1) % rows])).reduce(extension.add);
+      expect(extension.mul(extension.add(result, sum), y)).toEqual(x);
     }
   });
 });

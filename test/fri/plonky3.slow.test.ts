@@ -2,9 +2,9 @@ import { describe, expect, test } from "vitest";
 import { answer, isBuilt } from "../../bench/plonky3/crate.js";
 import { permuteOn, upload } from "../../fri/backends/backend.js";
 import { openBackend } from "../../fri/backends/node.js";
-import { evaluate, interpolate } from "../../fri/backends/plain/ntt.js";
+import { evaluatePolynomial, interpolate } from "../../fri/backends/plain/ntt.js";
 import { cosetShifts } from "../../fri/field/domain.js";
-import * as E from "../../spec/primitives/extension.js";
+import { equal, extension, ONE, ZERO } from "../../spec/primitives/extension.js";
 import { GENERATOR } from "../../spec/primitives/field.js";
 import { permute } from "../../spec/primitives/poseidon2.js";
 import { elements } from "./elements.js";
@@ -15,9 +15,9 @@ const many = (count, length) => Array.from({ length: count }, () => random(lengt
 describe.skipIf(!isBuilt())("Plonky3 agrees (needs `cargo build --release` in bench/plonky3)", () => {
   test("on products and inverses in the extension field", () => {
     const pairs = many(2000, 8).map((words) => [words.slice(0, 4), words.slice(4)]);
-    expect(pairs.map(([a, b]) => E.mul(a, b))).toEqual(answer({ op: "multiply", pairs }));
-    const units = [E.ONE, [0, 1, 0, 0], ...pairs.flat().filter((a) => !E.equal(a, E.ZERO))];
-    expect(units.map((a) => E.inverse(a))).toEqual(answer({ op: "invert", elements: units }));
+    expect(pairs.map(([a, b]) => extension.mul(a, b))).toEqual(answer({ op: "multiply", pairs }));
+    const units = [ONE, [0, 1, 0, 0], ...pairs.flat().filter((a) => !equal(a, ZERO))];
+    expect(units.map((a) => extension.inverse(a))).toEqual(answer({ op: "invert", elements: units }));
   });
 
   test("on the specification's permutation", () => {
@@ -28,7 +28,7 @@ describe.skipIf(!isBuilt())("Plonky3 agrees (needs `cargo build --release` in be
   test.each([0, 1, 2, 5, 10])("on the transform of 2^%i points, and its inverse", (logHeight) => {
     const columns = many(3, 2 ** logHeight);
     const values = answer({ op: "transform", columns });
-    expect(columns.map((column) => evaluate(column, 1))).toEqual(values);
+    expect(columns.map((column) => evaluatePolynomial(column, 1))).toEqual(values);
     expect(values.map((column) => interpolate(column))).toEqual(columns);
   });
 

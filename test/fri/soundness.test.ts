@@ -9,10 +9,10 @@ import { proveOpening } from "../../fri/pcs/prover.js";
 import { verifyOpening } from "../../fri/pcs/verifier.js";
 import { Challenger } from "../../fri/transcript/challenger.js";
 import { nativeMachine, Words } from "../../fri/transcript/native.js";
-import { type Machine, Reader } from "../../fri/transcript/reader.js";
+import { type Machine, ProofReader } from "../../fri/transcript/reader.js";
 import { packDigest, spongeOn } from "../../fri/transcript/words.js";
-import { Writer } from "../../fri/transcript/writer.js";
-import * as E from "../../spec/primitives/extension.js";
+import { ProofWriter } from "../../fri/transcript/writer.js";
+import { type Ext, embed, extension, ONE, scale, ZERO } from "../../spec/primitives/extension.js";
 import { add, GENERATOR, mul, pow, sub } from "../../spec/primitives/field.js";
 import { rejectionOf } from "../../spec/support/checks.js";
 
@@ -23,7 +23,7 @@ const CONFIG: FriConfig = {
   queries: 100,
   grinding: { batching: 0, folding: 0, queries: 0 },
 };
-const Z: E.Ext = [5, 6, 7, 8];
+const Z: Ext = [5, 6, 7, 8];
 
 /** A column's height, and the function whose values on the whole domain are committed. */
 type Committal = [logHeight: number, f: (x: number) => number];
@@ -31,7 +31,7 @@ type Committal = [logHeight: number, f: (x: number) => number];
 const ofDegree = (degree: number) => (x: number) => add(pow(x, degree), 3);
 const noise = (x: number) => pow(add(x, 1), 1_000_003);
 
-async function opening(columns: Committal[], config = CONFIG, Channel = Writer) {
+async function opening(columns: Committal[], config = CONFIG, Channel = ProofWriter) {
   return backend.exclusive(async () => {
     const groups = columns.map(([logHeight]) => ({
       logHeight,
@@ -54,8 +54,8 @@ async function opening(columns: Committal[], config = CONFIG, Channel = Writer) 
 
 type Opening = Awaited<ReturnType<typeof opening>>;
 
-const readerOf = ({ config, proof }: Opening, changes: Partial<Machine<E.Ext, Uint32Array>> = {}) =>
-  new Reader({ ...nativeMachine(backend, config, new Words(config, proof)), ...changes });
+const readerOf = ({ config, proof }: Opening, changes: Partial<Machine<Ext, Uint32Array>> = {}) =>
+  new ProofReader({ ...nativeMachine(backend, config, new Words(config, proof)), ...changes });
 const ruleAgainst = (input: Opening) =>
   rejectionOf(() => verifyOpening(readerOf(input), [input.commitment], Z))?.rule;
 
@@ -84,9 +84,9 @@ describe.each([1, 2])("at blowup 2^%i", (logBlowup) => {
   test.each([0, 1, 2, 3, 4, 5])(
     "opened value %i cannot be false, with the true quotient folded instead",
     async (i) => {
-      class Lying extends Writer {
-        override send(message: readonly E.Ext[]) {
-          super.send(message.length === 6 ? message.with(i, E.add(message[i], E.ONE)) : message);
+      class Lying extends ProofWriter {
+        override send(message: readonly Ext[]) {
+          super.send(message.length === 6 ? message.with(i, extension.add(message[i], ONE)) : message);
         }
       }
       expect(ruleAgainst(await opening(honest, config, Lying))).toBe(i < 4 ? "fri-folding" : "fri-final");
@@ -106,22 +106,25 @@ test("a shorter matrix is rolled in with a power of the challenge that the fold 
   const honest = readerOf(input);
   const sample = vi.spyOn(honest.challenger, "sample");
   verifyOpening(honest, [input.commitment], Z);
-  const challenges: E.Ext[] = sample.mock.results.map(({ value }) => value);
+  const challenges: Ext[] = sample.mock.results.map(({ value }) => value);
   const [beta, [index]] = [challenges[3], challenges[5]];
 
   // Under the same challenges, lower the shorter matrix's last opened value by one, and watch the final check.
-  const misses: E.Ext[] = [];
+  const misses: Ext[] = [];
   const proof = input.proof.with(12, sub(input.proof[12], 1));
-  const reader = readerOf({ ...input, proof }, { assertEqual: (a, b) => void misses.push(E.sub(b, a)) });
-  vi.spyOn(reader.challenger, "sample").mockImplementation(() => challenges.shift() as E.Ext);
+  const reader = readerOf(
+    { ...input, proof },
+    { assertEqual: (a, b) => void misses.push(extension.sub(b, a)) },
+  );
+  vi.spyOn(reader.challenger, "sample").mockImplementation(() => challenges.shift() as Ext);
   verifyOpening(reader, [input.commitment], Z);
 
-  const distance = E.sub(E.embed(mul(GENERATOR, pow(omega(6), index % 64))), E.scale(Z, omega(5)));
-  expect(E.mul(misses[misses.length - 1], distance)).toEqual(E.mul(beta, beta));
+  const distance = extension.sub(embed(mul(GENERATOR, pow(omega(6), index % 64))), scale(Z, omega(5)));
+  expect(extension.mul(misses[misses.length - 1], distance)).toEqual(extension.mul(beta, beta));
 });
 
 test("the challenger tells a message from its extension by zeros, and from its halves", () => {
-  const [a, zero] = [E.embed(7), E.ZERO];
+  const [a, zero] = [embed(7), ZERO];
   const transcripts = [
     [[a]],
     [[a, zero]],

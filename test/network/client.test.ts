@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { poseidon2 } from "../../spec/1-hashing/suites.js";
-import { findEvidence, verifyEvidence } from "../../spec/9-network/evidence.js";
-import { verifyKeyProof } from "../../spec/9-network/key-proof.js";
+import { findEquivocation, verifyEquivocation } from "../../spec/9-network/evidence.js";
+import { verifyFullProof } from "../../spec/9-network/key-proof.js";
 import { Random } from "../../src/conformance/random.js";
 import { Rehearsal } from "../../src/conformance/rehearsal.js";
 import * as client from "../../src/entry/verify.js";
@@ -24,9 +24,9 @@ describe("a key's full proof", () => {
   });
 
   test("shows inclusion or non-inclusion, as of a round", () => {
-    expect(verifyKeyProof(genesis, proof)).toEqual({ relation: "inclusion", value, round: 1 });
-    expect(verifyKeyProof(genesis, unborn)).toEqual({ relation: "non-inclusion", round: 0 });
-    expect(verifyKeyProof(genesis, network.proof(network.bindings("1")[0].key))).toEqual({
+    expect(verifyFullProof(genesis, proof)).toEqual({ relation: "inclusion", value, round: 1 });
+    expect(verifyFullProof(genesis, unborn)).toEqual({ relation: "non-inclusion", round: 0 });
+    expect(verifyFullProof(genesis, network.proof(network.bindings("1")[0].key))).toEqual({
       relation: "non-inclusion",
       round: 1,
     });
@@ -43,14 +43,14 @@ describe("a key's full proof", () => {
     ["absence from a shard that the key is not in", network.proof(key, "1"), "routing"],
     ["a second value", { ...proof, path: { ...proof.path, terminal: { key, value: key } } }, "path-root"],
   ])("is refused with %s", (_, forged, rule) => {
-    expect(refusal(() => verifyKeyProof(genesis, forged))).toBe(rule);
+    expect(refusal(() => verifyFullProof(genesis, forged))).toBe(rule);
   });
 
   test("is refused in another network, even one with the same keys and alpha", () => {
     const twin = (options) => new Rehearsal(new Random("client"), poseidon2, options).genesis;
-    expect(refusal(() => verifyKeyProof(twin({}), proof))).toBeUndefined();
-    expect(refusal(() => verifyKeyProof(twin({ alpha: 8 }), proof))).toBe("network");
-    expect(refusal(() => verifyKeyProof(twin({ maxPrefixBits: 5 }), proof))).toBe("signature");
+    expect(refusal(() => verifyFullProof(twin({}), proof))).toBeUndefined();
+    expect(refusal(() => verifyFullProof(twin({ alpha: 8 }), proof))).toBe("network");
+    expect(refusal(() => verifyFullProof(twin({ maxPrefixBits: 5 }), proof))).toBe("signature");
   });
 
   test("is verified from its file, for the key that the caller names", () => {
@@ -72,7 +72,7 @@ describe("a key's full proof", () => {
     for (let at = 6 + 32; at < bytes.length; at += 5) {
       const damaged = bytes.with(at, bytes[at] ^ (1 << (at % 8)));
       expect(
-        refusal(() => verifyKeyProof(genesis, KEY_PROOF.decode(damaged))),
+        refusal(() => verifyFullProof(genesis, KEY_PROOF.decode(damaged))),
         `byte ${at}`,
       ).toBeDefined();
     }
@@ -88,8 +88,8 @@ test("a retired committee cannot speak for later rounds to a client that knows o
   network.certified = start;
   network.play([network.update("1")]);
   network.play([network.update("1")]);
-  expect(verifyKeyProof(network.genesis, last, trustBase).round).toBe(1);
-  expect(refusal(() => verifyKeyProof(network.genesis, network.proof(key), trustBase))).toBe("epoch");
+  expect(verifyFullProof(network.genesis, last, trustBase).round).toBe(1);
+  expect(refusal(() => verifyFullProof(network.genesis, network.proof(key), trustBase))).toBe("epoch");
 });
 
 describe("evidence", () => {
@@ -108,9 +108,9 @@ describe("evidence", () => {
     ["two successors of one epoch", [epoch, update], [epoch, update, update], 2],
     ["a round after the epoch's end", [epoch, update], [update, update, update], 2],
   ])("of %s names those who signed both", (_, left, right, round) => {
-    const evidence = findEvidence(genesis, branch([0, 1, 2], ...left), branch([3, 2, 1], ...right));
-    expect(verifyEvidence(genesis, evidence)).toEqual({ epoch: 1, round, signers: [keys[1], keys[2]] });
-    expect(refusal(() => verifyEvidence(rehearse().genesis, evidence))).toBe("signature");
+    const evidence = findEquivocation(genesis, branch([0, 1, 2], ...left), branch([3, 2, 1], ...right));
+    expect(verifyEquivocation(genesis, evidence)).toEqual({ epoch: 1, round, signers: [keys[1], keys[2]] });
+    expect(refusal(() => verifyEquivocation(rehearse().genesis, evidence))).toBe("signature");
   });
 
   test("cannot be made of an honest history", () => {
@@ -118,9 +118,14 @@ describe("evidence", () => {
     const rounds = [start, ...[update, epoch, update].map((move) => network.play([move()]))];
     for (const [i, a] of rounds.entries()) {
       for (const b of rounds.slice(i)) {
-        expect([findEvidence(genesis, a, b), findEvidence(genesis, b, a)]).toEqual([undefined, undefined]);
+        expect([findEquivocation(genesis, a, b), findEquivocation(genesis, b, a)]).toEqual([
+          undefined,
+          undefined,
+        ]);
         expect(
-          refusal(() => verifyEvidence(genesis, { trustBase: b.trustBase, first: a.seal, second: b.seal })),
+          refusal(() =>
+            verifyEquivocation(genesis, { trustBase: b.trustBase, first: a.seal, second: b.seal }),
+          ),
         ).toBe("no-conflict");
       }
     }

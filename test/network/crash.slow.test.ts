@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test, vi } from "vitest";
-import { verifyKeyProof } from "../../spec/9-network/key-proof.js";
+import { verifyFullProof } from "../../spec/9-network/key-proof.js";
 import { Random } from "../../src/conformance/random.js";
 import { NetworkClient } from "../../src/network/client/client.js";
 import { Endpoint } from "../../src/network/client/endpoint.js";
@@ -49,7 +49,7 @@ async function expectWhole({ folder, genesis }, { acknowledged, seals }) {
   const reopened = closing(await openNode(folder));
   expect(acknowledged.filter((binding) => !isRecorded(reopened.proof(binding.key), binding))).toEqual([]);
   for (const { key, value } of acknowledged.slice(-10)) {
-    expect(verifyKeyProof(genesis, reopened.proof(key))).toMatchObject({ relation: "inclusion", value });
+    expect(verifyFullProof(genesis, reopened.proof(key))).toMatchObject({ relation: "inclusion", value });
   }
 
   // The replay shows one chain of roots. No seal on the disk, or in a user's hands, may be off it.

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { verifyKeyProof } from "../../spec/9-network/key-proof.js";
+import { verifyFullProof } from "../../spec/9-network/key-proof.js";
 import { NetworkClient } from "../../src/network/client/client.js";
 import { Endpoint } from "../../src/network/client/endpoint.js";
 import { remoteArchive, remoteCore } from "../../src/network/client/remote.js";
@@ -69,7 +69,7 @@ test("four shards prove to a core over HTTP, through a split and an epoch change
 
   for (const [i, { value }] of [...early, ...late].entries()) {
     const proof = KEY_PROOF.decode(proofs[i].proof);
-    expect(verifyKeyProof(genesis, proof, core.node.certified.trustBase)).toMatchObject({
+    expect(verifyFullProof(genesis, proof, core.node.certified.trustBase)).toMatchObject({
       relation: "inclusion",
       value,
     });

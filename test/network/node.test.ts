@@ -1,10 +1,10 @@
 import { cpSync, mkdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
-import { verifyKeyProof } from "../../spec/9-network/key-proof.js";
+import { verifyFullProof } from "../../spec/9-network/key-proof.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import { lmdbStore } from "../../src/dictionary/tree/lmdb-store.js";
-import { Tree } from "../../src/dictionary/tree/tree.js";
+import { WorkingTree } from "../../src/dictionary/tree/tree.js";
 import { decodeTranscript } from "../../src/formats/transcript.js";
 import { Misdirected, Unavailable } from "../../src/network/protocol/errors.js";
 import { TRANSACTION } from "../../src/network/protocol/transactions.js";
@@ -18,7 +18,7 @@ import { scratch } from "../rsmt.js";
 import { closing, filesIn, keysIn, newNetwork, sealsIn } from "./fixtures.js";
 
 const until = (check) => vi.waitFor(check, { timeout: 60_000, interval: 10 });
-const relationOf = (node, { key }) => verifyKeyProof(node.genesis, node.proof(key)).relation;
+const relationOf = (node, { key }) => verifyFullProof(node.genesis, node.proof(key)).relation;
 const submitAll = (node, batch) => Promise.all(batch.map((binding) => node.submit(binding)));
 const recorded = (node, batch) => Promise.all(batch.map(({ key }) => node.recorded(key)));
 const sizeOf = (transaction) => decodeTranscript(TRANSACTION.decode(transaction).proof).batch.length;
@@ -117,7 +117,7 @@ describe("while a certificate is awaited", () => {
     const held = {};
     held.promise = new Promise((_, reject) => Object.assign(held, { reject }));
     link.intercept = () => held.promise;
-    const merges = vi.spyOn(Tree.prototype, "merge");
+    const merges = vi.spyOn(WorkingTree.prototype, "merge");
     const node = await open();
     const [first, second, third] = keysIn("", 3);
     await node.submit(first);
@@ -228,7 +228,7 @@ describe("a failed write", () => {
     await node.submit(binding);
     await node.recorded(binding.key);
     expect(writes).toBeGreaterThan(failing);
-    expect(verifyKeyProof(genesis, node.proof(binding.key))).toEqual({
+    expect(verifyFullProof(genesis, node.proof(binding.key))).toEqual({
       relation: "inclusion",
       value: binding.value,
       round: 1,

@@ -6,7 +6,7 @@ import { CIRCUIT_AIR } from "../../recursion/circuit/tables.js";
 import { decodeCheckpoint, encodeCheckpoint } from "../../recursion/history/checkpoint.js";
 import { FOLDABLE_PROFILE, LOG_HEIGHTS } from "../../recursion/history/protocol.js";
 import { foldRound, startHistory } from "../../recursion/history/prover.js";
-import { verifyCheckpoint } from "../../recursion/history/verifier.js";
+import { verifyHistoryProof } from "../../recursion/history/verifier.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import { Ledger, rootOf, under } from "./ledger.js";
 
@@ -24,8 +24,8 @@ beforeAll(async () => {
 
 // @tests Definition 12
 test("a checkpoint that verified a shard's proof and the checkpoint before it states the history", () => {
-  expect(verifyCheckpoint(checkpoint, ledger.genesis)).toMatchObject(ledger.statement);
-  expect(verifyCheckpoint(first, ledger.genesis).rounds).toBe(0);
+  expect(verifyHistoryProof(checkpoint, ledger.genesis)).toMatchObject(ledger.statement);
+  expect(verifyHistoryProof(first, ledger.genesis).rounds).toBe(0);
   expect(checkpoint.length).toBe(first.length);
   expect(checkpoint.length).toBeLessThan(500_000);
 });
@@ -45,15 +45,15 @@ test("no public value can be changed", () => {
     { program: 1 },
     ...digests.map((field) => ({ [field]: other })),
   ]) {
-    expect(() => verifyCheckpoint(encodeCheckpoint({ ...decodeCheckpoint(checkpoint), ...change }))).toThrow(
-      Rejection,
-    );
+    expect(() =>
+      verifyHistoryProof(encodeCheckpoint({ ...decodeCheckpoint(checkpoint), ...change })),
+    ).toThrow(Rejection);
   }
 });
 
 test("a checkpoint of another genesis is rejected", () => {
   for (const { genesis } of [new Ledger(["0", "1"], 8), new Ledger([""])]) {
-    expect(() => verifyCheckpoint(checkpoint, genesis)).toThrow("other-genesis");
+    expect(() => verifyHistoryProof(checkpoint, genesis)).toThrow("other-genesis");
   }
 });
 
@@ -61,12 +61,12 @@ test("a damaged file is rejected with a reason", () => {
   const at = fc.oneof(fc.nat(180), fc.nat(checkpoint.length - 1));
   fc.assert(
     fc.property(at, fc.integer({ min: 1, max: 255 }), (at, flip) => {
-      expect(() => verifyCheckpoint(checkpoint.with(at, checkpoint[at] ^ flip))).toThrow(Rejection);
-      expect(() => verifyCheckpoint(checkpoint.subarray(0, at))).toThrow("truncated");
+      expect(() => verifyHistoryProof(checkpoint.with(at, checkpoint[at] ^ flip))).toThrow(Rejection);
+      expect(() => verifyHistoryProof(checkpoint.subarray(0, at))).toThrow("truncated");
     }),
     { numRuns: 40 },
   );
-  expect(() => verifyCheckpoint(Uint8Array.from([...checkpoint, 0]))).toThrow("trailing-bytes");
+  expect(() => verifyHistoryProof(Uint8Array.from([...checkpoint, 0]))).toThrow("trailing-bytes");
 });
 
 test("an honest folder refuses to fold a round twice", async () => {

@@ -7,7 +7,7 @@ import { ROUND_INSTANCE, publicValuesOf as valuesOfRound } from "../../air/round
 import { contextOf } from "../../air/round/envelope.js";
 import { planRound } from "../../air/round/plan.js";
 import { keyOf } from "../../air/stark/key.js";
-import { prove } from "../../air/stark/prover.js";
+import { proveStark } from "../../air/stark/prover.js";
 import { openBackend } from "../../fri/backends/node.js";
 import { Circuit } from "../../recursion/circuit/circuit.js";
 import { tracesOf } from "../../recursion/circuit/traces.js";
@@ -22,8 +22,8 @@ import { stepsOf } from "../../recursion/history/plan.js";
 import { BLANK_LINK, programOf, runProgram } from "../../recursion/history/programs.js";
 import { LOG_HEIGHT, FOLDABLE_PROFILE as profile } from "../../recursion/history/protocol.js";
 import { foldRound, startHistory } from "../../recursion/history/prover.js";
-import { mapState, publicValuesOf, stateDigest } from "../../recursion/history/state.js";
-import { verifyCheckpoint } from "../../recursion/history/verifier.js";
+import { mapState, publicValuesOfState, stateDigest } from "../../recursion/history/state.js";
+import { verifyHistoryProof } from "../../recursion/history/verifier.js";
 import { embed } from "../../spec/primitives/extension.js";
 import { roundOf } from "../air/round/rounds.js";
 import { Ledger, openingOf, rootOf, starkOf, under } from "./ledger.js";
@@ -43,17 +43,17 @@ async function force(previous, step, { keys = PROGRAM_KEYS, claim = {} } = {}) {
   const circuit = new Circuit();
   const state = { ...valuesOf(runProgram(circuit, keys, previous, step)), ...claim };
   const { instance, witness } = tracesOf(circuit, LOG_HEIGHT);
-  const proof = await prove({
+  const proof = await proveStark({
     profile,
     instance,
-    witness: { ...witness, publicValues: publicValuesOf(state) },
+    witness: { ...witness, publicValues: publicValuesOfState(state) },
     backend,
   });
   return { state, program: programOf(step), proof, failed: circuit.failures.map(({ rule }) => rule) };
 }
 
 const verifyLink = ({ state, program, proof }) =>
-  verifyCheckpoint(encodeCheckpoint({ ...statementOf(state), program, proof }), ledger.genesis);
+  verifyHistoryProof(encodeCheckpoint({ ...statementOf(state), program, proof }), ledger.genesis);
 
 const ledger = new Ledger(["0", "1"]);
 const start = { kind: "start", genesis: ledger.genesis };
@@ -76,7 +76,7 @@ async function liar(state) {
     ),
   );
   const traces = tracesOf(circuit, LOG_HEIGHT);
-  const proof = await prove({ profile, ...traces, backend });
+  const proof = await proveStark({ profile, ...traces, backend });
   return { state, program: 1, proof, key: keyOf(profile, traces.instance).root };
 }
 
@@ -102,7 +102,7 @@ describe("no checkpoint verifies from", () => {
       foldable: true,
     }).segments[0].build();
     const forged = { ...witness, publicValues: valuesOfRound(rewritten) };
-    const proof = await prove({
+    const proof = await proveStark({
       profile,
       instance: ROUND_INSTANCE,
       witness: forged,
@@ -177,6 +177,6 @@ test("an update in several segments, after a split in the same round, folds", as
   const round = await other.round({ split: "0", batch: under("01", 70), prove });
   expect(stepsOf(...round).map(({ kind }) => kind)).toEqual(["split", "lift", "lift"]);
   expect(
-    verifyCheckpoint(await foldRound(genesisCheckpoint, ...round, { backend }), other.genesis),
+    verifyHistoryProof(await foldRound(genesisCheckpoint, ...round, { backend }), other.genesis),
   ).toMatchObject(other.statement);
 });

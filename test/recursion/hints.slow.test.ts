@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { Circuit } from "../../recursion/circuit/circuit.js";
-import { add } from "../../spec/primitives/extension.js";
+import { extension } from "../../spec/primitives/extension.js";
 import { P } from "../../spec/primitives/field.js";
 import { input, layOut } from "./inner.js";
 import { Ledger, under } from "./ledger.js";
@@ -15,7 +15,10 @@ function circuitWith(target, change) {
 }
 
 /** Flips a bit, or moves any other value by one; leaves the base field. */
-const CHANGES = [([a, ...rest]) => [a === 1 ? 0 : (a + 1) % P, ...rest], (value) => add(value, [0, 0, 1, 0])];
+const CHANGES = [
+  ([a, ...rest]) => [a === 1 ? 0 : (a + 1) % P, ...rest],
+  (value) => extension.add(value, [0, 0, 1, 0]),
+];
 
 /** The hints whose change neither fails a check nor changes the wires that `build` returns. */
 function freeHints(build) {

@@ -1,7 +1,7 @@
 /** A small proof, and the circuit that verifies it. */
 import { PROFILES } from "../../air/profiles.js";
 import { keyOf } from "../../air/stark/key.js";
-import { logHeightsOfWitness, prove } from "../../air/stark/prover.js";
+import { logHeightsOfWitness, proveStark } from "../../air/stark/prover.js";
 import { simdBackend } from "../../fri/backends/simd/backend.js";
 import { pack } from "../../fri/transcript/words.js";
 import { Circuit } from "../../recursion/circuit/circuit.js";
@@ -19,7 +19,7 @@ export const input = {
   key: keyOf(profile, instance),
   logHeights: logHeightsOfWitness(witness),
   publicValues: witness.publicValues,
-  proof: await prove({ profile, instance, witness, backend: simdBackend() }),
+  proof: await proveStark({ profile, instance, witness, backend: simdBackend() }),
 };
 
 export function layOut({ key, publicValues, proof, ...rest }, circuit = new Circuit()) {

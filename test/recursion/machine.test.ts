@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { check } from "../../air/engine/checker.js";
-import { prove } from "../../air/stark/prover.js";
-import { verify } from "../../air/stark/verifier.js";
+import { proveStark } from "../../air/stark/prover.js";
+import { verifyStark } from "../../air/stark/verifier.js";
 import { simdBackend } from "../../fri/backends/simd/backend.js";
 import { Circuit } from "../../recursion/circuit/circuit.js";
 import { canonicalBits } from "../../recursion/circuit/gadgets.js";
@@ -19,7 +19,7 @@ function violations(circuit) {
 
 function nativeRule(changed) {
   try {
-    verify(changed);
+    verifyStark(changed);
   } catch (error) {
     if (error instanceof Rejection) return error.rule;
     throw error;
@@ -42,7 +42,7 @@ test("the circuit and the native verifier reject a change to any part of a proof
   // The verifier takes each part of a proof as one view.
   const parts = [];
   const subarray = (start, end) => parts.push([start, end]) && input.proof.subarray(start, end);
-  verify({ ...input, proof: Object.assign(input.proof.slice(), { subarray }) });
+  verifyStark({ ...input, proof: Object.assign(input.proof.slice(), { subarray }) });
   expect(parts.at(-1)[1]).toBe(input.proof.length);
 
   const rules = new Set();
@@ -58,7 +58,7 @@ test("the circuit and the native verifier reject a change to any part of a proof
 
 test("both reject a well-formed proof of a false statement, and the tables do not hold", async () => {
   const publicValues = [5];
-  const proof = await prove({
+  const proof = await proveStark({
     profile,
     instance,
     witness: { ...witness, publicValues },

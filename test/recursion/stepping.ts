@@ -5,7 +5,7 @@ import { Circuit } from "../../recursion/circuit/circuit.js";
 import { stateOf } from "../../recursion/history/checkpoint.js";
 import { stepsOf } from "../../recursion/history/plan.js";
 import { mapState } from "../../recursion/history/state.js";
-import { idle, lift, split, start } from "../../recursion/history/steps.js";
+import { idle, lift, splitStep, startStep } from "../../recursion/history/steps.js";
 import { poseidon2 } from "../../spec/1-hashing/suites.js";
 import { ZEROS } from "../../spec/9-network/hash.js";
 import { shardPath } from "../../spec/9-network/shard-tree.js";
@@ -24,9 +24,9 @@ const segmentCheck = (circuit, step) => (publicValues, context) => {
 };
 
 export function stepIn(circuit, before, step) {
-  if (step.kind === "start") return start(circuit, step, [circuit.zero, circuit.zero]);
+  if (step.kind === "start") return startStep(circuit, step, [circuit.zero, circuit.zero]);
   const state = mapState(before, circuit.constant);
-  return { idle, split, lift }[step.kind](circuit, state, step, segmentCheck(circuit, step));
+  return { idle, split: splitStep, lift }[step.kind](circuit, state, step, segmentCheck(circuit, step));
 }
 
 /** The state after some steps, and the rules that failed on the way. */

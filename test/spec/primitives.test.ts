@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import * as E from "../../spec/primitives/extension.js";
+import { embed, equal, extension, ONE, ZERO } from "../../spec/primitives/extension.js";
 import * as F from "../../spec/primitives/field.js";
 import { permute } from "../../spec/primitives/poseidon2.js";
 import { sharedIsAbsent, sharedPath } from "../shared.js";
@@ -29,15 +29,17 @@ test("a root of unity has exactly its order", () => {
 });
 
 test("the extension is a field in which x^4 = 11", () => {
-  expect(E.pow([0, 1, 0, 0], 4)).toEqual(E.embed(11));
+  expect(extension.pow([0, 1, 0, 0], 4)).toEqual(embed(11));
   fc.assert(
     fc.property(ext, ext, ext, (a, b, c) => {
-      expect(E.mul(E.mul(a, b), c)).toEqual(E.mul(a, E.mul(c, b)));
-      expect(E.mul(a, E.add(b, c))).toEqual(E.add(E.mul(a, b), E.mul(a, c)));
-      if (!E.equal(a, E.ZERO)) expect(E.mul(a, E.inverse(a))).toEqual(E.ONE);
+      expect(extension.mul(extension.mul(a, b), c)).toEqual(extension.mul(a, extension.mul(c, b)));
+      expect(extension.mul(a, extension.add(b, c))).toEqual(
+        extension.add(extension.mul(a, b), extension.mul(a, c)),
+      );
+      if (!equal(a, ZERO)) expect(extension.mul(a, extension.inverse(a))).toEqual(ONE);
     }),
   );
-  expect(() => E.inverse(E.ZERO)).toThrow("zero has no inverse");
+  expect(() => extension.inverse(ZERO)).toThrow("zero has no inverse");
 });
 
 test.skipIf(sharedIsAbsent)("Poseidon2 gives Plonky3's known answer", () => {

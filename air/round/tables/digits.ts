@@ -9,7 +9,6 @@ import { type Expr, type Operand, sum } from "../../engine/expression.js";
 import type { TableBuilder } from "../../engine/table.js";
 import { RANGE } from "../buses.js";
 
-export const KEY_BITS = 256;
 export const LIMB_BITS = 30;
 export const DIGIT_BITS = 10;
 

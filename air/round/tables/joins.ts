@@ -7,18 +7,18 @@
  * @module
  */
 
-import { NODE_TAG } from "../../../spec/1-hashing/suites.js";
+import { KEY_BITS, NODE_TAG } from "../../../spec/1-hashing/suites.js";
 import { LIMBS } from "../../../spec/primitives/limbs.js";
 import { DIGEST_WORDS } from "../../../spec/primitives/sponge.js";
 import { type Expr, sum } from "../../engine/expression.js";
 import { TableBuilder } from "../../engine/table.js";
-import { type Entry, PARENT, parentTuple, RANGE, TREE, treeTuple } from "../buses.js";
+import { PARENT, parentTuple, RANGE, TREE, type TreeMessage, treeTuple } from "../buses.js";
 import { boundaryOf, endsAt, headOf, limbAt, restOf } from "./boundary.js";
-import { type Digits, KEY_BITS } from "./digits.js";
+import type { Digits } from "./digits.js";
 import { ARITHMETIZATION, bit, equalWhen, padWithZeros } from "./rows.js";
-import { absorb, squeeze, ZERO_STATE } from "./sponge.js";
+import { absorbOnBus, squeeze, ZERO_STATE } from "./sponge.js";
 
-interface Child extends Entry<Expr> {
+interface Child extends TreeMessage<Expr> {
   readonly hasAdvice: Expr;
   /** The bits of the boundary limb that follow the side bit. */
   readonly rest: Digits;
@@ -77,12 +77,12 @@ table.rule("confinement", "Definition 10(c)", [
   isNew.mul(right.hasAdvice.not()),
 ]);
 
-const firstState = absorb(table, "firstState", ZERO_STATE, [NODE_TAG, depth, ...region], real);
-const newState = absorb(table, "newState", firstState, left.newDigest, real);
+const firstState = absorbOnBus(table, "firstState", ZERO_STATE, [NODE_TAG, depth, ...region], real);
+const newState = absorbOnBus(table, "newState", firstState, left.newDigest, real);
 const newDigest = squeeze(table, "newDigest", newState, right.newDigest, real);
 
 const isOld = real.sub(isNew);
-const oldState = absorb(table, "oldState", firstState, left.oldDigest, isOld);
+const oldState = absorbOnBus(table, "oldState", firstState, left.oldDigest, isOld);
 const oldDigest = squeeze(table, "oldDigest", oldState, right.oldDigest, isOld);
 // An absent digest is zero, so one sum covers the three cases of the four-way rule that hash nothing.
 const survivor = left.oldDigest.map((word, i) => word.add(right.oldDigest[i]));

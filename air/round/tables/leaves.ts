@@ -10,7 +10,7 @@ import { TableBuilder } from "../../engine/table.js";
 import { LEAF } from "../buses.js";
 import { canonicalLimbs } from "./digits.js";
 import { padWithZeros } from "./rows.js";
-import { absorb, squeeze, ZERO_STATE } from "./sponge.js";
+import { absorbOnBus, squeeze, ZERO_STATE } from "./sponge.js";
 
 const table = new TableBuilder("L");
 
@@ -21,8 +21,8 @@ const value = canonicalLimbs(table, "value", real);
 const [keyLimbs, valueLimbs] = [key, value].map((limbs) => limbs.map((limb) => limb.value));
 
 const message = [LEAF_TAG, ...keyLimbs, ...valueLimbs];
-const firstState = absorb(table, "firstState", ZERO_STATE, message.slice(0, 8), real);
-const secondState = absorb(table, "secondState", firstState, message.slice(8, 16), real);
+const firstState = absorbOnBus(table, "firstState", ZERO_STATE, message.slice(0, 8), real);
+const secondState = absorbOnBus(table, "secondState", firstState, message.slice(8, 16), real);
 const digest = squeeze(table, "digest", secondState, message.slice(16), real);
 
 table.send("leaf", LEAF, [row, ...digest, ...keyLimbs], real);

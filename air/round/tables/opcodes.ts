@@ -5,12 +5,13 @@
  * @implements Algorithm 2
  * @module
  */
+
+import { KEY_BITS } from "../../../spec/1-hashing/suites.js";
 import { LIMBS } from "../../../spec/primitives/limbs.js";
 import { DIGEST_WORDS } from "../../../spec/primitives/sponge.js";
 import { sum } from "../../engine/expression.js";
 import { publicValue, TableBuilder } from "../../engine/table.js";
 import { LEAF, PARENT, parentTuple, TREE, treeTuple } from "../buses.js";
-import { KEY_BITS } from "./digits.js";
 import { ARITHMETIZATION, bit, equalWhen, padWithZeros } from "./rows.js";
 
 const table = new TableBuilder("A");

@@ -6,14 +6,14 @@
  * @module
  */
 
-import { NODE_TAG } from "../../../spec/1-hashing/suites.js";
+import { KEY_BITS, NODE_TAG } from "../../../spec/1-hashing/suites.js";
 import { DIGEST_WORDS } from "../../../spec/primitives/sponge.js";
 import { TableBuilder } from "../../engine/table.js";
 import { PARENT, parentTuple, RANGE } from "../buses.js";
 import { boundaryOf, endsAt } from "./boundary.js";
-import { canonicalLimbs, KEY_BITS } from "./digits.js";
+import { canonicalLimbs } from "./digits.js";
 import { padWithZeros } from "./rows.js";
-import { absorb, squeeze, ZERO_STATE } from "./sponge.js";
+import { absorbOnBus, squeeze, ZERO_STATE } from "./sponge.js";
 
 const table = new TableBuilder("O");
 
@@ -28,8 +28,8 @@ endsAt(table, boundary, region);
 
 const left = table.columns("left", DIGEST_WORDS);
 const right = table.columns("right", DIGEST_WORDS);
-const firstState = absorb(table, "firstState", ZERO_STATE, [NODE_TAG, depth, ...region], real);
-const secondState = absorb(table, "secondState", firstState, left, real);
+const firstState = absorbOnBus(table, "firstState", ZERO_STATE, [NODE_TAG, depth, ...region], real);
+const secondState = absorbOnBus(table, "secondState", firstState, left, real);
 const digest = squeeze(table, "digest", secondState, right, real);
 
 const entry = { row, start: row, oldDigest: digest, newDigest: digest, absent: 0, depth, region };

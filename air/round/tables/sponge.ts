@@ -18,7 +18,7 @@ function withBlock(state: readonly Expr[], block: readonly Operand[]): Expr[] {
 }
 
 /** Where `count` is 1, the new columns hold the state after one more block. */
-export function absorb(
+export function absorbOnBus(
   table: TableBuilder,
   name: string,
   state: readonly Expr[],

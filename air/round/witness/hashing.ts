@@ -11,7 +11,7 @@ import { add } from "../../../spec/primitives/field.js";
 import { LIMBS } from "../../../spec/primitives/limbs.js";
 import { WIDTH } from "../../../spec/primitives/poseidon2.js";
 import { DIGEST_WORDS, wordsToDigest } from "../../../spec/primitives/sponge.js";
-import type { Transition } from "../air.js";
+import type { RootPair } from "../air.js";
 import { type FlatTerm, isOldJunction, leftOf, N, O, OPERAND_WORDS, S } from "./term.js";
 
 /** A leaf's first block is its tag and this many limbs of its key. */
@@ -166,12 +166,15 @@ function takeDigests({ outputs }: Calls, term: FlatTerm, row: number, call: numb
   return call + 1;
 }
 
-export function digestAt(digests: Uint32Array, row: number): Uint8Array {
+export function digestOfRow(digests: Uint32Array, row: number): Uint8Array {
   return wordsToDigest(digests.subarray(DIGEST_WORDS * row));
 }
 
 /** The roots that a hashed term rebuilds. */
-export function transitionOf({ size, absent, oldDigest, newDigest }: FlatTerm): Transition {
+export function transitionOf({ size, absent, oldDigest, newDigest }: FlatTerm): RootPair {
   const root = size - 1;
-  return { oldRoot: absent[root] ? null : digestAt(oldDigest, root), newRoot: digestAt(newDigest, root) };
+  return {
+    oldRoot: absent[root] ? null : digestOfRow(oldDigest, root),
+    newRoot: digestOfRow(newDigest, root),
+  };
 }

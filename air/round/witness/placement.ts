@@ -4,8 +4,10 @@
  *
  * @module
  */
+
+import { KEY_BITS } from "../../../spec/1-hashing/suites.js";
 import { LIMBS } from "../../../spec/primitives/limbs.js";
-import { KEY_BITS, LIMB_BITS } from "../tables/digits.js";
+import { LIMB_BITS } from "../tables/digits.js";
 import { type FlatTerm, isOldJunction, L, leftOf, N, O, prefixMask, S } from "./term.js";
 
 /** Whether the rows form one term that inserts something, with operands in their domains, and ok(P) holds. */

@@ -5,12 +5,14 @@
  * @implements Definition 10
  * @module
  */
+
+import { KEY_BITS } from "../../../spec/1-hashing/suites.js";
 import { type Binding, sortedByKey } from "../../../spec/2-accumulator/maps.js";
 import type { Round } from "../../../spec/3-transcripts/round.js";
 import { P } from "../../../spec/primitives/field.js";
 import { LIMBS } from "../../../spec/primitives/limbs.js";
 import { DIGEST_WORDS } from "../../../spec/primitives/sponge.js";
-import { KEY_BITS, LIMB_BITS } from "../tables/digits.js";
+import { LIMB_BITS } from "../tables/digits.js";
 
 /** The opcodes, in the order of Table A's selectors. */
 export const [S, O, OL, L, N] = [0, 1, 2, 3, 4];

@@ -3,15 +3,16 @@
  *
  * @module
  */
+
+import { KEY_BITS } from "../../../spec/1-hashing/suites.js";
 import { LIMBS } from "../../../spec/primitives/limbs.js";
 import { WIDTH } from "../../../spec/primitives/poseidon2.js";
 import { DIGEST_WORDS } from "../../../spec/primitives/sponge.js";
 import type { Expr } from "../../engine/expression.js";
 import type { Witness } from "../../engine/instance.js";
 import { publicValuesOf, ROUND_AIR } from "../air.js";
-import type { Entry } from "../buses.js";
+import type { TreeMessage } from "../buses.js";
 import type { RowCounts, Shape } from "../shape.js";
-import { KEY_BITS } from "../tables/digits.js";
 import { JOINS } from "../tables/joins.js";
 import { LEAVES } from "../tables/leaves.js";
 import { OPCODES } from "../tables/opcodes.js";
@@ -63,14 +64,14 @@ function numbers(from: number, to: number): Uint32Array {
 }
 
 /** The fields that an entry has columns for in every table that holds it. */
-function fillDigests(sheet: Sheet, entry: Entry<Expr>, term: FlatTerm, rows: Uint32Array): void {
+function fillDigests(sheet: Sheet, entry: TreeMessage<Expr>, term: FlatTerm, rows: Uint32Array): void {
   sheet.gather(entry.oldDigest, term.oldDigest, DIGEST_WORDS, rows);
   sheet.gather(entry.newDigest, term.newDigest, DIGEST_WORDS, rows);
   sheet.compute(entry.absent, rows, (row) => term.absent[row]);
   sheet.gather(entry.region, term.region, LIMBS, rows);
 }
 
-function fillEntry(sheet: Sheet, entry: Entry<Expr>, term: FlatTerm, rows: Uint32Array): void {
+function fillEntry(sheet: Sheet, entry: TreeMessage<Expr>, term: FlatTerm, rows: Uint32Array): void {
   fillDigests(sheet, entry, term, rows);
   sheet.gather([entry.start], term.start, 1, rows);
   sheet.gather([entry.depth], term.depth, 1, rows);

@@ -5,7 +5,7 @@
  */
 import type { ProfileName } from "../../../air/profiles.js";
 import type { Progress } from "../../../air/stark/prover.js";
-import { memoize } from "../../../fri/field/memo.js";
+import { memoize } from "../../../fri/support/memo.js";
 import type { Round } from "../../../spec/3-transcripts/round.js";
 
 export interface ProveRequest {

@@ -12,7 +12,7 @@ import { simdBackend, simdIsAvailable } from "../../../fri/backends/simd/backend
 import { poseidon2 } from "../../../spec/1-hashing/suites.js";
 import type { Round } from "../../../spec/3-transcripts/round.js";
 import { count, duration, hex, size } from "../../../src/cli/text.js";
-import { Tree } from "../../../src/dictionary/tree/tree.js";
+import { WorkingTree } from "../../../src/dictionary/tree/tree.js";
 import { bytesOf } from "../model/scene.js";
 import { webWorkers } from "./pool.js";
 import type { Proved, ProveRequest } from "./protocol.js";
@@ -23,7 +23,7 @@ function sampleRound(keys: number): Round {
     key: bytesOf(`key ${i}`),
     value: bytesOf(`value ${i}`),
   }));
-  return Tree.empty(poseidon2).merge(batch).round;
+  return WorkingTree.empty(poseidon2).merge(batch).round;
 }
 
 let opened: { backend: Backend; description: string } | undefined;

@@ -5,9 +5,9 @@
  */
 import { hexToBytes } from "@noble/hashes/utils.js";
 import { equalRoots, type Root } from "../../../spec/1-hashing/suite.js";
-import { verifyEvidence } from "../../../spec/9-network/evidence.js";
+import { verifyEquivocation } from "../../../spec/9-network/evidence.js";
 import type { Genesis } from "../../../spec/9-network/genesis.js";
-import { verifyKeyProof } from "../../../spec/9-network/key-proof.js";
+import { verifyFullProof } from "../../../spec/9-network/key-proof.js";
 import { type FileKind, kindOf } from "../../../spec/support/frame.js";
 import { count, hex } from "../../../src/cli/text.js";
 import {
@@ -74,7 +74,7 @@ function ofCheckpoint(bytes: Uint8Array, genesis: Genesis): Shown {
 
 function ofKeyProof(bytes: Uint8Array, genesis: Genesis): Shown {
   const proof = KEY_PROOF.decode(bytes);
-  const statement = verifyKeyProof(genesis, proof);
+  const statement = verifyFullProof(genesis, proof);
   const value = statement.relation === "inclusion" ? statement.value : null;
   const { globalRoot } = proof.certificate.seal ?? genesis;
   return {
@@ -85,7 +85,7 @@ function ofKeyProof(bytes: Uint8Array, genesis: Genesis): Shown {
 }
 
 function ofEvidence(bytes: Uint8Array, genesis: Genesis): Shown {
-  const { epoch, round, signers } = verifyEvidence(genesis, EVIDENCE.decode(bytes));
+  const { epoch, round, signers } = verifyEquivocation(genesis, EVIDENCE.decode(bytes));
   return {
     claim: `This evidence shows that the committee of epoch ${epoch} equivocated at round ${round}.`,
     facts: signers.map((key, i) => [`signer ${i + 1}`, hex(key)]),

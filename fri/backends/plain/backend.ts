@@ -6,10 +6,10 @@
  */
 import { add, inverse, mul, sub } from "../../../spec/primitives/field.js";
 import { permute } from "../../../spec/primitives/poseidon2.js";
+import { pause } from "../../support/pause.js";
 import type { Backend, Column, GrindJob, Instruction, Job, ProgramJob } from "../backend.js";
-import { pause } from "../pause.js";
 import { hashPair, hashRow } from "./hash.js";
-import { evaluate, interpolate } from "./ntt.js";
+import { evaluatePolynomial, interpolate } from "./ntt.js";
 
 function execute(
   { op, inputs, scalars: at }: Instruction,
@@ -65,7 +65,7 @@ function perform(job: Job): void {
   else if (job.kind === "extend") {
     job.sources.forEach((source, i) => {
       const coefficients = interpolate(Array.from(source));
-      for (const { shift, columns } of job.targets) columns[i].set(evaluate(coefficients, shift));
+      for (const { shift, columns } of job.targets) columns[i].set(evaluatePolynomial(coefficients, shift));
     });
   } else if (job.kind === "hash") {
     for (let row = 0; row < job.input[0].length; row++) {

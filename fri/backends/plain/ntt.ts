@@ -27,7 +27,7 @@ function transform(coefficients: readonly number[], shift: number, root: number)
 }
 
 /** The values of a polynomial, lowest coefficient first, on the coset shift · H. */
-export function evaluate(coefficients: readonly number[], shift: number): number[] {
+export function evaluatePolynomial(coefficients: readonly number[], shift: number): number[] {
   return transform(coefficients, shift, omega(Math.log2(coefficients.length)));
 }
 

@@ -3,8 +3,9 @@
  *
  * @module
  */
+
+import { pause, SLICE_MS } from "../../support/pause.js";
 import type { Backend, Job } from "../backend.js";
-import { pause, SLICE_MS } from "../pause.js";
 import { Arena } from "./arena.js";
 import { plan, SCRATCH_BYTES } from "./calls.js";
 import { compile, load, routine } from "./emit.js";

@@ -11,12 +11,12 @@ import type { ModuleName } from "./modules.js";
 import { forwardTwiddles, inverseTwiddles } from "./ntt.js";
 import { GRIND_TILE_NONCES, PERMUTE_TILE_STATES } from "./poseidon2.js";
 import { HASH_TILE_ROWS } from "./rows.js";
-import type { Call } from "./tasks.js";
+import type { KernelCall } from "./tasks.js";
 
 /** Each thread's own working space. */
 export const SCRATCH_BYTES = 2 ** 21;
 
-interface PlannedCall extends Call {
+interface PlannedCall extends KernelCall {
   readonly module: ModuleName;
   /** A rough count of nanoseconds, to judge whether waking other threads pays. */
   readonly cost: number;

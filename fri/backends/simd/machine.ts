@@ -4,8 +4,8 @@
  * @module
  */
 import { P } from "../../../spec/primitives/field.js";
-import { memoize } from "../../field/memo.js";
 import { MAX_TERMS } from "../../field/numbers.js";
+import { memoize } from "../../support/memo.js";
 import { type Instruction, OPERATIONS } from "../backend.js";
 import {
   call,

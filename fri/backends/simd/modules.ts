@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { memoize } from "../../field/memo.js";
+import { memoize } from "../../support/memo.js";
 import type { Arena } from "./arena.js";
 import { blake3Kernels } from "./blake3.js";
 import { compile, type Routine } from "./emit.js";

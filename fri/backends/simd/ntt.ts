@@ -10,7 +10,7 @@
  */
 import { inverse, mul, pow } from "../../../spec/primitives/field.js";
 import { subgroup } from "../../field/domain.js";
-import { memoize } from "../../field/memo.js";
+import { memoize } from "../../support/memo.js";
 import {
   call,
   forRange,

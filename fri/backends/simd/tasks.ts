@@ -8,7 +8,7 @@
  */
 
 /** Task i is kernel(i, scratch, ...args). */
-export interface Call {
+export interface KernelCall {
   readonly module: string;
   readonly kernel: string;
   readonly args: readonly number[];
@@ -19,7 +19,7 @@ export interface Call {
 export interface Batch {
   readonly memory: WebAssembly.Memory;
   readonly modules: Readonly<Record<string, WebAssembly.Module>>;
-  readonly calls: readonly Call[];
+  readonly calls: readonly KernelCall[];
   /** The address of the counter. */
   readonly counter: number;
   /** The address of this thread's scratch space. */
@@ -40,7 +40,7 @@ type Kernel = (...args: number[]) => void;
 export class Runner {
   readonly #instances = new Map<string, WebAssembly.Instance>();
 
-  kernel({ module, kernel }: Call, compiled: WebAssembly.Module, memory: WebAssembly.Memory): Kernel {
+  kernel({ module, kernel }: KernelCall, compiled: WebAssembly.Module, memory: WebAssembly.Memory): Kernel {
     let instance = this.#instances.get(module);
     if (instance === undefined) {
       instance = new WebAssembly.Instance(compiled, { kernel: { memory } });

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { integer, profileOption, suiteOption } from "../options.js";
+import { integerArgument, profileOption, suiteOption } from "../options.js";
 import { reporting, wantsJson } from "../report.js";
 import { examples } from "../text.js";
 
@@ -25,21 +25,25 @@ export function registerCommittee(program: Command): void {
     .command("init")
     .description("write the keys and configuration of validators and shards, on loopback")
     .argument("<dir>", "a new or empty folder")
-    .option("--validators <n>", "how many validators; 3f + 1 tolerate f faults", integer(1, 256), 4)
-    .option("--shards <n>", "how many shards", integer(1, 4096), 1)
-    .option("--port <n>", "the first of the ports to use (default: 26700)", integer(1, 65535))
-    .option("--retain-blocks <n>", "how many blocks an engine keeps (default: 10000)", integer(16, 2 ** 30))
+    .option("--validators <n>", "how many validators; 3f + 1 tolerate f faults", integerArgument(1, 256), 4)
+    .option("--shards <n>", "how many shards", integerArgument(1, 4096), 1)
+    .option("--port <n>", "the first of the ports to use (default: 26700)", integerArgument(1, 65535))
+    .option(
+      "--retain-blocks <n>",
+      "how many blocks an engine keeps (default: 10000)",
+      integerArgument(16, 2 ** 30),
+    )
     .addOption(suiteOption())
     .addOption(profileOption().default(undefined, "small, the only one that can be folded"))
-    .option("--alpha <n>", "the network's identifier (default: random)", integer(0, 2 ** 30 - 1))
-    .option("--max-prefix-bits <n>", "the longest prefix that splits may reach", integer(0, 24), 12)
-    .action(reporting(async (dir, options) => (await managing()).init(dir, options)));
+    .option("--alpha <n>", "the network's identifier (default: random)", integerArgument(0, 2 ** 30 - 1))
+    .option("--max-prefix-bits <n>", "the longest prefix that splits may reach", integerArgument(0, 24), 12)
+    .action(reporting(async (dir, options) => (await managing()).runCommitteeInit(dir, options)));
 
   committee
     .command("start")
     .description("run every validator and shard that has its folder here, until interrupted")
     .argument("<dir>", FOLDER)
-    .action(async (dir, _, command) => (await running()).start(dir, wantsJson(command)));
+    .action(async (dir, _, command) => (await running()).startCommittee(dir, wantsJson(command)));
 
   committee
     .command("validator")
@@ -52,7 +56,7 @@ export function registerCommittee(program: Command): void {
     .command("status")
     .description("ask each validator for its round and its latest block")
     .argument("<dir>", FOLDER)
-    .action(reporting(async (dir) => (await managing()).status(dir)));
+    .action(reporting(async (dir) => (await managing()).committeeStatus(dir)));
 
   committee
     .command("add")
@@ -60,7 +64,7 @@ export function registerCommittee(program: Command): void {
     .argument("<dir>", FOLDER)
     .argument("<name>", "its name")
     .option("--address <host:port>", "the first of its three ports (default: the next on loopback)")
-    .action(reporting(async (dir, name, options) => (await managing()).add(dir, name, options)));
+    .action(reporting(async (dir, name, options) => (await managing()).runCommitteeAdd(dir, name, options)));
 
   committee
     .command("resync")
@@ -76,5 +80,7 @@ export function registerCommittee(program: Command): void {
     .argument("<dir>", FOLDER)
     .argument("<names...>", "the whole of the next committee")
     .option("--approvals <file>", "gather the approvals in this file, from host to host")
-    .action(reporting(async (dir, names, options) => (await managing()).epoch(dir, names, options)));
+    .action(
+      reporting(async (dir, names, options) => (await managing()).runCommitteeEpoch(dir, names, options)),
+    );
 }

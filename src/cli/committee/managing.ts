@@ -15,8 +15,8 @@ import { named, readRoster, rosterPath } from "../../committee/roster.js";
 import {
   addValidator,
   type CommitteeOptions,
-  committeeOf,
   initCommittee,
+  readCommittee,
   resyncValidator,
 } from "../../committee/setup.js";
 import { TRANSACTION } from "../../network/protocol/transactions.js";
@@ -28,7 +28,7 @@ import { count, hex, table } from "../text.js";
 const STATUS_MS = 5000;
 const MAX_APPROVALS_BYTES = 2 ** 16;
 
-export async function init(folder: string, options: CommitteeOptions): Promise<Report> {
+export async function runCommitteeInit(folder: string, options: CommitteeOptions): Promise<Report> {
   const { validators, shards } = initCommittee(folder, options);
   const { digest, committee } = readGenesis(folder);
   const faults = validators.length - committee.threshold;
@@ -45,7 +45,11 @@ export async function init(folder: string, options: CommitteeOptions): Promise<R
   };
 }
 
-export async function add(folder: string, name: string, { address }: { address?: string }): Promise<Report> {
+export async function runCommitteeAdd(
+  folder: string,
+  name: string,
+  { address }: { address?: string },
+): Promise<Report> {
   const member = addValidator(folder, name, address);
   return {
     json: member,
@@ -66,7 +70,7 @@ export async function resync(folder: string, name: string, block: string): Promi
 }
 
 /** What each validator says of itself. None of it is verified, but for who is in office. */
-export async function status(folder: string): Promise<Report> {
+export async function committeeStatus(folder: string): Promise<Report> {
   const members = readRoster(folder).validators;
   const link = committeeLink(folder);
   const orNull = <T>(ask: (signal: AbortSignal) => Promise<T>): Promise<T | null> =>
@@ -101,7 +105,7 @@ export async function status(folder: string): Promise<Report> {
   };
 }
 
-export async function epoch(
+export async function runCommitteeEpoch(
   folder: string,
   names: string[],
   { approvals }: { approvals?: string },
@@ -115,7 +119,7 @@ export async function epoch(
       : undefined;
   const link = committeeLink(folder);
   const { state } = await link.latest();
-  const request = approveEpoch(folder, state, committeeOf(members), earlier);
+  const request = approveEpoch(folder, state, readCommittee(members), earlier);
   const [given, needed] = [request.votes.length, state.committee.threshold];
   if (approvals !== undefined) await writeOutput(approvals, TRANSACTION.encode(request));
   if (given < needed) {

@@ -9,7 +9,7 @@ import { interruption } from "../progress.js";
 import { print, warn } from "../terminal.js";
 import { table } from "../text.js";
 
-export function start(folder: string, json: boolean): Promise<void> {
+export function startCommittee(folder: string, json: boolean): Promise<void> {
   // The children are in process groups of their own, which a closing terminal does not reach.
   process.once("SIGHUP", () => process.kill(process.pid, "SIGTERM"));
   return launch(folder, {

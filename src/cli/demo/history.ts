@@ -17,9 +17,9 @@ import { type NetworkNode, openNode } from "../../network/server/node.js";
 import { audit } from "../../verifiers/audit.js";
 import { interruption, showProgress } from "../progress.js";
 import { count, duration, hex, size } from "../text.js";
-import { exampleBatch, rejectionOf, type Step } from "./story.js";
+import { exampleBatch, refusalOf, type StoryStep } from "./story.js";
 
-export async function* history(): AsyncGenerator<Step> {
+export async function* historyStory(): AsyncGenerator<StoryStep> {
   const signal = interruption();
   const folder = mkdtempSync(join(tmpdir(), "rsmt-demo-"));
   try {
@@ -42,7 +42,7 @@ function shardRows({ state }: CertifiedState): string[][] {
 }
 
 /** Returns the contested coin's proof from the first round. */
-async function* certifying(node: NetworkNode, signal: AbortSignal): AsyncGenerator<Step, Uint8Array> {
+async function* certifying(node: NetworkNode, signal: AbortSignal): AsyncGenerator<StoryStep, Uint8Array> {
   const options = { signal, onProgress: (fraction: number) => showProgress("proving", fraction) };
   const [payments, more] = [exampleBatch("round-1.csv"), exampleBatch("round-2.csv")];
   await node.record(payments, options);
@@ -69,7 +69,7 @@ async function* certifying(node: NetworkNode, signal: AbortSignal): AsyncGenerat
   return proofs.get(hex(key)) as Uint8Array;
 }
 
-async function* auditing(folder: string, proof: Uint8Array, signal: AbortSignal): AsyncGenerator<Step> {
+async function* auditing(folder: string, proof: Uint8Array, signal: AbortSignal): AsyncGenerator<StoryStep> {
   const archive = openArchive(folder);
   const { genesis } = archive;
   let start = performance.now();
@@ -96,7 +96,7 @@ async function* auditing(folder: string, proof: Uint8Array, signal: AbortSignal)
   const elapsed = duration(performance.now() - start);
   if (!valid) throw new Error("the audit of an honest history failed");
   const rewritten = encodeCheckpoint({ ...decodeCheckpoint(checkpoint), globalRoot: genesis.globalRoot });
-  const { rule } = rejectionOf(() => audit(rewritten, genesis));
+  const { rule } = refusalOf(() => audit(rewritten, genesis));
   yield {
     title:
       "An auditor who trusts only the genesis checks every round at once, and finds the coin in that history.",

@@ -8,9 +8,9 @@ import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { openDictionary, type ProveOptions, verify } from "../../entry/index.js";
 import { showProgress } from "../progress.js";
 import { count, duration, hex, size } from "../text.js";
-import { exampleBatch, rejectionOf, type Step } from "./story.js";
+import { exampleBatch, refusalOf, type StoryStep } from "./story.js";
 
-export async function* rounds(): AsyncGenerator<Step> {
+export async function* rounds(): AsyncGenerator<StoryStep> {
   const options: ProveOptions = { onProgress: ({ stage, fraction }) => showProgress(stage, fraction) };
   const dictionary = await openDictionary();
 
@@ -73,9 +73,9 @@ export async function* rounds(): AsyncGenerator<Step> {
   const damaged = second.proof.with(middle, second.proof[middle] ^ 1);
   const secondValue = more[second.conflicts[0]].value;
   const forgeries = Object.entries({
-    "a proof with one bit changed": rejectionOf(() => verify(damaged, { oldRoot: between })).rule,
-    "the first proof, replayed": rejectionOf(() => verify(first.proof, { oldRoot: root })).rule,
-    "the coin's second value": rejectionOf(() => verify(certificates[0], { root, value: secondValue })).rule,
+    "a proof with one bit changed": refusalOf(() => verify(damaged, { oldRoot: between })).rule,
+    "the first proof, replayed": refusalOf(() => verify(first.proof, { oldRoot: root })).rule,
+    "the coin's second value": refusalOf(() => verify(certificates[0], { root, value: secondValue })).rule,
   });
   yield {
     title: "Forgeries fail, each with the rule that caught it.",

@@ -8,11 +8,11 @@ import { clearProgress } from "../progress.js";
 import type { Report } from "../report.js";
 import { print } from "../terminal.js";
 import { table } from "../text.js";
-import { history } from "./history.js";
+import { historyStory } from "./history.js";
 import { rounds } from "./rounds.js";
 import { type Chapter, examplePath } from "./story.js";
 
-const CHAPTERS: Chapter[] = [rounds, history];
+const CHAPTERS: Chapter[] = [rounds, historyStory];
 
 /** With `aloud`, tells each step as soon as it is done. */
 export async function runDemo(aloud: boolean): Promise<Report> {

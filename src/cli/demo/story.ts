@@ -9,7 +9,7 @@ import { dirname, join } from "node:path";
 import { Rejection } from "../../../spec/support/rejection.js";
 import { type BatchRow, readBatch } from "../../batch/read.js";
 
-export interface Step {
+export interface StoryStep {
   title: string;
   /** Labels and what to show beside them. */
   rows: string[][];
@@ -17,7 +17,7 @@ export interface Step {
   json: object;
 }
 
-export type Chapter = () => AsyncGenerator<Step>;
+export type Chapter = () => AsyncGenerator<StoryStep>;
 
 /** The path of a file in the package's examples/. */
 export function examplePath(name: string): string {
@@ -33,7 +33,7 @@ export function exampleBatch(name: string): BatchRow[] {
 }
 
 /** The rejection of a forgery. Should it be accepted, the demo fails. */
-export function rejectionOf(check: () => unknown): Rejection {
+export function refusalOf(check: () => unknown): Rejection {
   try {
     check();
   } catch (error) {

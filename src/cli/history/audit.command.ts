@@ -20,7 +20,7 @@ export function registerAudit(program: Command): void {
     )
     .action(
       reporting(async (checkpoint, proofs, options) =>
-        (await import("./audit.js")).audit(checkpoint, proofs, options),
+        (await import("./audit.js")).runAudit(checkpoint, proofs, options),
       ),
     );
 }

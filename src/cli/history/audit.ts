@@ -13,7 +13,7 @@ import type { Conflict } from "../../verifiers/comparer.js";
 import { MAX_CHECKPOINT_BYTES } from "../../verifiers/fork.js";
 import { readInput, writeOutput } from "../files.js";
 import { readGenesisFile } from "../genesis-file.js";
-import { statementRows } from "../kinds/checkpoint.js";
+import { checkpointRows } from "../kinds/checkpoint.js";
 import type { Report } from "../report.js";
 import { warn } from "../terminal.js";
 import { count, hex, table } from "../text.js";
@@ -24,7 +24,7 @@ interface Flags {
   evidence: string;
 }
 
-export async function audit(path: string, paths: string[], flags: Flags): Promise<Report> {
+export async function runAudit(path: string, paths: string[], flags: Flags): Promise<Report> {
   const genesis = await readGenesisFile(flags.genesis);
   const checkpoint = await readInput(path, MAX_CHECKPOINT_BYTES);
   const proofs: Uint8Array[] = [];
@@ -51,7 +51,7 @@ export async function audit(path: string, paths: string[], flags: Flags): Promis
       ...(failure === undefined
         ? [`Valid: the checkpoint proves ${proved}.`]
         : [`Rejected. ${failure.reason}`, `By itself, the checkpoint proves ${proved}.`]),
-      ...table(statementRows(result)),
+      ...table(checkpointRows(result)),
       ...(conflicts.length === 0 ? describeAnchor(result) : []),
       ...findings.flatMap((finding, i) => describe(paths[i], finding, result.rounds)),
       ...evidence.map(({ kind, round, file }) => {

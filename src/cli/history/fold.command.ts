@@ -1,10 +1,10 @@
 import type { Command } from "commander";
-import { backendOption, integer, threadsOption } from "../options.js";
+import { backendOption, integerArgument, threadsOption } from "../options.js";
 import { reporting } from "../report.js";
 import { examples } from "../text.js";
 
 export function registerFold(program: Command): void {
-  const rounds = integer(0, 2 ** 30 - 1);
+  const rounds = integerArgument(0, 2 ** 30 - 1);
   program
     .command("fold")
     .description("extend the latest checkpoint over an archive: the whole history in one proof")
@@ -25,5 +25,5 @@ export function registerFold(program: Command): void {
         "rsmt fold mirror --out history.checkpoint --prune --keep 100",
       ),
     )
-    .action(reporting(async (dir, options) => (await import("./fold.js")).fold(dir, options)));
+    .action(reporting(async (dir, options) => (await import("./fold.js")).runFold(dir, options)));
 }

@@ -12,7 +12,7 @@ import type { ProverOptions } from "../../network/server/prover.js";
 import { MAX_CHECKPOINT_BYTES } from "../../verifiers/fork.js";
 import { checkOutput, readInput, writeOutput } from "../files.js";
 import { readGenesisFile } from "../genesis-file.js";
-import { statementRows } from "../kinds/checkpoint.js";
+import { checkpointRows } from "../kinds/checkpoint.js";
 import { namingTheRound } from "../net/archive.js";
 import { interruption, showProgress } from "../progress.js";
 import type { Report } from "../report.js";
@@ -29,7 +29,7 @@ interface Flags extends ProverOptions {
   keep?: number;
 }
 
-export async function fold(
+export async function runFold(
   folder: string,
   { out, from, genesis, prune, keep, ...options }: Flags,
 ): Promise<Report> {
@@ -55,7 +55,7 @@ export async function fold(
       json: { ...statement, folded, proofBytes: checkpoint.length, pruned },
       text: [
         `${folded === 0 ? "Nothing new to fold" : `Folded ${count(folded, "round")}`}. The checkpoint covers ${count(statement.rounds, "round")} from the genesis.`,
-        ...table(statementRows(statement)),
+        ...table(checkpointRows(statement)),
         `Wrote ${out}, ${size(checkpoint.length)}.`,
         ...(prune
           ? [

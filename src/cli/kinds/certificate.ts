@@ -12,7 +12,7 @@ export function relationText({ relation }: CertificateStatement): string {
   return relation === "inclusion" ? "the key is recorded" : "the key is not recorded";
 }
 
-export function statementRows({ key, value, root, suite }: CertificateStatement): string[][] {
+export function certificateRows({ key, value, root, suite }: CertificateStatement): string[][] {
   return [
     ["key", hex(key)],
     ...(value === null ? [] : [["value", hex(value) || "empty"]]),
@@ -21,7 +21,7 @@ export function statementRows({ key, value, root, suite }: CertificateStatement)
   ];
 }
 
-export const handler: KindHandler = {
+export const certificateHandler: KindHandler = {
   checks: ["root", "key", "value", "suite"],
   verify(bytes, expected) {
     const statement = verifyCertificateFile(bytes, expected);
@@ -30,7 +30,7 @@ export const handler: KindHandler = {
       json: { ...statement, anchored },
       text: [
         `Valid: ${relationText(statement)}.`,
-        ...table(statementRows(statement)),
+        ...table(certificateRows(statement)),
         ...(anchored ? [] : ["Nothing ties this root to a state that you trust. Name yours with --root."]),
       ],
     };
@@ -47,7 +47,7 @@ export const handler: KindHandler = {
       text: [
         `A certificate. It claims that ${relationText(claim)}.`,
         ...table([
-          ...statementRows(claim),
+          ...certificateRows(claim),
           ...(terminal === null || claim.value !== null ? [] : [["path ends at", hex(terminal.key)]]),
           ["junctions", depths.length === 0 ? "none" : `at depths ${depths.join(", ")}`],
           ["size", `${size(bytes.length)}, of which ${path} are the path`],

@@ -11,7 +11,7 @@ import {
   decodeCheckpoint,
 } from "../../../recursion/history/checkpoint.js";
 import { FOLDABLE_PROFILE, LOG_HEIGHTS, PROGRAM_NAMES } from "../../../recursion/history/protocol.js";
-import { programsDigest, verifyCheckpoint } from "../../../recursion/history/verifier.js";
+import { programsDigest, verifyHistoryProof } from "../../../recursion/history/verifier.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
 import { demand } from "../../verifiers/expectations.js";
 import { readGenesisFile } from "../genesis-file.js";
@@ -19,7 +19,7 @@ import { count, hex, table } from "../text.js";
 import type { KindHandler } from "./handler.js";
 import { profileRow, securityReport, sizesOf } from "./parts.js";
 
-export function statementRows(statement: CheckpointStatement): string[][] {
+export function checkpointRows(statement: CheckpointStatement): string[][] {
   return [
     ["network", String(statement.alpha)],
     ["genesis", hex(statement.genesisDigest)],
@@ -30,11 +30,11 @@ export function statementRows(statement: CheckpointStatement): string[][] {
   ];
 }
 
-export const handler: KindHandler = {
+export const checkpointHandler: KindHandler = {
   checks: ["genesis", "root"],
   async verify(bytes, expected) {
     const genesis = expected.genesis === undefined ? undefined : await readGenesisFile(expected.genesis);
-    const statement = verifyCheckpoint(bytes, genesis);
+    const statement = verifyHistoryProof(bytes, genesis);
     demand("root", statement.globalRoot, expected.root);
     const anchored = genesis !== undefined;
     return {
@@ -43,7 +43,7 @@ export const handler: KindHandler = {
         anchored
           ? `Valid: the checkpoint proves ${count(statement.rounds, "round")} from this genesis, each of them correct.`
           : `Valid: the checkpoint proves ${count(statement.rounds, "round")} from a state of its own choosing.`,
-        ...table(statementRows(statement)),
+        ...table(checkpointRows(statement)),
         ...(anchored
           ? []
           : [
@@ -72,7 +72,7 @@ export const handler: KindHandler = {
       text: [
         `A checkpoint. It claims ${count(statement.rounds, "correct round")} from the genesis.`,
         ...table([
-          ...statementRows(statement),
+          ...checkpointRows(statement),
           ["", pinned ? "as this release pins" : "not those that this release pins"],
           ["last step", PROGRAM_NAMES[program]],
           profileRow(FOLDABLE_PROFILE),

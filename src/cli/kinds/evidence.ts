@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { type Evidence, verifyEvidence } from "../../../spec/9-network/evidence.js";
+import { type Evidence, verifyEquivocation } from "../../../spec/9-network/evidence.js";
 import type { Genesis } from "../../../spec/9-network/genesis.js";
 import { EVIDENCE } from "../../network/protocol/proofs.js";
 import { readGenesisFile } from "../genesis-file.js";
@@ -12,7 +12,7 @@ import type { KindHandler, KindReport } from "./handler.js";
 
 /** Verifies the evidence, and names the signers. */
 export function reportEvidence(genesis: Genesis, evidence: Evidence): KindReport {
-  const { epoch, round, signers } = verifyEvidence(genesis, evidence);
+  const { epoch, round, signers } = verifyEquivocation(genesis, evidence);
   return {
     json: { epoch, round, signers },
     text: [
@@ -22,7 +22,7 @@ export function reportEvidence(genesis: Genesis, evidence: Evidence): KindReport
   };
 }
 
-export const handler: KindHandler = {
+export const evidenceHandler: KindHandler = {
   checks: ["genesis"],
   async verify(bytes, expected) {
     const evidence = EVIDENCE.decode(bytes);

@@ -21,7 +21,7 @@ function sidesOf(bytes: Uint8Array): ReturnType<typeof sideOf>[] {
   return [earlier, later].map(sideOf);
 }
 
-export const handler: KindHandler = {
+export const forkEvidenceHandler: KindHandler = {
   checks: ["genesis"],
   async verify(bytes, expected) {
     const { round, earlier, later } = verifyForkEvidence(bytes, await readGenesisFile(expected.genesis));

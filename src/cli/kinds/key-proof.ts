@@ -4,7 +4,7 @@
  * @module
  */
 import type { Genesis } from "../../../spec/9-network/genesis.js";
-import { type KeyProof, verifyKeyProof } from "../../../spec/9-network/key-proof.js";
+import { type KeyProof, verifyFullProof } from "../../../spec/9-network/key-proof.js";
 import { nameOf } from "../../../spec/9-network/scheme.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
 import { KEY_PROOF } from "../../network/protocol/proofs.js";
@@ -64,13 +64,13 @@ function describe(
 
 /** Verifies the proof, and says what it shows. */
 export function reportKeyProof(genesis: Genesis, proof: KeyProof): KindReport {
-  verifyKeyProof(genesis, proof);
+  verifyFullProof(genesis, proof);
   const { json, text } = describe(proof, (claim) => `Valid: ${claim}.`);
   const { alpha, globalRoot } = proof.certificate.seal ?? genesis;
   return { json: { ...json, alpha, globalRoot, genesis: genesis.digest }, text };
 }
 
-export const handler: KindHandler = {
+export const keyProofHandler: KindHandler = {
   checks: ["genesis", "key", "root"],
   async verify(bytes, expected) {
     const proof = KEY_PROOF.decode(bytes);

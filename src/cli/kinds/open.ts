@@ -10,14 +10,14 @@ import { InputError } from "../../base/input-error.js";
 import { readInput } from "../files.js";
 import type { KindHandler } from "./handler.js";
 
-const HANDLERS: { [Kind in FileKind]?: () => Promise<{ handler: KindHandler }> } = {
-  "round-proof": () => import("./round.js"),
-  transcript: () => import("./round.js"),
-  certificate: () => import("./certificate.js"),
-  "key-proof": () => import("./key-proof.js"),
-  evidence: () => import("./evidence.js"),
-  checkpoint: () => import("./checkpoint.js"),
-  "fork-evidence": () => import("./fork-evidence.js"),
+const HANDLERS: { [Kind in FileKind]?: () => Promise<KindHandler> } = {
+  "round-proof": async () => (await import("./round.js")).roundHandler,
+  transcript: async () => (await import("./round.js")).roundHandler,
+  certificate: async () => (await import("./certificate.js")).certificateHandler,
+  "key-proof": async () => (await import("./key-proof.js")).keyProofHandler,
+  evidence: async () => (await import("./evidence.js")).evidenceHandler,
+  checkpoint: async () => (await import("./checkpoint.js")).checkpointHandler,
+  "fork-evidence": async () => (await import("./fork-evidence.js")).forkEvidenceHandler,
 };
 
 const MAX_FILE_BYTES = 1e9;
@@ -34,5 +34,5 @@ export async function openFile(
   }
   const load = HANDLERS[kind];
   if (load === undefined) throw new InputError(`this command does not read a file of the kind ${kind}`);
-  return { bytes, kind, handler: (await load()).handler };
+  return { bytes, kind, handler: await load() };
 }

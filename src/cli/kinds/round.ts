@@ -15,7 +15,7 @@ import { count, hex, table } from "../text.js";
 import type { Expectations, KindHandler, KindReport } from "./handler.js";
 import { profileRow, securityReport, sizesOf } from "./parts.js";
 
-export const handler: KindHandler = {
+export const roundHandler: KindHandler = {
   checks: ["old", "new", "suite", "profile"],
   verify,
   inspect: (bytes) => (kindOf(bytes) === "transcript" ? inspectTranscript(bytes) : inspectStark(bytes)),

@@ -1,7 +1,14 @@
 import { type Command, Option } from "commander";
 import { PROFILES } from "../../../air/profiles.js";
 import { Rejection } from "../../../spec/support/rejection.js";
-import { keyOf, type RootArgument, rootArgument, rootOf, suiteOption, valueArgument } from "../options.js";
+import {
+  keyFromArgument,
+  type RootArgument,
+  rootArgument,
+  rootFromArgument,
+  suiteOption,
+  valueArgument,
+} from "../options.js";
 import { type Report, reporting } from "../report.js";
 import { examples } from "../text.js";
 import type { Expectations } from "./handler.js";
@@ -49,11 +56,11 @@ export function registerVerify(program: Command): void {
 async function verify(path: string, { hashKeys, ...options }: Options): Promise<Report> {
   const expected = {
     ...options,
-    old: rootOf(options.old),
-    new: rootOf(options.new),
-    root: rootOf(options.root),
-    value: rootOf(options.value),
-    key: options.key === undefined ? undefined : keyOf(options.key, { hashKeys }),
+    old: rootFromArgument(options.old),
+    new: rootFromArgument(options.new),
+    root: rootFromArgument(options.root),
+    value: rootFromArgument(options.value),
+    key: options.key === undefined ? undefined : keyFromArgument(options.key, { hashKeys }),
   };
   const { bytes, kind, handler } = await openFile(path);
 

@@ -42,7 +42,7 @@ export async function namingTheRound(run: () => Promise<Report>): Promise<Report
   }
 }
 
-export function status(folder: string): Report {
+export function archiveStatus(folder: string): Report {
   const archive = openArchive(folder);
   const { pruned, checkpoint } = archive.summary();
   const network = networkStatus(archive.genesis, archive.certified());
@@ -63,7 +63,7 @@ export function status(folder: string): Report {
   };
 }
 
-export async function replay(folder: string, options: { genesis?: string }): Promise<Report> {
+export async function runReplay(folder: string, options: { genesis?: string }): Promise<Report> {
   const archive = openArchive(
     folder,
     options.genesis === undefined ? undefined : await readGenesisFile(options.genesis),

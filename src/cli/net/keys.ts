@@ -17,7 +17,7 @@ import type { Report } from "../report.js";
 import { size } from "../text.js";
 import { withNode } from "./rounds.js";
 
-export async function certify(
+export async function certifyInNetwork(
   folder: string,
   key: Uint8Array,
   { out, url, wait }: { out: string; url?: string[]; wait?: number },
@@ -38,7 +38,7 @@ export async function certify(
   };
 }
 
-export async function evidence(
+export async function runEvidence(
   first: string,
   second: string,
   options: { genesis: string; out: string },

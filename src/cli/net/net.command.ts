@@ -1,6 +1,13 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { addBatchOptions } from "../batch-file.js";
-import { backendOption, bytes32, integer, profileOption, suiteOption, threadsOption } from "../options.js";
+import {
+  backendOption,
+  bytes32Argument,
+  integerArgument,
+  profileOption,
+  suiteOption,
+  threadsOption,
+} from "../options.js";
 import { reporting } from "../report.js";
 import { examples } from "../text.js";
 
@@ -40,13 +47,13 @@ export function registerNet(program: Command): void {
     .command("init")
     .description("make a local network: its keys, its archive and its genesis.json")
     .argument("<dir>", "a new or empty folder")
-    .option("--shards <n>", "how many shards", integer(1, 4096), 1)
-    .option("--validators <n>", "how many keys the embedded core signs with", integer(1, 256), 4)
+    .option("--shards <n>", "how many shards", integerArgument(1, 4096), 1)
+    .option("--validators <n>", "how many keys the embedded core signs with", integerArgument(1, 256), 4)
     .addOption(suiteOption())
     .addOption(profileOption().default(undefined, "small, the only one that can be folded"))
-    .option("--alpha <n>", "the network's identifier (default: random)", integer(0, 2 ** 30 - 1))
-    .option("--max-prefix-bits <n>", "the longest prefix that splits may reach", integer(0, 24), 12)
-    .action(reporting(async (dir, options) => (await setup()).init(dir, options)));
+    .option("--alpha <n>", "the network's identifier (default: random)", integerArgument(0, 2 ** 30 - 1))
+    .option("--max-prefix-bits <n>", "the longest prefix that splits may reach", integerArgument(0, 24), 12)
+    .action(reporting(async (dir, options) => (await setup()).runNetInit(dir, options)));
 
   addBatchOptions(net.command("round"))
     .description("route a batch to its shards, prove it, and certify it as one round")
@@ -54,7 +61,7 @@ export function registerNet(program: Command): void {
     .argument("<batch>", "the batch file, or - for standard input")
     .addOption(threadsOption())
     .addOption(backendOption())
-    .action(reporting(async (dir, batch, options) => (await rounds()).round(dir, batch, options)));
+    .action(reporting(async (dir, batch, options) => (await rounds()).runRound(dir, batch, options)));
 
   addBatchOptions(net.command("submit"))
     .description("send a batch to the queues of a running network")
@@ -69,25 +76,25 @@ export function registerNet(program: Command): void {
     .argument("<dir>", FOLDER)
     .argument("<prefix>", "the shard, such as 01; all for a network's only shard", prefixArgument)
     .option("--url <url>", AT_URL)
-    .action(reporting(async (dir, prefix, options) => (await rounds()).split(dir, prefix, options)));
+    .action(reporting(async (dir, prefix, options) => (await rounds()).runSplit(dir, prefix, options)));
 
   net
     .command("epoch")
     .description("hand the embedded core over to fresh keys, as a certified round")
     .argument("<dir>", FOLDER)
-    .option("--validators <n>", "how many (default: as now)", integer(1, 256))
+    .option("--validators <n>", "how many (default: as now)", integerArgument(1, 256))
     .option("--url <url>", AT_URL)
-    .action(reporting(async (dir, options) => (await rounds()).epoch(dir, options)));
+    .action(reporting(async (dir, options) => (await rounds()).runNetEpoch(dir, options)));
 
   net
     .command("certify")
     .description("write a key's full proof, up to the quorum's signatures")
     .argument("<dir>", FOLDER)
-    .argument("<key>", "64 hex digits", bytes32)
+    .argument("<key>", "64 hex digits", bytes32Argument)
     .requiredOption("--out <file>", "where to write the proof")
     .option("--url <url>", `${AT_URL}; repeat it if the shards run apart`, listOf(String))
-    .option("--wait <seconds>", "with --url, await an absent key for this long", integer(0, 60))
-    .action(reporting(async (dir, key, options) => (await keys()).certify(dir, key, options)));
+    .option("--wait <seconds>", "with --url, await an absent key for this long", integerArgument(0, 60))
+    .action(reporting(async (dir, key, options) => (await keys()).certifyInNetwork(dir, key, options)));
 
   net
     .command("evidence")
@@ -96,20 +103,20 @@ export function registerNet(program: Command): void {
     .argument("<second>", "another")
     .requiredOption("--genesis <file>", "the network's genesis")
     .requiredOption("--out <file>", "where to write the evidence")
-    .action(reporting(async (first, second, options) => (await keys()).evidence(first, second, options)));
+    .action(reporting(async (first, second, options) => (await keys()).runEvidence(first, second, options)));
 
   net
     .command("status")
     .description("show the latest round, the scheme and the archive")
     .argument("<dir>", `${FOLDER}, or an archive`)
-    .action(reporting(async (dir) => (await archive()).status(dir)));
+    .action(reporting(async (dir) => (await archive()).archiveStatus(dir)));
 
   net
     .command("replay")
     .description("verify every round of the archive, and name the first that is false")
     .argument("<dir>", `${FOLDER}, or an archive`)
     .option("--genesis <file>", "the genesis that the archive must belong to")
-    .action(reporting(async (dir, options) => (await archive()).replay(dir, options)));
+    .action(reporting(async (dir, options) => (await archive()).runReplay(dir, options)));
 
   net
     .command("mirror")
@@ -123,7 +130,7 @@ export function registerNet(program: Command): void {
     .command("prune")
     .description("delete the proofs of rounds that the accepted checkpoint covers")
     .argument("<dir>", `${FOLDER}, or an archive`)
-    .option("--keep <rounds>", "keep this many covered rounds, as a margin", integer(0, 2 ** 30), 0)
+    .option("--keep <rounds>", "keep this many covered rounds, as a margin", integerArgument(0, 2 ** 30), 0)
     .action(reporting(async (dir, options) => (await archive()).prune(dir, options)));
 
   net

@@ -57,7 +57,7 @@ function describeConflicts(rows: readonly BatchRow[]): { json: object[]; text: s
   };
 }
 
-export async function round(
+export async function runRound(
   folder: string,
   path: string,
   flags: BatchFlags & ProverOptions,
@@ -130,7 +130,7 @@ async function administer(folder: string, url: string, route: string, body: obje
   return new Endpoint(url).json(`/v1/admin/${route}`, { body, token: adminToken(folder) });
 }
 
-export async function split(folder: string, prefix: Prefix, { url }: { url?: string }): Promise<Report> {
+export async function runSplit(folder: string, prefix: Prefix, { url }: { url?: string }): Promise<Report> {
   const status = await (url === undefined
     ? withNode(folder, {}, async (node) => networkStatus(node.genesis, await node.split(prefix)))
     : administer(folder, url, "split", { prefix }));
@@ -143,7 +143,7 @@ export async function split(folder: string, prefix: Prefix, { url }: { url?: str
   };
 }
 
-export async function epoch(
+export async function runNetEpoch(
   folder: string,
   { url, validators }: { url?: string; validators?: number },
 ): Promise<Report> {

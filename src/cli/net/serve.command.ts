@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { backendOption, integer, threadsOption } from "../options.js";
+import { backendOption, integerArgument, threadsOption } from "../options.js";
 import { wantsJson } from "../report.js";
 import { examples } from "../text.js";
 import { listOf, prefixArgument } from "./net.command.js";
@@ -10,7 +10,7 @@ export function registerServe(program: Command): void {
     .description("serve a network, or one role of it, over HTTP")
     .argument("<dir>", "the network's folder")
     .option("--host <address>", "the address to listen on", "127.0.0.1")
-    .option("--port <n>", "the port; 0 for any free one", integer(0, 65535), 8640)
+    .option("--port <n>", "the port; 0 for any free one", integerArgument(0, 65535), 8640)
     .addOption(new Option("--role <role>", "what to run").choices(["all", "core", "shard"]).default("all"))
     .option(
       "--shard <prefix>",
@@ -22,9 +22,14 @@ export function registerServe(program: Command): void {
       "for the role shard, where the core is; repeatable. Or the word committee",
       listOf(String),
     )
-    .option("--batch-size <n>", "close a batch at this many requests", integer(1, 2 ** 20), 4096)
-    .option("--batch-ms <ms>", "or when its oldest has waited this long", integer(0, 3_600_000), 200)
-    .option("--queue-limit <n>", "turn requests away while a shard has this many", integer(1, 2 ** 22), 65536)
+    .option("--batch-size <n>", "close a batch at this many requests", integerArgument(1, 2 ** 20), 4096)
+    .option("--batch-ms <ms>", "or when its oldest has waited this long", integerArgument(0, 3_600_000), 200)
+    .option(
+      "--queue-limit <n>",
+      "turn requests away while a shard has this many",
+      integerArgument(1, 2 ** 22),
+      65536,
+    )
     .option("--authenticate <module>", "a JavaScript module whose default export admits a request or not")
     .addOption(threadsOption())
     .addOption(backendOption())
@@ -37,6 +42,6 @@ export function registerServe(program: Command): void {
       ),
     )
     .action(async (dir, options, command) =>
-      (await import("./serve.js")).serve(dir, options, wantsJson(command)),
+      (await import("./serve.js")).runService(dir, options, wantsJson(command)),
     );
 }

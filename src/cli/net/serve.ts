@@ -34,7 +34,7 @@ async function loadHook(path: string): Promise<NodeOptions["authenticate"]> {
   return hook;
 }
 
-export async function serve(folder: string, flags: Flags, json: boolean): Promise<void> {
+export async function runService(folder: string, flags: Flags, json: boolean): Promise<void> {
   const { host, port, shard, core, authenticate, ...rest } = flags;
   if ((flags.role === "shard") !== (core !== undefined))
     throw new InputError("--role shard and --core go together");

@@ -13,7 +13,7 @@ import { count, table } from "../text.js";
 
 export const EMBEDDED_NOTE = "The embedded core signs with local keys in one process. It tolerates no fault.";
 
-export function init(folder: string, options: NetworkOptions): Report {
+export function runNetInit(folder: string, options: NetworkOptions): Report {
   const genesis = initNetwork(folder, options);
   const status = networkStatus(genesis, genesisState(genesis));
   if (!status.foldable) {

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { backendOption, integer, profileOption, threadsOption } from "../options.js";
+import { backendOption, integerArgument, profileOption, threadsOption } from "../options.js";
 import { reporting } from "../report.js";
 import { examples } from "../text.js";
 import type { BenchFlags } from "./bench.js";
@@ -8,12 +8,12 @@ export function registerBench(program: Command): void {
   program
     .command("bench")
     .description("time proving and verifying on random keys")
-    .option("--batch <n>", "keys in the round", integer(1, 1_000_000), 4096)
-    .option("--prefill <n>", "keys in the tree before it", integer(0, 2_000_000), 0)
+    .option("--batch <n>", "keys in the round", integerArgument(1, 1_000_000), 4096)
+    .option("--prefill <n>", "keys in the tree before it", integerArgument(0, 2_000_000), 0)
     .option(
       "--runs <n>",
       "measured runs, after warming up (default: 5, or 1 for the plain backend)",
-      integer(1, 1000),
+      integerArgument(1, 1000),
     )
     .addOption(profileOption().default("default"))
     .addOption(threadsOption())

@@ -9,7 +9,7 @@ import { verifyRound } from "../../../air/round/verifier.js";
 import { openBackend } from "../../../fri/backends/node.js";
 import { poseidon2 } from "../../../spec/1-hashing/suites.js";
 import { median, randomBatch } from "../../base/measure.js";
-import { Tree } from "../../dictionary/tree/tree.js";
+import { WorkingTree } from "../../dictionary/tree/tree.js";
 import { showProgress } from "../progress.js";
 import type { Report } from "../report.js";
 import { count, duration, size, table } from "../text.js";
@@ -34,7 +34,7 @@ export async function bench(flags: BenchFlags): Promise<Report> {
   const threads = kind === "plain" ? 1 : flags.threads;
   const runs = flags.runs ?? (kind === "plain" ? 1 : 5);
   showProgress("filling the tree", 0);
-  const { tree } = Tree.empty(poseidon2).merge(randomBatch(prefill));
+  const { tree } = WorkingTree.empty(poseidon2).merge(randomBatch(prefill));
   const backend = openBackend({ kind, threads });
 
   const samples: Record<"mergeMs" | "proveMs" | "verifyMs" | "proofBytes", number>[] = [];

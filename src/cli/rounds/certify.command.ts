@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { keyOf } from "../options.js";
+import { keyFromArgument } from "../options.js";
 import { reporting } from "../report.js";
 import { examples } from "../text.js";
 
@@ -20,7 +20,7 @@ export function registerCertify(program: Command): void {
     )
     .action(
       reporting(async (key: string, flags: { state: string; out: string; hashKeys?: boolean }) =>
-        (await import("./state.js")).certify(keyOf(key, flags), flags),
+        (await import("./state.js")).certifyInState(keyFromArgument(key, flags), flags),
       ),
     );
 }

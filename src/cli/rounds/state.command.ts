@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { integer } from "../options.js";
+import { integerArgument } from "../options.js";
 import { reporting } from "../report.js";
 import { examples } from "../text.js";
 
@@ -9,7 +9,7 @@ export function registerState(program: Command): void {
     .description("show a stored tree's root, keys and rounds")
     .requiredOption("--state <dir>", "the tree's folder")
     .addHelpText("after", examples("rsmt status --state tree --json"))
-    .action(reporting(async (flags: { state: string }) => (await import("./state.js")).status(flags)));
+    .action(reporting(async (flags: { state: string }) => (await import("./state.js")).stateStatus(flags)));
 
   program
     .command("export")
@@ -19,7 +19,7 @@ export function registerState(program: Command): void {
     .option(
       "--round <n>",
       "the round, counted from 1 (default: the latest)",
-      integer(1, Number.MAX_SAFE_INTEGER),
+      integerArgument(1, Number.MAX_SAFE_INTEGER),
     )
     .addHelpText("after", examples("rsmt export --state tree --round 2 --out round-2.proof"))
     .action(

@@ -9,7 +9,7 @@ import { InputError } from "../../base/input-error.js";
 import type { Dictionary } from "../../dictionary/dictionary.js";
 import { openDictionary } from "../../dictionary/open.js";
 import { checkOutput, writeOutput } from "../files.js";
-import { relationText, statementRows } from "../kinds/certificate.js";
+import { certificateRows, relationText } from "../kinds/certificate.js";
 import type { Report } from "../report.js";
 import { count, hex, size, table } from "../text.js";
 
@@ -24,7 +24,10 @@ async function withState(folder: string, use: (dictionary: Dictionary) => Promis
   return use(dictionary).finally(() => dictionary.close());
 }
 
-export function certify(key: Uint8Array, { state, out }: { state: string; out: string }): Promise<Report> {
+export function certifyInState(
+  key: Uint8Array,
+  { state, out }: { state: string; out: string },
+): Promise<Report> {
   return withState(state, async (dictionary) => {
     await checkOutput(out, [join(state, "data.mdb")]);
     const { certificate, ...statement } = dictionary.certify(key);
@@ -33,13 +36,13 @@ export function certify(key: Uint8Array, { state, out }: { state: string; out: s
       json: { ...statement, certificateBytes: certificate.length },
       text: [
         `Certified that ${relationText(statement)}.`,
-        ...table([...statementRows(statement), ["file", `${out}, ${size(certificate.length)}`]]),
+        ...table([...certificateRows(statement), ["file", `${out}, ${size(certificate.length)}`]]),
       ],
     };
   });
 }
 
-export function status({ state }: { state: string }): Promise<Report> {
+export function stateStatus({ state }: { state: string }): Promise<Report> {
   return withState(state, async ({ suite, root, size: keys, rounds }) => ({
     json: { suite, root, keys, rounds },
     text: [

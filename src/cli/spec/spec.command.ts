@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { InputError } from "../../base/input-error.js";
 import { findStatement } from "../../traceability/statements.js";
-import { loadIndex, type Place, type Trace } from "../../traceability/trace.js";
+import { loadIndex, type Place, type StatementTrace } from "../../traceability/trace.js";
 import { type Report, reporting } from "../report.js";
 import { count, examples, table } from "../text.js";
 
@@ -23,9 +23,10 @@ export function registerSpec(program: Command): void {
     .action(reporting(show));
 }
 
-const casesOf = ({ vectors }: Trace): number => vectors.reduce((sum, { cases }) => sum + cases.length, 0);
+const casesOf = ({ vectors }: StatementTrace): number =>
+  vectors.reduce((sum, { cases }) => sum + cases.length, 0);
 
-function refersTo({ spec, tests, implementations, vectors }: Trace, path: string): boolean {
+function refersTo({ spec, tests, implementations, vectors }: StatementTrace, path: string): boolean {
   const wanted = path.replaceAll("\\", "/").replace(/^\.\/|\/$/g, "");
   return [...spec, ...tests, ...implementations, ...vectors].some(({ file }) =>
     `${file}/`.startsWith(`${wanted}/`),

@@ -3,7 +3,7 @@ import { SUITES, type SuiteName } from "../../../spec/1-hashing/suites.js";
 import { InputError } from "../../base/input-error.js";
 import { parseScenarios } from "../../conformance/lines.js";
 import { type Outcome, tally } from "../../conformance/outcome.js";
-import { type Prove, replay, startsUnder } from "../../conformance/replay.js";
+import { type Prove, replayLines, startsUnder } from "../../conformance/replay.js";
 import { checkFile } from "../../conformance/run.js";
 import { showProgress } from "../progress.js";
 import type { Report } from "../report.js";
@@ -20,7 +20,7 @@ export interface CheckOptions {
   backend: "simd" | "plain";
 }
 
-export async function check(paths: readonly string[], options: CheckOptions): Promise<Report> {
+export async function checkVectors(paths: readonly string[], options: CheckOptions): Promise<Report> {
   if (!options.prove) return checkAll(paths, options.suite);
   const [{ proveRound }, { openBackend }] = await Promise.all([
     import("../../../air/round/prover.js"),
@@ -84,7 +84,7 @@ async function checkLines(path: string, text: string, suite: SuiteName, prove?: 
   if (total === 0) throw new InputError("the file holds no round");
   const outcomes: Outcome[] = [];
   for (const scenario of scenarios) {
-    for await (const outcome of replay(scenario, SUITES[suite], prove)) {
+    for await (const outcome of replayLines(scenario, SUITES[suite], prove)) {
       showProgress(path, outcomes.push({ ...outcome, group: path }) / total);
     }
   }

@@ -5,7 +5,7 @@ import { titleOf } from "../../conformance/case-file.js";
 import { GROUPS } from "../../conformance/groups.js";
 import { junitXml } from "../../conformance/junit.js";
 import { byStatement, type Outcome, tally } from "../../conformance/outcome.js";
-import { Program } from "../../conformance/program.js";
+import { ProgramUnderTest } from "../../conformance/program.js";
 import { type OpenedFile, runFiles } from "../../conformance/run.js";
 import { checkOutput, writeOutput } from "../files.js";
 import { interruption, showProgress } from "../progress.js";
@@ -28,7 +28,7 @@ export async function run(dir: string | undefined, options: RunOptions): Promise
   const total = files.reduce((sum, { cases }) => sum + cases.length, 0);
 
   const outcomes: Outcome[] = [];
-  const program = new Program(options.against, options.timeout);
+  const program = new ProgramUnderTest(options.against, options.timeout);
   try {
     for await (const outcome of runFiles(program, files, interruption())) {
       showProgress(outcome.group, outcomes.push(outcome) / total);

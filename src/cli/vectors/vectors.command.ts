@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { backendOption, integer, profileOption, threadsOption } from "../options.js";
+import { backendOption, integerArgument, profileOption, threadsOption } from "../options.js";
 import { reporting } from "../report.js";
 import { examples } from "../text.js";
 import type { CheckOptions } from "./check.js";
@@ -30,7 +30,7 @@ export function registerVectors(program: Command): void {
     )
     .action(
       reporting(async (paths: string[], options: CheckOptions) =>
-        (await import("./check.js")).check(paths, options),
+        (await import("./check.js")).checkVectors(paths, options),
       ),
     );
 
@@ -38,7 +38,12 @@ export function registerVectors(program: Command): void {
     .command("generate")
     .description("write the conformance suite")
     .requiredOption("--out <dir>", "the folder to write into, made if missing")
-    .option("--seed <n>", "the same seed gives the same bytes", integer(0, Number.MAX_SAFE_INTEGER), 1)
+    .option(
+      "--seed <n>",
+      "the same seed gives the same bytes",
+      integerArgument(0, Number.MAX_SAFE_INTEGER),
+      1,
+    )
     .addHelpText("after", examples("rsmt vectors generate --out fresh --seed 7"))
     .action(reporting(async (options: GenerateOptions) => (await import("./generate.js")).write(options)));
 

@@ -5,13 +5,13 @@
  */
 import { z } from "zod";
 import { withBit } from "../../../spec/primitives/bits.js";
-import * as E from "../../../spec/primitives/extension.js";
+import { type Ext, equal, extension, ONE, ZERO } from "../../../spec/primitives/extension.js";
 import * as F from "../../../spec/primitives/field.js";
 import { limbs as limbsOf } from "../../../spec/primitives/limbs.js";
 import { permute, WIDTH } from "../../../spec/primitives/poseidon2.js";
 import { defineGroup } from "../group.js";
-import { bytes, ext, integer, words } from "../shapes.js";
-import { ONES, ZEROS } from "../slips.js";
+import { bytes, ext, integerShape, wordsShape } from "../shapes.js";
+import { ONES, ZERO_DIGEST } from "../slips.js";
 
 const statement = "Section 7.5";
 const TOP = F.P - 1;
@@ -20,8 +20,13 @@ export const field = defineGroup({
   name: "field",
   statement,
   description: "Compute a + b, a − b, a · b and 1/a in BabyBear. The inverse of zero is null.",
-  input: z.object({ a: integer, b: integer }),
-  output: z.object({ sum: integer, difference: integer, product: integer, inverse: integer.nullable() }),
+  input: z.object({ a: integerShape, b: integerShape }),
+  output: z.object({
+    sum: integerShape,
+    difference: integerShape,
+    product: integerShape,
+    inverse: integerShape.nullable(),
+  }),
   cases({ random }) {
     const pairs: [string, string, number[]][] = [
       ["zero", "Zero has no inverse, and 0 − 0 is 0, not p.", [0, 0]],
@@ -42,12 +47,12 @@ export const field = defineGroup({
   }),
 });
 
-export const subgroup = defineGroup({
+export const subgroupGroup = defineGroup({
   name: "subgroup",
   statement,
   description: "Give the generator of the subgroup of order 2^logOrder.",
-  input: z.object({ logOrder: integer }),
-  output: z.object({ generator: integer }),
+  input: z.object({ logOrder: integerShape }),
+  output: z.object({ generator: integerShape }),
   cases: () =>
     [0, 1, 2, 3, 5, 8, 16, 26, 27].map((logOrder) => ({
       id: `order-${logOrder}`,
@@ -57,17 +62,17 @@ export const subgroup = defineGroup({
   answer: ({ logOrder }) => ({ generator: F.rootOfUnity(logOrder) }),
 });
 
-export const extension = defineGroup({
+export const extensionGroup = defineGroup({
   name: "extension",
   statement,
   description: "Compute a + b, a − b, a · b and 1/a modulo x^4 − 11. The inverse of zero is null.",
   input: z.object({ a: ext, b: ext }),
   output: z.object({ sum: ext, difference: ext, product: ext, inverse: ext.nullable() }),
   cases({ random }) {
-    const top: E.Ext = [TOP, TOP, TOP, TOP];
-    const pairs: [string, string, E.Ext, E.Ext][] = [
-      ["zero", "Zero has no inverse.", E.ZERO, random.ext()],
-      ["one", "The constant coefficient comes first.", E.ONE, random.ext()],
+    const top: Ext = [TOP, TOP, TOP, TOP];
+    const pairs: [string, string, Ext, Ext][] = [
+      ["zero", "Zero has no inverse.", ZERO, random.ext()],
+      ["one", "The constant coefficient comes first.", ONE, random.ext()],
       ["wrap", "x · x³ is 11, not −11.", [0, 1, 0, 0], [0, 0, 0, 1]],
       ["subfield", "An element with only even powers still has an inverse.", [5, 0, 7, 0], random.ext()],
       ["largest", "Four products and a factor of 11 overflow 64 bits unless reduced.", top, top],
@@ -76,10 +81,10 @@ export const extension = defineGroup({
     return pairs.map(([id, reason, a, b]) => ({ id, reason, input: { a, b } }));
   },
   answer: ({ a, b }) => ({
-    sum: E.add(a, b),
-    difference: E.sub(a, b),
-    product: E.mul(a, b),
-    inverse: E.equal(a, E.ZERO) ? null : E.inverse(a),
+    sum: extension.add(a, b),
+    difference: extension.sub(a, b),
+    product: extension.mul(a, b),
+    inverse: equal(a, ZERO) ? null : extension.inverse(a),
   }),
 });
 
@@ -87,8 +92,8 @@ export const permutation = defineGroup({
   name: "permutation",
   statement,
   description: "Apply Poseidon2 to a state of 16 elements.",
-  input: z.object({ state: z.array(integer).length(WIDTH) }),
-  output: z.object({ state: words }),
+  input: z.object({ state: z.array(integerShape).length(WIDTH) }),
+  output: z.object({ state: wordsShape }),
   cases({ random }) {
     const state = (at: (i: number) => number): number[] => Array.from({ length: WIDTH }, (_, i) => at(i));
     const states: [string, string, number[]][] = [
@@ -107,19 +112,19 @@ export const permutation = defineGroup({
   answer: ({ state }) => ({ state: permute(state) }),
 });
 
-export const limbs = defineGroup({
+export const limbsGroup = defineGroup({
   name: "limbs",
   statement: "Section 7.4",
   description: "Cut 32 bytes, from the top, into eight limbs of 30 bits and one of 16.",
   input: z.object({ bytes }),
-  output: z.object({ limbs: words }),
+  output: z.object({ limbs: wordsShape }),
   cases: ({ random }) => [
-    { id: "zeros", reason: "There are nine limbs.", input: { bytes: ZEROS } },
+    { id: "zeros", reason: "There are nine limbs.", input: { bytes: ZERO_DIGEST } },
     { id: "ones", reason: "The short limb is the last, and is not shifted up.", input: { bytes: ONES } },
     ...[0, 7, 29, 30, 59, 60, 239, 240, 255].map((bit) => ({
       id: `bit-${bit}`,
       reason: `Only bit ${bit} is set, counted from the top of the first byte.`,
-      input: { bytes: withBit(ZEROS, bit, 1) },
+      input: { bytes: withBit(ZERO_DIGEST, bit, 1) },
     })),
     ...[0, 1, 2].map((i) => ({
       id: `random-${i}`,

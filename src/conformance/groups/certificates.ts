@@ -14,10 +14,10 @@ import { certificateCounterexamples } from "../../../spec/counterexamples/certif
 import { isOverField } from "../../../spec/counterexamples/waivers.js";
 import { prefix } from "../../../spec/primitives/bits.js";
 import { Rejection } from "../../../spec/support/rejection.js";
-import { type Context, type Draft, defineGroup } from "../group.js";
+import { type Context, type DraftCase, defineGroup } from "../group.js";
 import type { Random } from "../random.js";
-import { binding, bytes, certificate, list, root } from "../shapes.js";
-import { checkCase, EDGE_DEPTHS, flipped, ONES, unreduced, ZEROS } from "../slips.js";
+import { binding, bytes, certificate, listShape, rootShape } from "../shapes.js";
+import { checkCase, EDGE_DEPTHS, flipped, ONES, unreduced, ZERO_DIGEST } from "../slips.js";
 
 export interface Lookup {
   readonly bindings: readonly Binding[];
@@ -30,13 +30,18 @@ interface Claim {
   readonly certificate: Certificate;
 }
 
-const lookup = (id: string, reason: string, bindings: Binding[], key = bindings[0].key): Draft<Lookup> => ({
+const lookup = (
+  id: string,
+  reason: string,
+  bindings: Binding[],
+  key = bindings[0].key,
+): DraftCase<Lookup> => ({
   id,
   reason,
   input: { bindings, key },
 });
 
-export function presentKeys(random: Random): Draft<Lookup>[] {
+export function presentKeys(random: Random): DraftCase<Lookup>[] {
   return [
     lookup("one-leaf", "The root is the leaf itself, and the path is empty.", random.bindings(1)),
     lookup("depth-0", "A junction at depth 0 has an empty region.", random.comb([0])),
@@ -44,16 +49,19 @@ export function presentKeys(random: Random): Draft<Lookup>[] {
     lookup(
       "bit-order",
       "Depth 0 is the top bit of the first byte.",
-      random.comb([0, 6, 9], flipped(ZEROS, 0)),
+      random.comb([0, 6, 9], flipped(ZERO_DIGEST, 0)),
     ),
     lookup("region-masked", "A region is the key with zeros from the depth on.", random.comb([3, 13], ONES)),
     lookup("edges", "Junctions at the edges of bytes, limbs and words.", random.comb(EDGE_DEPTHS)),
-    lookup("zero-value", "A value of zeros is present.", [{ key: ZEROS, value: ZEROS }, random.binding()]),
+    lookup("zero-value", "A value of zeros is present.", [
+      { key: ZERO_DIGEST, value: ZERO_DIGEST },
+      random.binding(),
+    ]),
     lookup("random", "Siblings that are junctions themselves.", random.bindings(16)),
   ];
 }
 
-function absentKeys(random: Random): Draft<Lookup>[] {
+function absentKeys(random: Random): DraftCase<Lookup>[] {
   const comb = random.comb([4, 40, 200]);
   const parting = (depth: number): Uint8Array => flipped(comb[0].key, depth);
   return [
@@ -77,7 +85,7 @@ function absentKeys(random: Random): Draft<Lookup>[] {
   ];
 }
 
-export function claimOf(suite: Suite, { bindings, key }: Lookup): Claim {
+export function claimOfCase(suite: Suite, { bindings, key }: Lookup): Claim {
   const tree = treeOf(bindings);
   return { root: digestOf(suite, tree), key, certificate: certify(suite, tree, key) };
 }
@@ -87,7 +95,7 @@ export const certifying = defineGroup({
   statement: "Theorem 1",
   description: "Make the certificate for a key, present or absent, in the tree of these bindings.",
   perSuite: true,
-  input: z.object({ bindings: list(binding), key: bytes }),
+  input: z.object({ bindings: listShape(binding), key: bytes }),
   output: z.object({ certificate }),
   cases: ({ random }) => [...presentKeys(random), ...absentKeys(random)],
   answer: ({ bindings, key }, suite) => ({ certificate: certify(suite, treeOf(bindings), key) }),
@@ -99,12 +107,12 @@ export const certificates = defineGroup({
   description:
     "Verify a certificate for a key against a root. Give the key's value, or null if it is absent.",
   perSuite: true,
-  input: z.object({ root, key: bytes, certificate }),
+  input: z.object({ root: rootShape, key: bytes, certificate }),
   output: z.object({ value: bytes.nullable() }),
-  cases({ random, suite }): Draft<Claim>[] {
+  cases({ random, suite }): DraftCase<Claim>[] {
     const honest = [...presentKeys(random), ...absentKeys(random)];
     return [
-      ...honest.map((draft) => ({ ...draft, input: claimOf(suite, draft.input) })),
+      ...honest.map((draft) => ({ ...draft, input: claimOfCase(suite, draft.input) })),
       ...certificateCounterexamples(suite).map((one) => checkCase(one, CERTIFICATE_RULES[one.rule], one)),
       ...slips({ random, suite }),
     ];
@@ -115,11 +123,11 @@ export const certificates = defineGroup({
   },
 });
 
-function slips({ random, suite }: Pick<Context, "random" | "suite">): Draft<Claim>[] {
+function slips({ random, suite }: Pick<Context, "random" | "suite">): DraftCase<Claim>[] {
   const bindings = random.comb([0, 13, 255], ONES);
-  const honest = claimOf(suite, { bindings, key: ONES });
+  const honest = claimOfCase(suite, { bindings, key: ONES });
   const { steps, terminal } = honest.certificate as PathCertificate;
-  const bad = (id: string, rule: string, reason: string, change: Partial<Claim>): Draft<Claim> => ({
+  const bad = (id: string, rule: string, reason: string, change: Partial<Claim>): DraftCase<Claim> => ({
     id,
     rule,
     reason,
@@ -135,7 +143,7 @@ function slips({ random, suite }: Pick<Context, "random" | "suite">): Draft<Clai
   const lone = { terminal, steps: [] };
   const drafts = [
     bad("zero-root", "empty-certificate", "A root of zeros is not the absent root.", {
-      root: ZEROS,
+      root: ZERO_DIGEST,
       certificate: null,
     }),
     bad("absent-root", "path-root", "No path leads to the absent root.", { root: null, certificate: lone }),
@@ -180,11 +188,11 @@ export const update = defineGroup({
   description:
     "Verify that the binding's key is absent under the root. Give the next root and the derived certificate.",
   perSuite: true,
-  input: z.object({ root, certificate, binding }),
-  output: z.object({ root, certificate }),
+  input: z.object({ root: rootShape, certificate, binding }),
+  output: z.object({ root: rootShape, certificate }),
   cases({ random, suite }) {
     const insertion = (from: Lookup, key = from.key, value = random.bytes()) => {
-      const { root, certificate } = claimOf(suite, from);
+      const { root, certificate } = claimOfCase(suite, from);
       return { root, certificate, binding: { key, value } };
     };
     const bindings = random.comb([4, 40]);

@@ -15,14 +15,14 @@ import {
 } from "../../../recursion/history/checkpoint.js";
 import { FOLDABLE_PROFILE, PROGRAM_NAMES } from "../../../recursion/history/protocol.js";
 import { foldRound, startHistory } from "../../../recursion/history/prover.js";
-import { verifyCheckpoint } from "../../../recursion/history/verifier.js";
+import { verifyHistoryProof } from "../../../recursion/history/verifier.js";
 import { digestOf, treeOf } from "../../../spec/4-trees/tree.js";
 import { generateRound, opened } from "../../../spec/7-rounds/generator.js";
 import { createGenesis } from "../../../spec/9-network/genesis.js";
 import { HEADER_LIMIT } from "../../../spec/9-network/hash.js";
 import { ANY_RULE, defineGroup } from "../group.js";
 import { Rehearsal } from "../rehearsal.js";
-import { blob, bytes, integer } from "../shapes.js";
+import { blobShape, bytes, integerShape } from "../shapes.js";
 import { unreduced } from "../slips.js";
 import { fileCase } from "./files.js";
 import { fileOf, genesisFile, genesisOf } from "./sharding.js";
@@ -31,8 +31,8 @@ export const checkpoint = defineGroup({
   name: "checkpoint",
   statement: "Definition 12",
   description: "Verify a checkpoint against a genesis and the pinned programs. Give n, c, R and D.",
-  input: z.object({ genesis: genesisFile, file: blob }),
-  output: z.object({ rounds: integer, schemeCommitment: bytes, globalRoot: bytes, historyRoot: bytes }),
+  input: z.object({ genesis: genesisFile, file: blobShape }),
+  output: z.object({ rounds: integerShape, schemeCommitment: bytes, globalRoot: bytes, historyRoot: bytes }),
   async cases({ random, suite, attach }) {
     const network = new Rehearsal(random, suite);
     const [backend, batch] = [localBackend(), network.bindings("1", 2)];
@@ -115,5 +115,5 @@ export const checkpoint = defineGroup({
       input: { genesis: fileOf(foreign.includes(draft) ? stranger : network.genesis), ...draft.input },
     }));
   },
-  answer: ({ genesis, file }) => verifyCheckpoint(file, genesisOf(genesis)),
+  answer: ({ genesis, file }) => verifyHistoryProof(file, genesisOf(genesis)),
 });

@@ -4,13 +4,13 @@
  * @module
  */
 import { z } from "zod";
-import { type Evidence, verifyEvidence } from "../../../spec/9-network/evidence.js";
-import { type KeyProof, verifyKeyProof } from "../../../spec/9-network/key-proof.js";
+import { type Evidence, verifyEquivocation } from "../../../spec/9-network/evidence.js";
+import { type KeyProof, verifyFullProof } from "../../../spec/9-network/key-proof.js";
 import { roundMessage, type Seal } from "../../../spec/9-network/trust-base.js";
 import { EVIDENCE, KEY_PROOF } from "../../network/protocol/proofs.js";
 import { defineGroup } from "../group.js";
 import { Rehearsal } from "../rehearsal.js";
-import { bytes, integer, list } from "../shapes.js";
+import { bytes, integerShape, listShape } from "../shapes.js";
 import { fileOf, genesisFile, genesisOf } from "./sharding.js";
 
 export const keyProof = defineGroup({
@@ -20,7 +20,7 @@ export const keyProof = defineGroup({
     "Verify the file of a key's full proof, and give its round and the value that it shows, if any.",
   perSuite: true,
   input: z.object({ genesis: genesisFile, file: bytes }),
-  output: z.object({ round: integer, value: bytes.nullable() }),
+  output: z.object({ round: integerShape, value: bytes.nullable() }),
   cases({ random, suite }) {
     const network = new Rehearsal(random, suite);
     const genesis = fileOf(network.genesis);
@@ -132,18 +132,18 @@ export const keyProof = defineGroup({
     ];
   },
   answer({ genesis, file }) {
-    const statement = verifyKeyProof(genesisOf(genesis), KEY_PROOF.decode(file));
+    const statement = verifyFullProof(genesisOf(genesis), KEY_PROOF.decode(file));
     return { round: statement.round, value: statement.relation === "inclusion" ? statement.value : null };
   },
 });
 
-export const evidence = defineGroup({
+export const evidenceGroup = defineGroup({
   name: "evidence",
   statement: "Algorithm 1",
   description:
     "Verify a file of evidence, and give the keys that signed both seals, in the order of the first.",
   input: z.object({ genesis: genesisFile, file: bytes }),
-  output: z.object({ epoch: integer, round: integer, signers: list(bytes) }),
+  output: z.object({ epoch: integerShape, round: integerShape, signers: listShape(bytes) }),
   cases({ random, suite }) {
     const network = new Rehearsal(random, suite);
     const start = network.certified;
@@ -171,5 +171,5 @@ export const evidence = defineGroup({
       return { id, reason, rule, input: { genesis: fileOf(network.genesis), file } };
     });
   },
-  answer: ({ genesis, file }) => verifyEvidence(genesisOf(genesis), EVIDENCE.decode(file)),
+  answer: ({ genesis, file }) => verifyEquivocation(genesisOf(genesis), EVIDENCE.decode(file)),
 });

@@ -13,10 +13,10 @@ import { verifyCertificate } from "../../../spec/5-certificates/verifier.js";
 import { generateRound } from "../../../spec/7-rounds/generator.js";
 import { decodeCertificate, encodeCertificate } from "../../formats/certificate.js";
 import { encodeTranscript, verifyTranscriptFile } from "../../formats/transcript.js";
-import { type Draft, defineGroup } from "../group.js";
-import { bytes, root } from "../shapes.js";
-import { flipped, ZEROS } from "../slips.js";
-import { claimOf, type Lookup } from "./certificates.js";
+import { type DraftCase, defineGroup } from "../group.js";
+import { bytes, rootShape } from "../shapes.js";
+import { flipped, ZERO_DIGEST } from "../slips.js";
+import { claimOfCase, type Lookup } from "./certificates.js";
 
 /** A case of a group that is asked about one file. */
 export function fileCase(
@@ -24,12 +24,12 @@ export function fileCase(
   reason: string,
   file: Uint8Array,
   rule?: string,
-): Draft<{ file: Uint8Array }> {
+): DraftCase<{ file: Uint8Array }> {
   return { id, reason, rule, input: { file } };
 }
 
 /** What every reader of the six-byte header must refuse. */
-export function headerCases(file: Uint8Array): Draft<{ file: Uint8Array }>[] {
+export function headerCases(file: Uint8Array): DraftCase<{ file: Uint8Array }>[] {
   return [
     fileCase("no-bytes", "The file is empty.", new Uint8Array(), "truncated"),
     fileCase("other-magic", "The file does not start with RSMT.", file.with(0, 0x72), "file-kind"),
@@ -48,10 +48,10 @@ export const certificateFile = defineGroup({
   statement: "Definition 5",
   description: "Verify a certificate file. Give what it states; the value is null if the key is absent.",
   input: z.object({ file: bytes }),
-  output: z.object({ suite: z.string(), root, key: bytes, value: bytes.nullable() }),
+  output: z.object({ suite: z.string(), root: rootShape, key: bytes, value: bytes.nullable() }),
   cases({ random }) {
     const fileOf = (suite: "sha256" | "poseidon2", lookup: Lookup): Uint8Array =>
-      encodeCertificate({ suite, ...claimOf(SUITES[suite], lookup) });
+      encodeCertificate({ suite, ...claimOfCase(SUITES[suite], lookup) });
     const resealed = (file: Uint8Array, change: (unsealed: Uint8Array) => Uint8Array): Uint8Array => {
       const unsealed = change(file.slice(0, -4));
       return concatBytes(unsealed, sha256Of(unsealed.subarray(6)).subarray(0, 4));
@@ -108,9 +108,9 @@ export const transcriptFile = defineGroup({
   statement: "Algorithm 2",
   description: "Verify a transcript file, whose suite is sha256. Give its two roots.",
   input: z.object({ file: bytes }),
-  output: z.object({ oldRoot: root, newRoot: root }),
+  output: z.object({ oldRoot: rootShape, newRoot: rootShape }),
   cases({ random }) {
-    const [a, b, c, d, ...batch] = random.comb([3, 50, 60, 40, 1], ZEROS);
+    const [a, b, c, d, ...batch] = random.comb([3, 50, 60, 40, 1], ZERO_DIGEST);
     const beside = { key: flipped(b.key, 255), value: random.bytes(5) };
     const grown = generateRound(sha256, treeOf([a, b, c, d]), [...batch, beside]);
     const deep = generateRound(sha256, treeOf([a, b]), [
@@ -139,7 +139,7 @@ export const transcriptFile = defineGroup({
       fileCase(
         "zeros-for-absent",
         "Absent is not zeros.",
-        encodeTranscript({ ...first, oldRoot: ZEROS }),
+        encodeTranscript({ ...first, oldRoot: ZERO_DIGEST }),
         "old-root",
       ),
     ];

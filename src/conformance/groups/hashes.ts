@@ -11,8 +11,8 @@ import { prefix, withBit } from "../../../spec/primitives/bits.js";
 import { P } from "../../../spec/primitives/field.js";
 import { wordsToDigest } from "../../../spec/primitives/sponge.js";
 import { defineGroup } from "../group.js";
-import { binding, bytes, integer, list, root } from "../shapes.js";
-import { EDGE_DEPTHS, ONES, ZEROS } from "../slips.js";
+import { binding, bytes, integerShape, listShape, rootShape } from "../shapes.js";
+import { EDGE_DEPTHS, ONES, ZERO_DIGEST } from "../slips.js";
 
 export const leafHash = defineGroup({
   name: "leaf-hash",
@@ -22,9 +22,13 @@ export const leafHash = defineGroup({
   input: binding,
   output: z.object({ digest: bytes }),
   cases: ({ random, suite }) => [
-    { id: "zeros", reason: "Only the domain tag is not zero.", input: { key: ZEROS, value: ZEROS } },
+    {
+      id: "zeros",
+      reason: "Only the domain tag is not zero.",
+      input: { key: ZERO_DIGEST, value: ZERO_DIGEST },
+    },
     { id: "ones", reason: "Every bit of the key and the value counts.", input: { key: ONES, value: ONES } },
-    { id: "order", reason: "The key comes before the value.", input: { key: ZEROS, value: ONES } },
+    { id: "order", reason: "The key comes before the value.", input: { key: ZERO_DIGEST, value: ONES } },
     ...random.bindings(3).map((input, i) => ({ id: `random-${i}`, reason: "A random leaf.", input })),
     ...[0, 1, 22, 23, 31, 33, 200]
       .map((length) => ({
@@ -42,12 +46,12 @@ export const nodeHash = defineGroup({
   statement: "Definition 3",
   description: "Hash a junction.",
   perSuite: true,
-  input: z.object({ depth: integer, region: bytes, left: bytes, right: bytes }),
+  input: z.object({ depth: integerShape, region: bytes, left: bytes, right: bytes }),
   output: z.object({ digest: bytes }),
   cases({ random, suite }) {
     const [left, right] = [random.digest(suite), random.digest(suite)];
     const largest = wordsToDigest(new Array(8).fill(P - 1));
-    const top = { depth: 0, region: ZEROS };
+    const top = { depth: 0, region: ZERO_DIGEST };
     return [
       ...EDGE_DEPTHS.map((depth) => ({
         id: `depth-${depth}`,
@@ -67,7 +71,7 @@ export const nodeHash = defineGroup({
       {
         id: "zero-child",
         reason: "Zeros are a digest like any other.",
-        input: { ...top, left: ZEROS, right },
+        input: { ...top, left: ZERO_DIGEST, right },
       },
       {
         id: "largest-words",
@@ -84,21 +88,25 @@ export const tree = defineGroup({
   statement: "Proposition 1",
   description: "Give the root of the tree that holds these bindings. Their keys are distinct.",
   perSuite: true,
-  input: z.object({ bindings: list(binding) }),
-  output: z.object({ root }),
+  input: z.object({ bindings: listShape(binding) }),
+  output: z.object({ root: rootShape }),
   cases({ random }) {
     const some = random.bindings(8);
     const withKeys = (...keys: Uint8Array[]): Binding[] => keys.map((key) => random.binding(key));
     const trees: [string, string, Binding[]][] = [
       ["empty", "The empty tree has no root: null, not zeros and not the hash of nothing.", []],
       ["one-leaf", "A lone leaf is the root, with no junction above it.", random.bindings(1)],
-      ["zero-leaf", "A key and a value of zeros are present like any other.", [{ key: ZEROS, value: ZEROS }]],
+      [
+        "zero-leaf",
+        "A key and a value of zeros are present like any other.",
+        [{ key: ZERO_DIGEST, value: ZERO_DIGEST }],
+      ],
       ["depth-0", "The keys part at once, so the root's region is empty.", random.comb([0])],
       ["depth-255", "The keys part at the last bit, and the root is that junction.", random.comb([255])],
       [
         "bit-order",
         "Bit 0 is the top bit of byte 0. Counted from the bottom, these keys give another shape.",
-        withKeys(ZEROS, ...[0, 7, 248, 255].map((bit) => withBit(ZEROS, bit, 1))),
+        withKeys(ZERO_DIGEST, ...[0, 7, 248, 255].map((bit) => withBit(ZERO_DIGEST, bit, 1))),
       ],
       ["region-masked", "A region is zero from its depth on, within a byte too.", random.comb([3, 13], ONES)],
       ["edges", "Junctions at the edges of bytes, limbs and words.", random.comb(EDGE_DEPTHS)],

@@ -10,15 +10,15 @@ import type { PathCertificate } from "../../../spec/5-certificates/certificate.j
 import { decodePath, encodePath } from "../../../spec/5-certificates/path.js";
 import { verifyCertificate } from "../../../spec/5-certificates/verifier.js";
 import { isOverField } from "../../../spec/counterexamples/waivers.js";
-import { type Draft, defineGroup } from "../group.js";
-import { binding, bytes, list, nothing } from "../shapes.js";
+import { type DraftCase, defineGroup } from "../group.js";
+import { binding, bytes, listShape, nothing } from "../shapes.js";
 import { flipped, mirrored, unreduced } from "../slips.js";
-import { claimOf, type Lookup, presentKeys } from "./certificates.js";
+import { claimOfCase, type Lookup, presentKeys } from "./certificates.js";
 
 type Inclusion = Record<"root" | "key" | "value" | "path", Uint8Array>;
 
 function inclusionOf(suite: Suite, lookup: Lookup): Inclusion {
-  const { root, certificate } = claimOf(suite, lookup);
+  const { root, certificate } = claimOfCase(suite, lookup);
   const { steps, terminal } = certificate as PathCertificate;
   return { root: root as Uint8Array, ...terminal, path: encodePath(suite, steps) };
 }
@@ -28,7 +28,7 @@ export const path = defineGroup({
   statement: "Theorem 1",
   description: "Encode the path to a key that is present in the tree of these bindings.",
   perSuite: true,
-  input: z.object({ bindings: list(binding), key: bytes }),
+  input: z.object({ bindings: listShape(binding), key: bytes }),
   output: z.object({ path: bytes }),
   cases: ({ random }) => presentKeys(random),
   answer: (lookup, suite) => ({ path: inclusionOf(suite, lookup).path }),
@@ -41,7 +41,7 @@ export const inclusion = defineGroup({
   perSuite: true,
   input: z.object({ root: bytes, key: bytes, value: bytes, path: bytes }),
   output: nothing,
-  cases({ random, suite }): Draft<Inclusion>[] {
+  cases({ random, suite }): DraftCase<Inclusion>[] {
     const bindings = random.comb([1, 10, 250]);
     const honest = inclusionOf(suite, { bindings, key: bindings[0].key });
     const [bitmap, ...siblings] = [0, 1, 2, 3].map((i) => honest.path.subarray(32 * i, 32 * i + 32));

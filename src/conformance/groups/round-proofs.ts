@@ -15,8 +15,8 @@ import type { Binding } from "../../../spec/2-accumulator/maps.js";
 import { treeOf } from "../../../spec/4-trees/tree.js";
 import { generateRound } from "../../../spec/7-rounds/generator.js";
 import { ANY_RULE, defineGroup } from "../group.js";
-import { blob, bytes, root } from "../shapes.js";
-import { unreduced, ZEROS } from "../slips.js";
+import { blobShape, bytes, rootShape } from "../shapes.js";
+import { unreduced, ZERO_DIGEST } from "../slips.js";
 import { fileCase, headerCases } from "./files.js";
 
 const PROFILE_AT = 6;
@@ -27,8 +27,8 @@ export const roundProof = defineGroup({
   name: "round-proof",
   statement: "Theorem 4",
   description: "Verify a round's proof file. Give its two roots.",
-  input: z.object({ file: blob }),
-  output: z.object({ oldRoot: root, newRoot: bytes }),
+  input: z.object({ file: blobShape }),
+  output: z.object({ oldRoot: rootShape, newRoot: bytes }),
   async cases({ random, suite, attach }) {
     const [fresh, ...recorded] = random.comb([29, 255, 0]).toReversed();
     const prove = (batch: Binding[]): Promise<Uint8Array> =>
@@ -47,7 +47,7 @@ export const roundProof = defineGroup({
         "identity-of-nothing",
         "identity",
         "Zeros are not absent.",
-        { segments: [], oldRoot: null, newRoot: ZEROS },
+        { segments: [], oldRoot: null, newRoot: ZERO_DIGEST },
       ],
       ["other-old-root", ANY_RULE, "The proof is of another old root.", { oldRoot: other }],
       ["absent-old-root", ANY_RULE, "The proof is not of a first round.", { oldRoot: null }],

@@ -25,24 +25,24 @@ import { globalRoot, schemeCommitment } from "../../../spec/9-network/shard-tree
 import { profileOf } from "../../network/protocol/genesis.js";
 import { type Context, defineGroup } from "../group.js";
 import { Rehearsal } from "../rehearsal.js";
-import { bytes, integer, list, named, nothing, opcode, root } from "../shapes.js";
-import { ZEROS } from "../slips.js";
+import { bytes, integerShape, listShape, namedShape, nothing, opcode, rootShape } from "../shapes.js";
+import { ZERO_DIGEST } from "../slips.js";
 
-const prefix = named("prefix", "A shard's prefix, in binary digits.", z.string());
-const entry = z.object({ round: integer, schemeCommitment: bytes, globalRoot: bytes });
+const prefix = namedShape("prefix", "A shard's prefix, in binary digits.", z.string());
+const entry = z.object({ round: integerShape, schemeCommitment: bytes, globalRoot: bytes });
 
-export const genesisFile = named(
+export const genesisFile = namedShape(
   "genesis",
   "The content of a genesis.json.",
   z.object({
     version: z.literal(1),
-    alpha: integer,
+    alpha: integerShape,
     suite: z.string(),
     profile: z.string().nullable(),
-    maxPrefixBits: integer,
-    shards: list(z.object({ prefix, key: bytes })),
-    threshold: integer,
-    validators: list(z.object({ key: bytes, engineKey: bytes })),
+    maxPrefixBits: integerShape,
+    shards: listShape(z.object({ prefix, key: bytes })),
+    threshold: integerShape,
+    validators: listShape(z.object({ key: bytes, engineKey: bytes })),
   }),
 );
 
@@ -77,7 +77,7 @@ export const shardRoots = defineGroup({
   statement: "Definition 12",
   description: "Check that the prefixes are a complete code in ascending order, and give c and R.",
   perSuite: true,
-  input: z.object({ shards: list(z.object({ prefix, root })) }),
+  input: z.object({ shards: listShape(z.object({ prefix, root: rootShape })) }),
   output: z.object({ schemeCommitment: bytes, globalRoot: bytes }),
   cases({ random, suite }) {
     const filled = (scheme: string[]) => ({
@@ -96,7 +96,7 @@ export const shardRoots = defineGroup({
       {
         id: "zero-root",
         reason: "A root of zeros is present.",
-        input: { shards: [{ prefix: "", root: ZEROS }] },
+        input: { shards: [{ prefix: "", root: ZERO_DIGEST }] },
       },
       { id: "four", reason: "Four equal prefixes.", input: filled(evenScheme(4)) },
       {
@@ -122,14 +122,14 @@ export const shardRoots = defineGroup({
   },
 });
 
-export const split = defineGroup({
+export const splitGroup = defineGroup({
   name: "split",
   statement: "Definition 12",
   description:
     "Check that the witness opens the shard's root within its prefix, and give the children's seed roots.",
   perSuite: true,
-  input: z.object({ prefix, root, witness: opcode.nullable() as z.ZodType<RootOpening> }),
-  output: z.object({ left: root, right: root }),
+  input: z.object({ prefix, root: rootShape, witness: opcode.nullable() as z.ZodType<RootOpening> }),
+  output: z.object({ left: rootShape, right: rootShape }),
   cases({ random, suite }) {
     const network = new Rehearsal(random, suite);
     function holding(...prefixes: string[]) {
@@ -192,12 +192,12 @@ function rootOver(suite: Context["suite"], entries: readonly HistoryEntry[]): Ui
   );
 }
 
-export const history = defineGroup({
+export const historyGroup = defineGroup({
   name: "history",
   statement: "Definition 12",
   description: "Give D, the mountain range over the entries of rounds 1 to n.",
   perSuite: true,
-  input: z.object({ entries: list(entry) }),
+  input: z.object({ entries: listShape(entry) }),
   output: z.object({ root: bytes }),
   cases: (context) =>
     [0, 1, 2, 3, 7, 8, 11].map((rounds) => ({
@@ -213,7 +213,13 @@ export const historyMembership = defineGroup({
   statement: "Definition 12",
   description: "Check that an entry is in the history of so many rounds with this D.",
   perSuite: true,
-  input: z.object({ rounds: integer, root: bytes, entry, siblings: list(bytes), peaks: list(bytes) }),
+  input: z.object({
+    rounds: integerShape,
+    root: bytes,
+    entry,
+    siblings: listShape(bytes),
+    peaks: listShape(bytes),
+  }),
   output: nothing,
   cases(context) {
     const { suite } = context;
@@ -235,7 +241,7 @@ export const historyMembership = defineGroup({
         id: "other-root",
         reason: "The round had another R.",
         rule: "history-path",
-        input: { ...sixth, entry: { ...sixth.entry, globalRoot: ZEROS } },
+        input: { ...sixth, entry: { ...sixth.entry, globalRoot: ZERO_DIGEST } },
       },
       {
         id: "other-round",

@@ -9,13 +9,12 @@ import { z } from "zod";
 import type { Witness } from "../../../air/engine/instance.js";
 import { keyOf } from "../../../air/stark/key.js";
 import { shapeOf } from "../../../air/stark/shape.js";
-import { DIGEST_WORDS } from "../../../fri/merkle/shape.js";
 import { openingWords } from "../../../fri/merkle/verifier.js";
 import type { HashName } from "../../../fri/pcs/config.js";
 import { layersOf } from "../../../fri/pcs/formulas.js";
 import type { Ext } from "../../../spec/primitives/extension.js";
 import { add, P } from "../../../spec/primitives/field.js";
-import { wordsToDigest } from "../../../spec/primitives/sponge.js";
+import { DIGEST_WORDS, wordsToDigest } from "../../../spec/primitives/sponge.js";
 import { bytesOfWords, wordsOfBytes } from "../../../spec/support/bytes.js";
 import { rejectionOf } from "../../../spec/support/checks.js";
 import { EXAMPLE, exampleWitness } from "../example-air.js";
@@ -27,8 +26,8 @@ import {
   verifyTampered,
 } from "../example-proof.js";
 import { type Cheat, proveExample } from "../forger.js";
-import { ANY_RULE, type Context, type Draft, defineGroup } from "../group.js";
-import { ext, list, nothing } from "../shapes.js";
+import { ANY_RULE, type Context, type DraftCase, defineGroup } from "../group.js";
+import { ext, listShape, nothing } from "../shapes.js";
 
 /** Folds by 8 with no matrix joining, then by 4, then by 2. */
 const TALL = [11, 6, 5];
@@ -59,7 +58,7 @@ export const starkChallenges = defineGroup({
   description:
     "Give every sample that the verifier draws for this proof of reference/example-air.json, in order.",
   input,
-  output: z.object({ samples: list(ext) }),
+  output: z.object({ samples: listShape(ext) }),
   cases: async (context) => [
     {
       id: "poseidon2",
@@ -119,7 +118,7 @@ export const stark = defineGroup({
   async cases(context) {
     // At blowup 4 every opening has siblings, whose damage nothing but the path's check can notice.
     const tall = await proved(context, "stark.tall", { shape: TALL, logBlowup: 2 });
-    const drafts: Draft<Input>[] = [
+    const drafts: DraftCase<Input>[] = [
       { id: "tall", reason: "Blowup 4, three heights, and folds by 8, 4 and 2.", input: tall },
     ];
     for (const [id, reason, variation, rule] of WHOLE_PROOFS) {
@@ -140,12 +139,12 @@ function withWord(honest: Input, at: number, by: (word: number) => number): Inpu
 }
 
 /** Openings follow the last challenge, so a sibling or a spare node of the cap concerns one check alone. */
-function damagedOpenings(honest: Input): Draft<Input>[] {
+function damagedOpenings(honest: Input): DraftCase<Input>[] {
   const commitments = Object.entries({ ...shapeOf(EXAMPLE.air, honest.shape) });
   const layers = layersOf(commitments.flatMap(([, matrices]) => matrices));
   const openings = [...commitments, ...layers.map((layer, i) => [`layer-${i}`, [layer]] as const)];
   const next = (word: number): number => add(word, 1);
-  const drafts: Draft<Input>[] = [];
+  const drafts: DraftCase<Input>[] = [];
   let end = honest.proof.length / 4;
   for (const [name, matrices] of openings.toReversed()) {
     const start = end - openingWords(honest.profile, matrices);
@@ -173,7 +172,7 @@ function damagedOpenings(honest: Input): Draft<Input>[] {
   return drafts;
 }
 
-function otherDamage(honest: Input): Draft<Input>[] {
+function otherDamage(honest: Input): DraftCase<Input>[] {
   const unreduced = (at: number): Input => withWord(honest, at, (word) => word + P);
   const other = (list: readonly number[]): number[] => list.with(1, add(list[1], 1));
   const cases: [id: string, rule: string, reason: string, change: Partial<Input>][] = [

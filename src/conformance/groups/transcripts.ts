@@ -13,10 +13,10 @@ import { treeOf } from "../../../spec/4-trees/tree.js";
 import { generateRound } from "../../../spec/7-rounds/generator.js";
 import { roundCounterexamples } from "../../../spec/counterexamples/transcript-checks.js";
 import { isOverField, withImpliedRoots } from "../../../spec/counterexamples/waivers.js";
-import { type Context, type Draft, defineGroup } from "../group.js";
+import { type Context, type DraftCase, defineGroup } from "../group.js";
 import type { Random } from "../random.js";
-import { binding, list, nothing, opcode, root } from "../shapes.js";
-import { checkCase, EDGE_DEPTHS, flipped, ONES, unreduced, ZEROS } from "../slips.js";
+import { binding, listShape, nothing, opcode, rootShape } from "../shapes.js";
+import { checkCase, EDGE_DEPTHS, flipped, ONES, unreduced, ZERO_DIGEST } from "../slips.js";
 
 interface Growth {
   readonly recorded: readonly Binding[];
@@ -26,8 +26,8 @@ interface Growth {
 const L: Opcode = { op: "L" };
 const N = (depth: number): Opcode => ({ op: "N", depth });
 
-function growths(random: Random): Draft<Growth>[] {
-  const growth = (id: string, reason: string, bindings: Binding[], fresh: number): Draft<Growth> => ({
+function growths(random: Random): DraftCase<Growth>[] {
+  const growth = (id: string, reason: string, bindings: Binding[], fresh: number): DraftCase<Growth> => ({
     id,
     reason,
     input: {
@@ -35,7 +35,7 @@ function growths(random: Random): Draft<Growth>[] {
       batch: bindings.slice(bindings.length - fresh),
     },
   });
-  const [b, a, c] = random.comb([2, 5], flipped(ZEROS, 2));
+  const [b, a, c] = random.comb([2, 5], flipped(ZERO_DIGEST, 2));
   return [
     growth("empty-on-empty", "No batch, no opcodes, and both roots absent.", [], 0),
     growth("empty-batch", "No batch, no opcodes, and the root stays.", random.bindings(2), 0),
@@ -48,7 +48,7 @@ function growths(random: Random): Draft<Growth>[] {
       4,
     ),
     growth("worked-example", "The example of Section 6.2: S, OL, L, N, N.", [a, b, c], 1),
-    growth("new-on-the-right", "The old digest passes up from the left.", random.comb([0], ZEROS), 1),
+    growth("new-on-the-right", "The old digest passes up from the left.", random.comb([0], ZERO_DIGEST), 1),
     growth("new-on-the-left", "The old digest passes up from the right.", random.comb([0], ONES), 1),
     growth("depth-255", "A new junction at the last depth.", random.comb([255]), 1),
     growth("opening-at-255", "A junction at the last depth is opened.", random.comb([255, 254]), 1),
@@ -65,14 +65,14 @@ function growths(random: Random): Draft<Growth>[] {
   ];
 }
 
-export const round = defineGroup({
+export const roundGroup = defineGroup({
   name: "round",
   statement: "Definition 11",
   description:
     "Record a batch of fresh keys in the tree of the recorded ones. Give both roots and the transcript.",
   perSuite: true,
-  input: z.object({ recorded: list(binding), batch: list(binding) }),
-  output: z.object({ oldRoot: root, newRoot: root, transcript: list(opcode) }),
+  input: z.object({ recorded: listShape(binding), batch: listShape(binding) }),
+  output: z.object({ oldRoot: rootShape, newRoot: rootShape, transcript: listShape(opcode) }),
   cases: ({ random }) => growths(random),
   answer: ({ recorded, batch }, suite) => generateRound(suite, treeOf(recorded), batch),
 });
@@ -82,9 +82,14 @@ export const transcript = defineGroup({
   statement: "Algorithm 2",
   description: "Verify that the transcript takes the old root to the new one by recording the batch.",
   perSuite: true,
-  input: z.object({ oldRoot: root, newRoot: root, batch: list(binding), transcript: list(opcode) }),
+  input: z.object({
+    oldRoot: rootShape,
+    newRoot: rootShape,
+    batch: listShape(binding),
+    transcript: listShape(opcode),
+  }),
   output: nothing,
-  cases(context): Draft<Round>[] {
+  cases(context): DraftCase<Round>[] {
     const { random, suite } = context;
     return [
       ...growths(random).map(({ input, ...draft }) => ({
@@ -103,7 +108,7 @@ export const transcript = defineGroup({
 });
 
 /** Transcripts that no honest prover makes, and that Algorithm 2 accepts. */
-function oddities({ random, suite }: Context): Draft<Round>[] {
+function oddities({ random, suite }: Context): DraftCase<Round>[] {
   const [near, far, fresh] = random.comb([0, 9], ONES);
   const beside = (first: Opcode): Round =>
     withImpliedRoots(suite, { batch: [fresh], transcript: [first, L, { op: "OL", ...near }, N(9), N(0)] });
@@ -116,20 +121,20 @@ function oddities({ random, suite }: Context): Draft<Round>[] {
     {
       id: "zero-digest",
       reason: "An opaque subtree whose digest is zeros is present, so its junction is an old one.",
-      input: beside({ op: "S", digest: ZEROS }),
+      input: beside({ op: "S", digest: ZERO_DIGEST }),
     },
   ];
 }
 
 /** The specification's counterexamples try each check once. These try its other side, and its edges. */
-function slips({ random, suite }: Context): Draft<Round>[] {
-  const drafts: Draft<Round>[] = [];
+function slips({ random, suite }: Context): DraftCase<Round>[] {
+  const drafts: DraftCase<Round>[] = [];
   const bad = (id: string, rule: TranscriptRule, reason: string, input: Round): void => {
     drafts.push({ id, rule, statement: TRANSCRIPT_RULES[rule].statement, reason, input });
   };
   const forged = (batch: Binding[], ...transcript: Opcode[]): Round =>
     withImpliedRoots(suite, { batch, transcript });
-  const [low, high] = [random.binding(ZEROS), random.binding(ONES)];
+  const [low, high] = [random.binding(ZERO_DIGEST), random.binding(ONES)];
   const hash = ({ key, value }: Binding): Digest => suite.leafHash(key, value);
   const S = (one: Binding): Opcode => ({ op: "S", digest: hash(one) });
   const OL = (one: Binding): Opcode => ({ op: "OL", ...one });
@@ -139,13 +144,13 @@ function slips({ random, suite }: Context): Draft<Round>[] {
     "confinement-right",
     "confinement",
     "The opaque child is on the right.",
-    forged([at(ZEROS)], L, S(low), N(0)),
+    forged([at(ZERO_DIGEST)], L, S(low), N(0)),
   );
-  const zeros = forged([high], { op: "S", digest: ZEROS }, L, N(0));
+  const zeros = forged([high], { op: "S", digest: ZERO_DIGEST }, L, N(0));
   bad("confinement-zeros", "confinement", "An opaque digest of zeros is no absent subtree.", zeros);
-  const leftward = forged([at(ZEROS)], OL(low), L, N(255));
+  const leftward = forged([at(ZERO_DIGEST)], OL(low), L, N(255));
   bad("side-right", "coherence-side", "The right child's bit 255 is 0: a key is re-recorded.", leftward);
-  const mirror = forged([at(flipped(ZEROS, 7))], OL(low), L, N(0));
+  const mirror = forged([at(flipped(ZERO_DIGEST, 7))], OL(low), L, N(0));
   bad(
     "side-bit-order",
     "coherence-side",
@@ -159,7 +164,7 @@ function slips({ random, suite }: Context): Draft<Round>[] {
     [30, 61],
     [254, 255],
   ]) {
-    const apart = forged([at(flipped(flipped(ZEROS, bit), depth))], OL(low), L, N(depth));
+    const apart = forged([at(flipped(flipped(ZERO_DIGEST, bit), depth))], OL(low), L, N(depth));
     bad(
       `agreement-${bit}-${depth}`,
       "agreement",
@@ -167,19 +172,26 @@ function slips({ random, suite }: Context): Draft<Round>[] {
       apart,
     );
   }
-  const level = forged([low, at(flipped(ZEROS, 8)), at(flipped(flipped(ZEROS, 8), 9))], L, L, N(8), L, N(8));
+  const level = forged(
+    [low, at(flipped(ZERO_DIGEST, 8)), at(flipped(flipped(ZERO_DIGEST, 8), 9))],
+    L,
+    L,
+    N(8),
+    L,
+    N(8),
+  );
   bad("depth-equal", "coherence-depth", "A new junction lies at the depth of its new parent.", level);
 
-  const [left, right] = random.comb([13], ZEROS).map(hash);
-  const over: Extract<Opcode, { op: "O" }> = { op: "O", depth: 13, region: ZEROS, left, right };
+  const [left, right] = random.comb([13], ZERO_DIGEST).map(hash);
+  const over: Extract<Opcode, { op: "O" }> = { op: "O", depth: 13, region: ZERO_DIGEST, left, right };
   const above = (change: Partial<typeof over>): Round => forged([high], { ...over, ...change }, L, N(0));
-  const unmasked = above({ region: flipped(ZEROS, 13) });
+  const unmasked = above({ region: flipped(ZERO_DIGEST, 13) });
   bad("region-not-masked", "opening-region", "The region keeps the bit at its own depth.", unmasked);
   bad(
     "region-cut",
     "opening-region",
     "The region is cut to its two bytes.",
-    above({ region: ZEROS.slice(30) }),
+    above({ region: ZERO_DIGEST.slice(30) }),
   );
   bad("opening-at-256", "opening-depth", "Depth 256 belongs to leaves.", above({ depth: 256 }));
   bad("junction-at-256", "junction-depth", "Depth 256 is not depth 0.", {
@@ -192,9 +204,15 @@ function slips({ random, suite }: Context): Draft<Round>[] {
   }
 
   const first = forged([low], L);
-  bad("zeros-for-absent", "old-root", "The old root is absent, not zeros.", { ...first, oldRoot: ZEROS });
+  bad("zeros-for-absent", "old-root", "The old root is absent, not zeros.", {
+    ...first,
+    oldRoot: ZERO_DIGEST,
+  });
   bad("absent-new-root", "new-root", "A tree with a leaf has a root.", { ...first, newRoot: null });
-  bad("absent-to-zeros", "empty-batch-roots", "Absent and zeros differ.", { ...forged([]), newRoot: ZEROS });
+  bad("absent-to-zeros", "empty-batch-roots", "Absent and zeros differ.", {
+    ...forged([]),
+    newRoot: ZERO_DIGEST,
+  });
   bad("no-opcodes", "batch-consumed", "A batch needs a transcript.", { ...first, transcript: [] });
   const twice = { ...first, batch: [low, low] };
   bad("binding-twice", "batch-distinct", "The verifier does not drop a repeated binding.", twice);

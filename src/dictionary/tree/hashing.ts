@@ -6,18 +6,18 @@
  */
 import { permuteMany } from "../../../fri/backends/permute-many.js";
 import type { Suite } from "../../../spec/1-hashing/suite.js";
-import { LEAF_TAG, NODE_TAG, poseidon2 } from "../../../spec/1-hashing/suites.js";
+import { KEY_BITS, LEAF_TAG, NODE_TAG, poseidon2 } from "../../../spec/1-hashing/suites.js";
 import { prefix } from "../../../spec/primitives/bits.js";
 import { P } from "../../../spec/primitives/field.js";
 import { WIDTH } from "../../../spec/primitives/poseidon2.js";
-import { type Junction, KEY_BITS, type Leaf, type Node } from "./node.js";
+import type { JunctionNode, LeafNode, Node } from "./node.js";
 
 /** So many sponge states stay in the processor's cache. */
 const CHUNK = 1024;
 
 /** Writes the digests of new nodes. The first level holds the leaves; each other needs only those before it. */
 export function hashLevels(suite: Suite, levels: readonly (readonly Node[])[]): void {
-  const [leaves = [], ...above] = levels as [Leaf[], ...Junction[][]];
+  const [leaves = [], ...above] = levels as [LeafNode[], ...JunctionNode[][]];
   if (suite === poseidon2) {
     const states = new Uint32Array(WIDTH * Math.min(CHUNK, leaves.length));
     inChunks(leaves, states, hashLeaves);
@@ -47,7 +47,7 @@ function inChunks<N extends Node>(
 }
 
 /** The blocks are (tag, key limbs 0–6), (key limbs 7–8, value limbs 0–5) and (value limbs 6–8). */
-function hashLeaves(leaves: Leaf[], states: Uint32Array): void {
+function hashLeaves(leaves: LeafNode[], states: Uint32Array): void {
   leaves.forEach(({ key }, n) => {
     states[WIDTH * n] = LEAF_TAG;
     addLimbs(states, WIDTH * n + 1, key, 0, 7, KEY_BITS);
@@ -65,7 +65,7 @@ function hashLeaves(leaves: Leaf[], states: Uint32Array): void {
 }
 
 /** The blocks are (tag, depth, region limbs), the left digest and the right digest. */
-function hashJunctions(junctions: Junction[], states: Uint32Array): void {
+function hashJunctions(junctions: JunctionNode[], states: Uint32Array): void {
   junctions.forEach(({ depth, key }, n) => {
     states[WIDTH * n] = NODE_TAG;
     states[WIDTH * n + 1] = depth;

@@ -6,6 +6,7 @@
  */
 
 import { isKey, type Suite } from "../../../spec/1-hashing/suite.js";
+import { KEY_BITS } from "../../../spec/1-hashing/suites.js";
 import type { Binding } from "../../../spec/2-accumulator/maps.js";
 import type { Opcode } from "../../../spec/3-transcripts/round.js";
 import {
@@ -18,9 +19,9 @@ import {
 import { InputError } from "../../base/input-error.js";
 import { JUNCTIONS, NEW_LEAF } from "../../formats/opcodes.js";
 import { hashLevels } from "./hashing.js";
-import { childrenOf, type Junction, KEY_BITS, type Leaf, Node, valueIn } from "./node.js";
+import { type JunctionNode, type LeafNode, loadChildren, Node, valueIn } from "./node.js";
 
-export type Opening = Extract<Opcode, { op: "O" | "OL" }>;
+export type OpenedNode = Extract<Opcode, { op: "O" | "OL" }>;
 
 interface Merged {
   top: Node | undefined;
@@ -33,9 +34,9 @@ interface Merged {
 }
 
 /** A node with its contents shown. */
-export function opening(node: Node): Opening {
+export function openNodeOf(node: Node): OpenedNode {
   if (node.depth === KEY_BITS) return { op: "OL", key: node.key, value: valueIn(node) };
-  const { left, right } = childrenOf(node);
+  const { left, right } = loadChildren(node);
   const { depth, key } = node;
   return { op: "O", depth, region: prefix(key, depth), left: left.digest, right: right.digest };
 }
@@ -123,7 +124,7 @@ class Growth {
 
     const middle = this.firstOnTheRight(depth, from, to);
     if (node?.depth === depth) {
-      const old = childrenOf(node);
+      const old = loadChildren(node);
       const [left, right] = [this.insert(old.left, from, middle), this.insert(old.right, middle, to)];
       return left === old.left && right === old.right ? node : this.junction(depth, left, right);
     }
@@ -178,15 +179,15 @@ function transcribe(top: Node, reparented: ReadonlySet<Node>, { transcript, reco
   const levels = Array.from({ length: top.level }, (): Node[] => []);
   function visit(node: Node): void {
     if (node.level === 0) {
-      transcript.push(reparented.has(node) ? opening(node) : { op: "S", digest: node.digest });
+      transcript.push(reparented.has(node) ? openNodeOf(node) : { op: "S", digest: node.digest });
       return;
     }
     if (node.depth === KEY_BITS) {
-      recorded.push({ key: node.key, value: (node as Leaf).value });
+      recorded.push({ key: node.key, value: (node as LeafNode).value });
       transcript.push(NEW_LEAF);
     } else {
-      visit((node as Junction).left);
-      visit((node as Junction).right);
+      visit((node as JunctionNode).left);
+      visit((node as JunctionNode).right);
       transcript.push(JUNCTIONS[node.depth]);
     }
     levels[node.level - 1].push(node);

@@ -14,10 +14,10 @@
  *
  * @module
  */
+import { KEY_BITS } from "../../../spec/1-hashing/suites.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
 import type { Store, Write } from "./store.js";
 
-export const KEY_BITS = 256;
 const LINK_BYTES = 72;
 const NODE_SPACE = 0x6e;
 
@@ -48,8 +48,8 @@ export class Node {
   }
 }
 
-export type Leaf = Node & { value: Uint8Array };
-export type Junction = Node & { left: Node; right: Node };
+export type LeafNode = Node & { value: Uint8Array };
+export type JunctionNode = Node & { left: Node; right: Node };
 
 /** The value of a leaf. */
 export function valueIn(leaf: Node): Uint8Array {
@@ -57,8 +57,8 @@ export function valueIn(leaf: Node): Uint8Array {
 }
 
 /** The children of a junction. */
-export function childrenOf(junction: Node): { left: Node; right: Node } {
-  if (junction.store === undefined) return junction as Junction;
+export function loadChildren(junction: Node): { left: Node; right: Node } {
+  if (junction.store === undefined) return junction as JunctionNode;
   const record = read(junction);
   if (!equalBytes(record.subarray(0, 32), junction.digest)) {
     throw new Error("this tree is out of date: a later round has been committed to its store");
@@ -115,7 +115,7 @@ export function save(top: Node, store: Store, write: Write): void {
       write(addressOf(node), valueIn(node));
       return;
     }
-    const { left, right } = childrenOf(node);
+    const { left, right } = loadChildren(node);
     record.set(node.digest);
     writeLink(left, record, 32);
     writeLink(right, record, 32 + LINK_BYTES);

@@ -17,12 +17,12 @@
 
 import { utf8ToBytes } from "@noble/hashes/utils.js";
 import { equalRoots, type Suite } from "../../../spec/1-hashing/suite.js";
-import { isSoundSuite, type SoundSuite, SUITES } from "../../../spec/1-hashing/suites.js";
+import { isSoundSuite, KEY_BITS, type SoundSuite, SUITES } from "../../../spec/1-hashing/suites.js";
 import { hasPrefix, parseBits } from "../../../spec/primitives/bits.js";
 import { InputError } from "../../base/input-error.js";
-import { KEY_BITS, readLink, release, save, writeLink } from "./node.js";
+import { readLink, release, save, writeLink } from "./node.js";
 import type { Store, Write } from "./store.js";
-import { type Merge, Tree } from "./tree.js";
+import { type Merge, WorkingTree } from "./tree.js";
 
 const MAGIC = "RSMT state";
 const VERSION = 1;
@@ -34,13 +34,13 @@ export type Change =
   /** Replaces the tree with this prefix by its two halves. */
   | { readonly split: string }
   /** Fills an empty tree with the nodes of one from elsewhere. */
-  | { readonly copy: Tree; readonly prefix?: string }
+  | { readonly copy: WorkingTree; readonly prefix?: string }
   /** Sets a record, or deletes it for `null`. */
   | { readonly record: string; readonly value: Uint8Array | null };
 
 const decode = (bytes: Uint8Array): string => new TextDecoder().decode(bytes);
 
-export class State {
+export class StoredState {
   readonly suite: Suite & { readonly name: SoundSuite };
   private readonly store: Store;
 
@@ -48,12 +48,12 @@ export class State {
   constructor(store: Store, suite?: SoundSuite) {
     if (suite !== undefined && !isSoundSuite(suite)) throw new InputError("the suite is poseidon2 or sha256");
     this.store = store;
-    this.suite = SUITES[suite ?? this.storedSuite() ?? "poseidon2"] as State["suite"];
+    this.suite = SUITES[suite ?? this.storedSuite() ?? "poseidon2"] as StoredState["suite"];
     this.checkSuite();
   }
 
   /** The committed tree with this prefix. */
-  tree(prefix = ""): Tree {
+  tree(prefix = ""): WorkingTree {
     const link = this.store.get(utf8ToBytes(`t${prefix}`));
     if (link === undefined) this.checkUnclaimed(prefix, this.trees());
     return this.treeAt(link);
@@ -74,7 +74,7 @@ export class State {
     this.store.update((write) => {
       if (!this.checkSuite())
         write(META, utf8ToBytes(MAGIC + String.fromCharCode(VERSION) + this.suite.name));
-      let trees: Map<string, Tree> | undefined;
+      let trees: Map<string, WorkingTree> | undefined;
       for (const change of all) {
         if ("record" in change) write(utf8ToBytes(`r${change.record}`), change.value);
         else {
@@ -90,11 +90,15 @@ export class State {
     return this.store.close();
   }
 
-  private apply(change: Exclude<Change, { record: string }>, trees: Map<string, Tree>, write: Write): void {
+  private apply(
+    change: Exclude<Change, { record: string }>,
+    trees: Map<string, WorkingTree>,
+    write: Write,
+  ): void {
     const prefix = "split" in change ? change.split : (change.prefix ?? "");
     if (!trees.has(prefix)) this.checkUnclaimed(prefix, trees);
-    const current = trees.get(prefix) ?? Tree.empty(this.suite);
-    const set = (name: string, tree: Tree): void => {
+    const current = trees.get(prefix) ?? WorkingTree.empty(this.suite);
+    const set = (name: string, tree: WorkingTree): void => {
       trees.set(name, tree);
       write(utf8ToBytes(`t${name}`), tree.node === undefined ? new Uint8Array(0) : writeLink(tree.node));
     };
@@ -121,17 +125,17 @@ export class State {
     set(prefix, tree);
   }
 
-  private treeAt(link: Uint8Array | undefined): Tree {
-    return new Tree(this.suite, link?.length ? readLink(link, 0, this.store) : undefined);
+  private treeAt(link: Uint8Array | undefined): WorkingTree {
+    return new WorkingTree(this.suite, link?.length ? readLink(link, 0, this.store) : undefined);
   }
 
-  private trees(): Map<string, Tree> {
+  private trees(): Map<string, WorkingTree> {
     const links = [...this.store.scan(utf8ToBytes("t"))];
     return new Map(links.map(([key, link]) => [decode(key).slice(1), this.treeAt(link)]));
   }
 
   /** Trees that overlapped would overwrite each other's nodes. */
-  private checkUnclaimed(prefix: string, trees: ReadonlyMap<string, Tree>): void {
+  private checkUnclaimed(prefix: string, trees: ReadonlyMap<string, WorkingTree>): void {
     parseBits(prefix, KEY_BITS);
     const rival = [...trees.keys()].find((other) => other.startsWith(prefix) || prefix.startsWith(other));
     if (rival !== undefined) {

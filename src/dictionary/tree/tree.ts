@@ -5,17 +5,18 @@
  */
 
 import { isDepth, isKey, type Root, type Suite } from "../../../spec/1-hashing/suite.js";
+import { KEY_BITS } from "../../../spec/1-hashing/suites.js";
 import type { Binding } from "../../../spec/2-accumulator/maps.js";
 import type { Round } from "../../../spec/3-transcripts/round.js";
 import type { Certificate, PathStep } from "../../../spec/5-certificates/certificate.js";
 import { bitAt, equalBytes } from "../../../spec/primitives/bits.js";
 import { InputError } from "../../base/input-error.js";
-import { mergeBatch, type Opening, opening } from "./merge.js";
-import { childrenOf, KEY_BITS, type Node, valueIn } from "./node.js";
+import { mergeBatch, type OpenedNode, openNodeOf } from "./merge.js";
+import { loadChildren, type Node, valueIn } from "./node.js";
 
 export interface Merge {
   /** The tree after the round. Merge into it to start the next round early; forget it to drop the round. */
-  readonly tree: Tree;
+  readonly tree: WorkingTree;
   /** Its batch is what was recorded, in key order. Its bytes are the tree's own: read them only. */
   readonly round: Round;
   /** The positions in the batch of keys that came again with the value that stands. */
@@ -28,7 +29,7 @@ export interface Merge {
  * One version of a tree; merging returns another and changes nothing. A version that lies in a store can be
  * read until a later one is committed over it. After that, a read that meets an overwritten junction throws.
  */
-export class Tree {
+export class WorkingTree {
   readonly suite: Suite;
   /** For the state that stores the tree. */
   readonly node: Node | undefined;
@@ -43,8 +44,8 @@ export class Tree {
     this.node = node;
   }
 
-  static empty(suite: Suite): Tree {
-    return new Tree(suite, undefined);
+  static empty(suite: Suite): WorkingTree {
+    return new WorkingTree(suite, undefined);
   }
 
   get root(): Root {
@@ -59,7 +60,7 @@ export class Tree {
   /** Of several bindings of a key that the tree lacks, the first is recorded. */
   merge(batch: readonly Binding[]): Merge {
     const { top, recorded, transcript, duplicates, conflicts } = mergeBatch(this.suite, this.node, batch);
-    const tree = new Tree(this.suite, top);
+    const tree = new WorkingTree(this.suite, top);
     const round = { oldRoot: this.root, newRoot: tree.root, batch: recorded, transcript };
     return { tree, round, duplicates, conflicts };
   }
@@ -78,21 +79,21 @@ export class Tree {
   }
 
   /** The root opened one level, which shows the region that all keys extend; `null` for the empty tree. */
-  top(): Opening | null {
-    return this.node === undefined ? null : opening(this.node);
+  top(): OpenedNode | null {
+    return this.node === undefined ? null : openNodeOf(this.node);
   }
 
   /** The trees of the keys whose bit `depth` is 0, and is 1. All keys must agree before that bit. Hashes nothing. */
-  split(depth: number): [Tree, Tree] {
+  split(depth: number): [WorkingTree, WorkingTree] {
     const { suite, node } = this;
     if (!isDepth(suite, depth) || depth > (node?.depth ?? KEY_BITS)) {
       throw new RangeError(`the tree cannot be split at bit ${depth}`);
     }
     if (node?.depth === depth) {
-      const { left, right } = childrenOf(node);
-      return [new Tree(suite, left), new Tree(suite, right)];
+      const { left, right } = loadChildren(node);
+      return [new WorkingTree(suite, left), new WorkingTree(suite, right)];
     }
-    const empty = Tree.empty(suite);
+    const empty = WorkingTree.empty(suite);
     return node !== undefined && bitAt(node.key, depth) === 1 ? [empty, this] : [this, empty];
   }
 
@@ -101,7 +102,7 @@ export class Tree {
     if (!isKey(this.suite, key)) throw new InputError("a key is a Uint8Array of 32 bytes");
     let node = this.node;
     while (node !== undefined && node.depth < KEY_BITS) {
-      const { left, right } = childrenOf(node);
+      const { left, right } = loadChildren(node);
       const goesLeft = bitAt(key, node.depth) === 0;
       steps?.push({ depth: node.depth, sibling: (goesLeft ? right : left).digest.slice() });
       node = goesLeft ? left : right;

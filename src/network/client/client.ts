@@ -13,7 +13,7 @@ import { Rejection } from "../../../spec/support/rejection.js";
 import { InputError } from "../../base/input-error.js";
 import { type VerifiedKey, verifyKeyProof } from "../../verifiers/key-proof.js";
 import { Misdirected, Unavailable } from "../protocol/errors.js";
-import { MAX_BATCH_REQUESTS, MAX_JSON_BYTES, type Outcome } from "../protocol/http.js";
+import { MAX_BATCH_REQUESTS, MAX_JSON_BYTES, type RequestOutcome } from "../protocol/http.js";
 import { KEY_PROOF } from "../protocol/proofs.js";
 import type { Admission, Request } from "../protocol/request.js";
 import type { ServiceStatus } from "../protocol/status.js";
@@ -66,7 +66,7 @@ export class NetworkClient {
   }
 
   /** Submits many requests in few calls, and gives an outcome for each, in order. */
-  async submitAll(requests: readonly Request[]): Promise<Outcome[]> {
+  async submitAll(requests: readonly Request[]): Promise<RequestOutcome[]> {
     const calls = new Map<Endpoint, { positions: number[]; bytes: number }[]>();
     for (const [at, request] of requests.entries()) {
       const endpoint = await this.#endpointOf(request.key);
@@ -86,11 +86,11 @@ export class NetworkClient {
         last.bytes += bytes;
       }
     }
-    const all: Outcome[] = new Array(requests.length);
+    const all: RequestOutcome[] = new Array(requests.length);
     const sending = [...calls].map(async ([endpoint, parts]) => {
       for (const { positions } of parts) {
         const body = { requests: positions.map((at) => toJson(requests[at])) };
-        const { outcomes } = await endpoint.json<{ outcomes?: Outcome[] }>("/v1/batches", { body });
+        const { outcomes } = await endpoint.json<{ outcomes?: RequestOutcome[] }>("/v1/batches", { body });
         if (outcomes?.length !== positions.length)
           throw new Unavailable(`${endpoint.url} left requests unanswered`);
         for (const [i, at] of positions.entries()) all[at] = outcomes[i];

@@ -6,7 +6,7 @@
  */
 
 import { Reader, Writer } from "../../../spec/support/bytes.js";
-import { type FileKind, frame, unframe } from "../../../spec/support/frame.js";
+import { type FileKind, frame, namedKind, type PrivateKind, unframe } from "../../../spec/support/frame.js";
 import { Rejection } from "../../../spec/support/rejection.js";
 
 export interface Codec<T> {
@@ -130,7 +130,7 @@ export function union<Tag extends string, T extends Record<Tag, string>>(
 }
 
 /** The layout behind the header that names its kind and version. */
-export function format<T>(kind: FileKind, version: number, codec: Codec<T>): Format<T> {
+export function format<T>(kind: FileKind | PrivateKind, version: number, codec: Codec<T>): Format<T> {
   return {
     encode(value) {
       const out = new Writer();
@@ -139,7 +139,7 @@ export function format<T>(kind: FileKind, version: number, codec: Codec<T>): For
     },
     decode(bytes) {
       const input = new Reader(unframe(kind, version, bytes));
-      const value = codec.read(input, kind);
+      const value = codec.read(input, namedKind(kind).name);
       input.end();
       return value;
     },

@@ -24,7 +24,8 @@ export interface Failure {
 }
 
 /** What became of one request of a batch. */
-export type Outcome = { readonly result: "queued" | "recorded" } | ({ readonly result: "failed" } & Failure);
+export type RequestOutcome =
+  { readonly result: "queued" | "recorded" } | ({ readonly result: "failed" } & Failure);
 
 const STATUS_OF_RULE: Record<string, number> = { conflict: 409, unauthenticated: 403 };
 

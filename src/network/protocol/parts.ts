@@ -36,7 +36,7 @@ export const signature = fixed(SIGNATURE_BYTES);
 const prefixLength = uint(1, MAX_PREFIX_BITS);
 
 /** Its length in one byte, then its bits left-aligned in three. */
-export const prefix: Codec<Prefix> = {
+export const shardPrefix: Codec<Prefix> = {
   write(bits, out) {
     prefixLength.write(bits.length, out);
     out.bytes(parseBits(bits, MAX_PREFIX_BITS));

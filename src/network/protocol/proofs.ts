@@ -9,7 +9,7 @@ import type { Evidence } from "../../../spec/9-network/evidence.js";
 import type { KeyProof, UnicityCertificate } from "../../../spec/9-network/key-proof.js";
 import { MAX_PREFIX_BITS } from "../../../spec/9-network/scheme.js";
 import { format, list, optional, struct, uint } from "./codec.js";
-import { bytes32, prefix, root, seal, trustBase, value } from "./parts.js";
+import { bytes32, root, seal, shardPrefix, trustBase, value } from "./parts.js";
 
 export const MAX_PROOF_FILE_BYTES = 2 ** 28;
 
@@ -19,7 +19,7 @@ const path = struct<PathCertificate>({
 });
 
 const certificate = struct<UnicityCertificate>({
-  prefix,
+  prefix: shardPrefix,
   root,
   siblings: list(bytes32, MAX_PREFIX_BITS),
   seal: optional(seal),

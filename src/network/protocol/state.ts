@@ -26,10 +26,10 @@ import {
   committee,
   counter,
   MAX_SHARDS,
-  prefix,
   publicKey,
   root,
   seal,
+  shardPrefix,
   trustBase,
 } from "./parts.js";
 
@@ -56,7 +56,7 @@ export interface CertifiedState {
 export const coreState = struct<CoreState>({
   round: counter,
   peaks: list(bytes32, 30),
-  shards: list(struct<RegisteredShard>({ prefix, root, key: publicKey }), MAX_SHARDS),
+  shards: list(struct<RegisteredShard>({ prefix: shardPrefix, root, key: publicKey }), MAX_SHARDS),
   epoch: counter,
   committee,
 });

@@ -43,7 +43,17 @@ export interface EpochTransaction {
 
 export type Transaction = UpdateTransaction | SplitTransaction | EpochTransaction;
 
-const { prefix, root, bytes32, opening, publicKey, signature, counter, committee, votes } = parts;
+const {
+  shardPrefix: prefix,
+  root,
+  bytes32,
+  opening,
+  publicKey,
+  signature,
+  counter,
+  committee,
+  votes,
+} = parts;
 
 export const TRANSACTION = format(
   "transaction",

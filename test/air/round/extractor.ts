@@ -3,7 +3,7 @@ import { hexToBytes } from "@noble/hashes/utils.js";
 import type { Expr } from "../../../air/engine/expression.js";
 import type { Witness } from "../../../air/engine/instance.js";
 import { columnOf } from "../../../air/engine/trace.js";
-import type { Transition } from "../../../air/round/air.js";
+import type { RootPair } from "../../../air/round/air.js";
 import type { Digits } from "../../../air/round/tables/digits.js";
 import { LEAVES } from "../../../air/round/tables/leaves.js";
 import { OPCODES } from "../../../air/round/tables/opcodes.js";
@@ -12,20 +12,20 @@ import { poseidon2 } from "../../../spec/1-hashing/suites.js";
 import type { Binding } from "../../../spec/2-accumulator/maps.js";
 import type { Opcode, Round } from "../../../spec/3-transcripts/round.js";
 import { verifyTranscript } from "../../../spec/3-transcripts/verifier.js";
-import { LIMB_BITS } from "../../../spec/primitives/limbs.js";
+import { LIMB_WIDTHS } from "../../../spec/primitives/limbs.js";
 import { wordsToDigest } from "../../../spec/primitives/sponge.js";
 import { Rejection } from "../../../spec/support/rejection.js";
 import { A, L, O, rowOf } from "./draft.js";
 
-export function claimOf({ publicValues }: Witness): Transition {
+export function claimOf({ publicValues }: Witness): RootPair {
   const oldRoot = publicValues[16] === 1 ? null : wordsToDigest(publicValues);
   return { oldRoot, newRoot: wordsToDigest(publicValues.slice(8)) };
 }
 
 /** Limbs that spell no 32-byte string give an empty one, which Algorithm 2 refuses. */
 function bytesOfLimbs(limbs: number[]) {
-  if (limbs.some((limb, i) => limb >= 2 ** LIMB_BITS[i])) return new Uint8Array();
-  const number = limbs.reduce((high, limb, i) => (high << BigInt(LIMB_BITS[i])) | BigInt(limb), 0n);
+  if (limbs.some((limb, i) => limb >= 2 ** LIMB_WIDTHS[i])) return new Uint8Array();
+  const number = limbs.reduce((high, limb, i) => (high << BigInt(LIMB_WIDTHS[i])) | BigInt(limb), 0n);
   return hexToBytes(number.toString(16).padStart(64, "0"));
 }
 

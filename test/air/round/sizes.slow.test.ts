@@ -5,14 +5,14 @@ import { classOf, LARGEST_SHAPE } from "../../../air/round/shape.js";
 import { verifyRound } from "../../../air/round/verifier.js";
 import { openBackend } from "../../../fri/backends/node.js";
 import { poseidon2 } from "../../../spec/1-hashing/suites.js";
-import { Tree } from "../../../src/dictionary/tree/tree.js";
+import { WorkingTree } from "../../../src/dictionary/tree/tree.js";
 import { bindings } from "./rounds.js";
 
 const backend = openBackend();
 afterAll(() => backend.close());
 
 test("a round too large for the largest shape is proved as a chain, without being asked to", async () => {
-  const { round } = Tree.empty(poseidon2).merge(bindings("new", 44_000));
+  const { round } = WorkingTree.empty(poseidon2).merge(bindings("new", 44_000));
   const { oldRoot, newRoot, segments } = verifyRound(await proveRound(round, { profile: "blake3", backend }));
   expect({ oldRoot, newRoot }).toEqual({ oldRoot: null, newRoot: round.newRoot });
   expect(segments).toHaveLength(2);
@@ -20,14 +20,14 @@ test("a round too large for the largest shape is proved as a chain, without bein
 });
 
 test("4,096 insertions into a million keys fit one segment of class 17", () => {
-  let tree = Tree.empty(poseidon2);
+  let tree = WorkingTree.empty(poseidon2);
   for (let part = 0; part < 10; part++) tree = tree.merge(bindings(`old ${part}`, 100_000)).tree;
   const { segments } = planRound(tree.merge(bindings("new", 4096)).round, { foldable: true });
   expect(segments.map(({ shape }) => classOf(shape))).toEqual([17]);
 });
 
 test("a round proves and verifies under grind, whose 24 bits of work take seconds", async () => {
-  const { round } = Tree.empty(poseidon2).merge(bindings("new", 3));
+  const { round } = WorkingTree.empty(poseidon2).merge(bindings("new", 3));
   const proof = await proveRound(round, { profile: "grind", backend });
   expect(verifyRound(proof)).toMatchObject({ profile: "grind", newRoot: round.newRoot });
 });

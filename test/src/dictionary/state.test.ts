@@ -8,9 +8,9 @@ import { certify } from "../../../spec/5-certificates/certificate.js";
 import { generateRound } from "../../../spec/7-rounds/generator.js";
 import { bitAt } from "../../../spec/primitives/bits.js";
 import { lmdbStore } from "../../../src/dictionary/tree/lmdb-store.js";
-import { State } from "../../../src/dictionary/tree/state.js";
+import { StoredState } from "../../../src/dictionary/tree/state.js";
 import { memoryStore, type Store } from "../../../src/dictionary/tree/store.js";
-import { Tree } from "../../../src/dictionary/tree/tree.js";
+import { WorkingTree } from "../../../src/dictionary/tree/tree.js";
 import { bindings } from "../../air/round/rounds.js";
 import { scratch } from "../../rsmt.js";
 import { batches } from "../../spec/arbitraries.js";
@@ -19,7 +19,7 @@ const [a, b, c] = ["a", "b", "c"].map((label) => bindings(label, 12));
 const under = (bit, map) => map.filter(({ key }) => bitAt(key, 0) === bit);
 const contents = (store: Store) => [...store.scan(new Uint8Array(0))];
 
-function expectHolds(tree: Tree, map: Binding[]) {
+function expectHolds(tree: WorkingTree, map: Binding[]) {
   expect([tree.root, tree.size]).toEqual([digestOf(sha256, treeOf(map)), map.length]);
   for (const { key } of map) expect(tree.certify(key)).toEqual(certify(sha256, treeOf(map), key));
 }
@@ -32,7 +32,7 @@ describe.each([
     await fc.assert(
       fc.asyncProperty(batches, async (rounds) => {
         const store = open();
-        const state = new State(store, "sha256");
+        const state = new StoredState(store, "sha256");
         const map: Binding[] = [];
         for (const batch of rounds) {
           const merge = state.tree().merge([...batch, ...map.slice(0, 2)]);
@@ -49,7 +49,7 @@ describe.each([
   });
 
   test("rounds stack before they are committed, and the committed root is served meanwhile", () => {
-    const state = new State(open(), "sha256");
+    const state = new StoredState(open(), "sha256");
     state.commit({ merge: state.tree().merge(a) });
     state.tree().merge(c).tree.merge(b);
     const first = state.tree().merge(b);
@@ -67,7 +67,7 @@ describe.each([
 
   test("a refused commit changes nothing, and its merge stays usable", () => {
     const store = open();
-    const state = new State(store, "sha256");
+    const state = new StoredState(store, "sha256");
     const [winner, loser] = [state.tree().merge(a), state.tree().merge(b)];
     state.commit({ merge: winner }, { record: "proof", value: Uint8Array.of(1) });
     const before = contents(store);
@@ -80,7 +80,7 @@ describe.each([
   });
 
   test("records are set, listed in order and deleted", () => {
-    const state = new State(open());
+    const state = new StoredState(open());
     const big = new Uint8Array(300_000).fill(7);
     state.commit(["q/2", "q/1", "q/3", "p", "r"].map((record) => ({ record, value: utf8ToBytes(record) })));
     state.commit({ record: "q/3", value: null }, { record: "big", value: big });
@@ -91,7 +91,7 @@ describe.each([
 
   test("a split writes no node, and its halves grow apart in the same commit", () => {
     const store = open();
-    const state = new State(store, "sha256");
+    const state = new StoredState(store, "sha256");
     state.commit({ merge: state.tree().merge(a) });
     const nodes = [...store.scan(utf8ToBytes("n"))];
     const [left] = state.tree().split(0);
@@ -104,7 +104,7 @@ describe.each([
     expectHolds(state.tree("01"), second(1, under(0, [...a, ...b])));
     expectHolds(state.tree("10"), second(0, under(1, a)));
     expect(() => state.tree("0")).toThrow("divided otherwise");
-    expect(() => state.commit({ merge: Tree.empty(sha256).merge(c), prefix: "100" })).toThrow(
+    expect(() => state.commit({ merge: WorkingTree.empty(sha256).merge(c), prefix: "100" })).toThrow(
       "divided otherwise",
     );
     expect(() => state.commit({ merge: state.tree("10").merge(c), prefix: "10" })).toThrow(
@@ -113,7 +113,7 @@ describe.each([
   });
 
   test("a tree is copied to another store", async () => {
-    const [source, target] = [new State(open(), "sha256"), new State(open(), "sha256")];
+    const [source, target] = [new StoredState(open(), "sha256"), new StoredState(open(), "sha256")];
     source.commit({ merge: source.tree().merge(a) }, { split: "" });
     target.commit({ copy: source.tree("1"), prefix: "1" });
     await source.close();
@@ -122,23 +122,23 @@ describe.each([
 
   test("a store keeps its suite and its format", () => {
     const store = open();
-    const [first, rival] = [new State(store, "sha256"), new State(store, "poseidon2")];
+    const [first, rival] = [new StoredState(store, "sha256"), new StoredState(store, "poseidon2")];
     first.commit({ merge: first.tree().merge(a) });
-    expect(new State(store).suite.name).toBe("sha256");
+    expect(new StoredState(store).suite.name).toBe("sha256");
     expect(() => rival.commit({ record: "x", value: null })).toThrow("suite is sha256, not poseidon2");
-    expect(() => new State(open(), "poseidon2-rsmt-air" as never)).toThrow("poseidon2 or sha256");
+    expect(() => new StoredState(open(), "poseidon2-rsmt-air" as never)).toThrow("poseidon2 or sha256");
     store.update((write) => write(utf8ToBytes("m"), utf8ToBytes("RSMT state\x02sha256")));
-    expect(() => new State(store)).toThrow("format 2; this release reads 1");
+    expect(() => new StoredState(store)).toThrow("format 2; this release reads 1");
     store.update((write) => write(utf8ToBytes("m"), null));
-    expect(() => new State(store)).toThrow("not an rsmt state");
+    expect(() => new StoredState(store)).toThrow("not an rsmt state");
   });
 });
 
 test("a folder holds its tree after it is closed, with values of any length", async () => {
   const folder = scratch();
   const map = a.map(({ key }, i) => ({ key, value: new Uint8Array(i * i * 20).fill(i) }));
-  const state = new State(lmdbStore(folder), "sha256");
+  const state = new StoredState(lmdbStore(folder), "sha256");
   state.commit({ merge: state.tree().merge(map) });
   await state.close();
-  expectHolds(new State(lmdbStore(folder, { create: false })).tree(), map);
+  expectHolds(new StoredState(lmdbStore(folder, { create: false })).tree(), map);
 });

@@ -7,18 +7,18 @@ import { digestOf, treeOf } from "../../../spec/4-trees/tree.js";
 import { certify } from "../../../spec/5-certificates/certificate.js";
 import { generateRound } from "../../../spec/7-rounds/generator.js";
 import { bitAt, commonPrefixLength, equalBytes } from "../../../spec/primitives/bits.js";
-import { Tree } from "../../../src/dictionary/tree/tree.js";
+import { WorkingTree } from "../../../src/dictionary/tree/tree.js";
 import { bound, bytesOf, bindings as seeded } from "../../air/round/rounds.js";
 import { batches, bindings, bytes32, depth, flip } from "../../spec/arbitraries.js";
 
-const treeWith = (map, suite = sha256) => Tree.empty(suite).merge(map).tree;
+const treeWith = (map, suite = sha256) => WorkingTree.empty(suite).merge(map).tree;
 
 describe.each(Object.values(SUITES))("under $name", (suite) => {
   // @tests Definition 11
   test("each round is the difference generator's", () => {
     fc.assert(
       fc.property(batches, (rounds) => {
-        let tree = Tree.empty(suite);
+        let tree = WorkingTree.empty(suite);
         const map: Binding[] = [];
         for (const batch of rounds) {
           const merge = tree.merge(batch);
@@ -48,7 +48,7 @@ test("a repeated key is a duplicate or a conflict, and the rest is recorded", ()
   const submissions = fc.array(fc.tuple(fc.nat(), fc.nat(2)), { maxLength: 16 });
   fc.assert(
     fc.property(bindings(1, 8), submissions, submissions, (pool, ...rounds) => {
-      let tree = Tree.empty(sha256);
+      let tree = WorkingTree.empty(sha256);
       const map: Binding[] = [];
       for (const round of rounds) {
         const batch = round.map(([k, v]) => ({ key: pool[k % pool.length].key, value: new Uint8Array(v) }));
@@ -113,7 +113,7 @@ test("a merge hashes only what its transcript shows", () => {
   verifyTranscript(sha256, round);
 });
 
-test("a tree shares no memory with its caller, and a merge leaves it as it was", () => {
+test("a tree shares no memory with its caller, and a merge leaves it was", () => {
   const [map, key] = [seeded("own", 5), bytesOf("own 0")];
   const tree = treeWith(map);
   const before = structuredClone([tree.root, tree.certify(key)]);
@@ -126,7 +126,7 @@ test("a tree shares no memory with its caller, and a merge leaves it as it was",
 
 test("a binding outside the suite's domain is named", () => {
   const good = bound(bytesOf("good"));
-  const merge = (binding) => () => Tree.empty(poseidon2).merge([good, binding]);
+  const merge = (binding) => () => WorkingTree.empty(poseidon2).merge([good, binding]);
   expect(merge({ ...good, key: new Uint8Array(31) })).toThrow("batch[1].key");
   expect(merge({ ...good, value: new Uint8Array(33) })).toThrow(
     "batch[1].value is not a Uint8Array of 32 bytes",

@@ -7,7 +7,7 @@ import { sortedByKey } from "../../../spec/2-accumulator/maps.js";
 import { treeOf } from "../../../spec/4-trees/tree.js";
 import { generateRound } from "../../../spec/7-rounds/generator.js";
 import { Rejection } from "../../../spec/support/rejection.js";
-import { Tree } from "../../../src/dictionary/tree/tree.js";
+import { WorkingTree } from "../../../src/dictionary/tree/tree.js";
 import { decodeCertificate, encodeCertificate } from "../../../src/formats/certificate.js";
 import { decodeTranscript, encodeTranscript, verifyTranscriptFile } from "../../../src/formats/transcript.js";
 import { bound, bytesOf, bindings as seeded } from "../../air/round/rounds.js";
@@ -15,7 +15,7 @@ import { bindings, bytes32, growth } from "../../spec/arbitraries.js";
 
 const rounds = growth(0, 8).map(({ map, batch }) => generateRound(sha256, treeOf(map), sortedByKey(batch)));
 const certificateOf = (suite, map, key) => {
-  const { tree } = Tree.empty(suite).merge(map);
+  const { tree } = WorkingTree.empty(suite).merge(map);
   return { suite: suite.name, root: tree.root, key, certificate: tree.certify(key) };
 };
 const certificates = fc.tuple(bindings(0, 6), bytes32).map(([map, key]) => certificateOf(sha256, map, key));

@@ -4,7 +4,7 @@
  */
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
-import { verifyEvidence } from "../../../spec/9-network/evidence.js";
+import { verifyEquivocation } from "../../../spec/9-network/evidence.js";
 import {
   appendRound,
   EMPTY_HISTORY,
@@ -74,7 +74,7 @@ function judge({ checkpoint }, archive, ...proofs) {
   for (const { kind, round, evidence } of result.conflicts) {
     const shown =
       kind === "evidence"
-        ? verifyEvidence(genesis, EVIDENCE.decode(evidence))
+        ? verifyEquivocation(genesis, EVIDENCE.decode(evidence))
         : verifyForkEvidence(evidence, genesis);
     expect(shown.round).toBe(round);
   }

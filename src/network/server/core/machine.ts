@@ -19,7 +19,7 @@ import { checkSplit, checkUpdate, type ProofVerifier, shardAt } from "../../../.
 import { nameOf } from "../../../../spec/9-network/scheme.js";
 import { globalRoot, schemeCommitment } from "../../../../spec/9-network/shard-tree.js";
 import { isPublicKey, isSignature } from "../../../../spec/9-network/signatures.js";
-import type { RoundStatement, TrustBase } from "../../../../spec/9-network/trust-base.js";
+import type { SealedStatement, TrustBase } from "../../../../spec/9-network/trust-base.js";
 import { Rejection } from "../../../../spec/support/rejection.js";
 import { MAX_EPOCHS, MAX_SHARDS } from "../../protocol/parts.js";
 import { type CertifiedState, type CoreState, stateHash } from "../../protocol/state.js";
@@ -31,7 +31,7 @@ export interface Decision {
   readonly transactions: readonly Uint8Array[];
   readonly state: CoreState;
   /** For the committee of the state *before* the round to sign, as `roundMessage`. */
-  readonly statement: RoundStatement;
+  readonly statement: SealedStatement;
 }
 
 export interface BlockOutcome {
@@ -141,7 +141,7 @@ export function applyBlock(
     globalRoot: globalRoot(suite, state.shards),
   };
   state = { ...state, ...appendRound(suite, before, entry) };
-  const statement: RoundStatement = {
+  const statement: SealedStatement = {
     alpha,
     epoch: before.epoch,
     round: state.round,

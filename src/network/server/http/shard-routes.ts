@@ -12,7 +12,7 @@ import {
   MAX_BATCH_REQUESTS,
   MAX_CREDENTIAL_LENGTH,
   MAX_WAIT_MS,
-  type Outcome,
+  type RequestOutcome,
 } from "../../protocol/http.js";
 import { MAX_VALUE_BYTES } from "../../protocol/parts.js";
 import { KEY_PROOF } from "../../protocol/proofs.js";
@@ -65,8 +65,8 @@ export function addShardRoutes(
     async ({ body }) => {
       const outcomes = body.requests.map((request) =>
         submit(request).then(
-          (result): Outcome => ({ result }),
-          (error): Outcome => ({ result: "failed", ...describe(error) }),
+          (result): RequestOutcome => ({ result }),
+          (error): RequestOutcome => ({ result: "failed", ...describe(error) }),
         ),
       );
       return { outcomes: await Promise.all(outcomes) };

@@ -9,7 +9,7 @@ import { nameOf, type Prefix } from "../../../../spec/9-network/scheme.js";
 import { lockFolder, renameDurably } from "../../../base/disk.js";
 import { InputError } from "../../../base/input-error.js";
 import { lmdbStore } from "../../../dictionary/tree/lmdb-store.js";
-import { State } from "../../../dictionary/tree/state.js";
+import { StoredState } from "../../../dictionary/tree/state.js";
 import { readGenesis, readSecrets, shardFolder, shardFolders, writeSecrets } from "../folder.js";
 import * as records from "./records.js";
 
@@ -27,7 +27,7 @@ export async function detachShard(folder: string, prefix: Prefix): Promise<strin
   const origin = shardFolder(folder, owner);
   const draft = `${target}.draft`;
   const unlock = lockFolder(origin);
-  const source = new State(lmdbStore(origin), suiteName);
+  const source = new StoredState(lmdbStore(origin), suiteName);
   try {
     if (!records.hasMoved(source, prefix)) {
       const certified = records.readCertified(source, prefix);
@@ -35,7 +35,7 @@ export async function detachShard(folder: string, prefix: Prefix): Promise<strin
       rmSync(draft, { recursive: true, force: true });
       writeSecrets(draft, readSecrets(origin));
       const queue = records.readQueue(source, prefix);
-      const copy = new State(lmdbStore(draft), suiteName);
+      const copy = new StoredState(lmdbStore(draft), suiteName);
       try {
         copy.commit(
           { copy: source.tree(prefix), prefix },

@@ -9,7 +9,7 @@ import { childrenOf } from "../../../../spec/9-network/opening.js";
 import type { Prefix } from "../../../../spec/9-network/scheme.js";
 import { lockFolder } from "../../../base/disk.js";
 import { lmdbStore } from "../../../dictionary/tree/lmdb-store.js";
-import { State } from "../../../dictionary/tree/state.js";
+import { StoredState } from "../../../dictionary/tree/state.js";
 import type { Store } from "../../../dictionary/tree/store.js";
 import { readSecrets } from "../folder.js";
 import { Pipeline } from "./pipeline.js";
@@ -37,7 +37,7 @@ export class ShardHost {
     let store: Store | undefined;
     try {
       store = (context.openStore ?? lmdbStore)(folder);
-      const state = new State(store, context.genesis.suiteName);
+      const state = new StoredState(store, context.genesis.suiteName);
       this.#context = { ...context, state, secretKey };
       this.#shards = records.readPrefixes(state, named).map((prefix) => new Shard(this.#context, prefix));
     } catch (error) {

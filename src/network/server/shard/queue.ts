@@ -11,7 +11,7 @@ import type { Binding } from "../../../../spec/2-accumulator/maps.js";
 import { nameOf, type Prefix } from "../../../../spec/9-network/scheme.js";
 import { equalBytes } from "../../../../spec/primitives/bits.js";
 import { Rejection } from "../../../../spec/support/rejection.js";
-import type { State } from "../../../dictionary/tree/state.js";
+import type { StoredState } from "../../../dictionary/tree/state.js";
 import { messageOf, Unavailable } from "../../protocol/errors.js";
 import type { Admission } from "../../protocol/request.js";
 import * as records from "./records.js";
@@ -32,7 +32,7 @@ interface Arrival {
 }
 
 export class RequestQueue {
-  readonly #state: State;
+  readonly #state: StoredState;
   readonly #prefix: Prefix;
   readonly #limits: Batching;
   /** By key in hex, oldest first. */
@@ -40,7 +40,7 @@ export class RequestQueue {
   readonly #events = new EventEmitter();
   readonly #arrivals: Arrival[] = [];
 
-  constructor(state: State, prefix: Prefix, limits: Batching) {
+  constructor(state: StoredState, prefix: Prefix, limits: Batching) {
     this.#state = state;
     this.#prefix = prefix;
     this.#limits = limits;

@@ -13,7 +13,7 @@
 import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
 import type { Binding } from "../../../../spec/2-accumulator/maps.js";
 import { covers, type Prefix } from "../../../../spec/9-network/scheme.js";
-import type { Change, State } from "../../../dictionary/tree/state.js";
+import type { Change, StoredState } from "../../../dictionary/tree/state.js";
 import { format, list, struct } from "../../protocol/codec.js";
 import { bytes32, value } from "../../protocol/parts.js";
 import { CERTIFIED_STATE, type CertifiedState } from "../../protocol/state.js";
@@ -37,28 +37,28 @@ export function moved(prefix: Prefix): Change {
 }
 
 /** The queue is kept by key and not by shard, so a split moves no request. */
-export function readQueue(state: State, prefix: Prefix): Binding[] {
+export function readQueue(state: StoredState, prefix: Prefix): Binding[] {
   return [...state.records("queue/")]
     .map(([name, value]) => ({ key: hexToBytes(name.slice("queue/".length)), value }))
     .filter(({ key }) => covers(prefix, key));
 }
 
-export function readProposal(state: State, prefix: Prefix): readonly Binding[] | undefined {
+export function readProposal(state: StoredState, prefix: Prefix): readonly Binding[] | undefined {
   const bytes = state.record(`proposal/${prefix}`);
   return bytes && PROPOSAL.decode(bytes);
 }
 
-export function readCertified(state: State, prefix: Prefix): CertifiedState | undefined {
+export function readCertified(state: StoredState, prefix: Prefix): CertifiedState | undefined {
   const bytes = state.record(`certified/${prefix}`);
   return bytes && CERTIFIED_STATE.decode(bytes);
 }
 
-export function hasMoved(state: State, prefix: Prefix): boolean {
+export function hasMoved(state: StoredState, prefix: Prefix): boolean {
   return state.record(`moved/${prefix}`) !== undefined;
 }
 
 /** The shards that a store serves. One that has never committed serves the shard that its folder is named for. */
-export function readPrefixes(state: State, named: Prefix): Prefix[] {
+export function readPrefixes(state: StoredState, named: Prefix): Prefix[] {
   const prefixes = [...state.records("certified/")].map(([name]) => name.slice("certified/".length));
   return prefixes.length === 0 ? [named] : prefixes.filter((prefix) => !hasMoved(state, prefix));
 }

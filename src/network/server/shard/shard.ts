@@ -16,8 +16,8 @@ import { nameOf, type Prefix } from "../../../../spec/9-network/scheme.js";
 import { publicKeyOf } from "../../../../spec/9-network/signatures.js";
 import { Rejection } from "../../../../spec/support/rejection.js";
 import { InputError } from "../../../base/input-error.js";
-import type { State } from "../../../dictionary/tree/state.js";
-import type { Merge, Tree } from "../../../dictionary/tree/tree.js";
+import type { StoredState } from "../../../dictionary/tree/state.js";
+import type { Merge, WorkingTree } from "../../../dictionary/tree/tree.js";
 import { type CertifiedState, certificateOf, genesisState } from "../../protocol/state.js";
 import { MAX_PROOF_BYTES, signTransaction } from "../../protocol/transactions.js";
 import type { Prover, ProvingOptions } from "../prover.js";
@@ -27,7 +27,7 @@ import * as records from "./records.js";
 
 export interface ShardContext {
   readonly genesis: Genesis;
-  readonly state: State;
+  readonly state: StoredState;
   readonly secretKey: Uint8Array;
   readonly core: CoreView;
   readonly prover: Prover;
@@ -49,7 +49,7 @@ export class Shard {
   /** Set when the core has certified a root that this store cannot produce. Only a better store cures it. */
   fault: string | undefined;
   readonly #context: ShardContext;
-  #tree: Tree;
+  #tree: WorkingTree;
   #certified: CertifiedState;
   #certificate: UnicityCertificate | undefined;
   /** After a restart it has no transaction until it is proved again. */
@@ -69,7 +69,7 @@ export class Shard {
   }
 
   /** The certified tree. */
-  get tree(): Tree {
+  get tree(): WorkingTree {
     return this.#tree;
   }
 

@@ -6,7 +6,7 @@ import { PROFILES } from "../../../../air/profiles.js";
 import { publicValuesOf, ROUND_INSTANCE } from "../../../../air/round/air.js";
 import { contextOf, encodeRoundProof } from "../../../../air/round/envelope.js";
 import { verifyRound } from "../../../../air/round/verifier.js";
-import { logHeightsOfWitness, prove } from "../../../../air/stark/prover.js";
+import { logHeightsOfWitness, proveStark } from "../../../../air/stark/prover.js";
 import { localBackend } from "../../../../fri/backends/local.js";
 import { rejectionOf } from "../../../../spec/support/checks.js";
 import { claimOf } from "../extractor.js";
@@ -22,7 +22,13 @@ export async function verdictOn(witness: Witness) {
   // Otherwise the proof would fail for speaking of other roots, and tell nothing of the tables.
   expect(publicValuesOf(claim)).toEqual(witness.publicValues);
   const context = contextOf(claim, 0, 1);
-  const proof = await prove({ profile, instance: ROUND_INSTANCE, witness, context, backend: localBackend() });
+  const proof = await proveStark({
+    profile,
+    instance: ROUND_INSTANCE,
+    witness,
+    context,
+    backend: localBackend(),
+  });
   const segments = [{ ...claim, shape: logHeightsOfWitness(witness), proof }];
   return (
     rejectionOf(() => verifyRound(encodeRoundProof({ profile, ...claim, segments })))?.rule ?? "accepted"
