@@ -4,7 +4,7 @@
  * [--rounds 20] [--port 26700] [--json]`. It needs CometBFT; see docs/committee.md.
  *
  * The clock starts when the shard has signed its request, and stops when it has gathered and verified a quorum.
- * In between, each validator verifies the proof, the engine decides a block, and each commits it to disk.
+ * In between, each validator verifies the proof, CometBFT decides a block, and each commits it to disk.
  */
 import { copyFileSync, mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";

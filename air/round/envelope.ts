@@ -16,17 +16,22 @@
  *
  * @module
  */
-import type { Digest, Root } from "../../spec/1-hashing/suite.js";
-import { DIGEST_BYTES, isSpongeDigest } from "../../spec/primitives/sponge.js";
-import { Reader, Writer } from "../../spec/support/bytes.js";
-import { frame, unframe } from "../../spec/support/frame.js";
+import type { Root } from "../../spec/1-hashing/suite.js";
+import { bytesOfWords } from "../../spec/support/bytes.js";
+import {
+  type Codec,
+  fieldDigest,
+  format,
+  optional,
+  starkWords,
+  struct,
+  uint,
+} from "../../spec/support/codec.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import { PROFILES, type Profile } from "../profiles.js";
 import { proofWords } from "../stark/shape.js";
 import { publicValuesOf, ROUND_AIR, type RootPair } from "./air.js";
 import { checkRoundShape, type Shape } from "./shape.js";
-
-const VERSION = 1;
 
 /** The identity transition has no STARK to bind a profile, so it always names this one. */
 const IDENTITY_PROFILE = PROFILES.default;
@@ -50,54 +55,43 @@ export function contextOf(chain: RootPair, index: number, count: number): number
   return [index, count, ...publicValuesOf(chain)];
 }
 
-export function encodeRoundProof({ profile, oldRoot, newRoot, segments }: RoundProof): Uint8Array {
-  const { id } = segments.length > 0 ? profile : IDENTITY_PROFILE;
-  const writer = new Writer().byte(id).root(oldRoot).bytes(newRoot).u32(segments.length);
-  for (const [i, segment] of segments.entries()) {
-    writer.bytes(Uint8Array.from(segment.shape));
-    if (i < segments.length - 1) writer.bytes(segment.newRoot);
-    writer.words(segment.proof);
-  }
-  return frame("round-proof", VERSION, writer.finish());
-}
+const head = struct({ id: uint(1), oldRoot: optional(fieldDigest), newRoot: fieldDigest, count: uint(4) });
 
-/** Throws a `Rejection` unless the file is well formed. It does not verify the proof. */
-export function decodeRoundProof(bytes: Uint8Array): RoundProof {
-  const reader = new Reader(unframe("round-proof", VERSION, bytes));
-  const id = reader.byte("the profile");
-  const profile = Object.values(PROFILES).find((candidate) => candidate.id === id);
-  if (profile === undefined) throw new Rejection("profile", `no profile has the identifier ${id}`);
-  const oldRoot = reader.root("the old root");
-  if (oldRoot !== null) checkDigest(oldRoot, "the old root");
-  const newRoot = readDigest(reader, "the new root");
-  const count = reader.u32("the number of segments");
-  if (count === 0 && profile !== IDENTITY_PROFILE) {
-    throw new Rejection(
-      "profile",
-      `a proof with no segment names ${IDENTITY_PROFILE.name}, not ${profile.name}`,
-    );
-  }
+const layout: Codec<RoundProof> = {
+  write({ profile, oldRoot, newRoot, segments }, out) {
+    const { id } = segments.length > 0 ? profile : IDENTITY_PROFILE;
+    head.write({ id, oldRoot, newRoot, count: segments.length }, out);
+    for (const [i, segment] of segments.entries()) {
+      out.bytes(Uint8Array.from(segment.shape));
+      if (i < segments.length - 1) out.bytes(segment.newRoot);
+      out.bytes(bytesOfWords(segment.proof));
+    }
+  },
+  read(input, what) {
+    const { id, oldRoot, newRoot, count } = head.read(input, what);
+    const profile = Object.values(PROFILES).find((candidate) => candidate.id === id);
+    if (profile === undefined) throw new Rejection("profile", `no profile has the identifier ${id}`);
+    if (count === 0 && profile !== IDENTITY_PROFILE) {
+      throw new Rejection("profile", `a proof with no segment names default, not ${profile.name}`);
+    }
+    const segments: SegmentProof[] = [];
+    while (segments.length < count) {
+      const name = `segment ${segments.length + 1} of ${count}`;
+      const shape = Array.from(input.bytes(ROUND_AIR.tables.length, `the shape of ${name}`));
+      checkRoundShape(shape);
+      const before: Root = segments.at(-1)?.newRoot ?? oldRoot;
+      const after = segments.length < count - 1 ? fieldDigest.read(input, `the root after ${name}`) : newRoot;
+      const stark = starkWords(() => proofWords(profile, ROUND_AIR, shape));
+      segments.push({
+        oldRoot: before,
+        newRoot: after,
+        shape,
+        proof: stark.read(input, `the STARK of ${name}`),
+      });
+    }
+    return { profile, oldRoot, newRoot, segments };
+  },
+};
 
-  const segments: SegmentProof[] = [];
-  for (let before: Root = oldRoot; segments.length < count; before = segments[segments.length - 1].newRoot) {
-    const name = `segment ${segments.length + 1} of ${count}`;
-    const shape = Array.from(reader.bytes(ROUND_AIR.tables.length, `the shape of ${name}`));
-    checkRoundShape(shape);
-    const after = segments.length < count - 1 ? readDigest(reader, `the root after ${name}`) : newRoot;
-    const words = proofWords(profile, ROUND_AIR, shape);
-    const proof = reader.words(words, `the STARK of ${name}`);
-    segments.push({ oldRoot: before, newRoot: after, shape, proof });
-  }
-  reader.end();
-  return { profile, oldRoot, newRoot, segments };
-}
-
-function checkDigest(digest: Digest, what: string): void {
-  if (!isSpongeDigest(digest)) throw new Rejection("root-digest", `${what} has a word that is not below p`);
-}
-
-function readDigest(reader: Reader, what: string): Digest {
-  const digest = reader.bytes(DIGEST_BYTES, what).slice();
-  checkDigest(digest, what);
-  return digest;
-}
+/** Decoding throws a `Rejection` unless the file is well formed. It does not verify the proof. */
+export const { encode: encodeRoundProof, decode: decodeRoundProof } = format("round-proof", 1, layout);

@@ -11,7 +11,7 @@ import { isSpongeDigest } from "../../spec/primitives/sponge.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import { fixedLogHeights } from "../engine/instance.js";
 import type { Profile, ProfileName } from "../profiles.js";
-import type { Key } from "../stark/key.js";
+import type { Key } from "../stark/statement.js";
 import { verifyStark } from "../stark/verifier.js";
 import { publicValuesOf, ROUND_AIR, ROUND_INSTANCE, type RootPair } from "./air.js";
 import { contextOf, decodeRoundProof } from "./envelope.js";
@@ -47,14 +47,17 @@ export function roundKey({ name }: Profile): Key {
 export function verifyRound(bytes: Uint8Array): VerifiedRound {
   const chain = decodeRoundProof(bytes);
   const { profile, oldRoot, newRoot } = chain;
+  // With no segment there is no STARK, so without this any two roots would pass.
   if (chain.segments.length === 0) identityRoot(chain);
   const segments = chain.segments.map(({ proof, ...segment }, index, { length }) => {
     verifyStark({
       profile,
       air: ROUND_AIR,
+      // With a key of its own, a prover could put any number in the range table.
       key: roundKey(profile),
       logHeights: segment.shape,
       publicValues: publicValuesOf(segment),
+      // Otherwise a segment could be cut out of its chain, and pass for a round.
       context: contextOf(chain, index, length),
       proof,
     });

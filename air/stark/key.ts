@@ -3,18 +3,14 @@
  *
  * @module
  */
+
 import { type Backend, type Column, slices } from "../../fri/backends/backend.js";
 import { localBackend } from "../../fri/backends/local.js";
 import { type Committed, planCommitment } from "../../fri/pcs/commit.js";
 import { fixedLogHeights, type Instance } from "../engine/instance.js";
 import type { Trace } from "../engine/trace.js";
 import type { Profile } from "../profiles.js";
-
-export interface Key {
-  /** Eight words, or none if the AIR has no fixed column. */
-  readonly root: readonly number[];
-  readonly logHeights: readonly (number | null)[];
-}
+import type { Key } from "./statement.js";
 
 /** Copies a trace into the first of `width` new columns. */
 export function uploadTrace(

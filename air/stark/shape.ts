@@ -9,7 +9,7 @@ import { type Dimensions, FINAL_LOG_HEIGHT } from "../../fri/pcs/config.js";
 import { layersOf } from "../../fri/pcs/formulas.js";
 import { P } from "../../spec/primitives/field.js";
 import { DIGEST_WORDS } from "../../spec/primitives/sponge.js";
-import { Rejection } from "../../spec/support/rejection.js";
+import { mismatch, Rejection } from "../../spec/support/rejection.js";
 import { MIN_LOG_HEIGHT } from "../engine/instance.js";
 import { type Air, mainWidth, type Table } from "../engine/table.js";
 import type { Profile } from "../profiles.js";
@@ -48,7 +48,7 @@ export function hasColumns(matrices: readonly Dimensions[]): boolean {
 /** Rejects heights that are out of range, or at which a bus's counts could wrap around p. */
 export function checkShape(air: Air, logHeights: readonly number[]): void {
   if (logHeights.length !== air.tables.length) {
-    throw new Rejection("shape", `expected ${air.tables.length} heights, found ${logHeights.length}`);
+    throw mismatch("shape", "the number of heights", air.tables.length, logHeights.length);
   }
   logHeights.forEach((logHeight, t) => {
     if (!Number.isInteger(logHeight) || logHeight < MIN_LOG_HEIGHT || logHeight > MAX_LOG_HEIGHT) {

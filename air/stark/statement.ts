@@ -17,6 +17,13 @@ import { busNames } from "./constraints.js";
 
 const PROTOCOL_VERSION = 1;
 
+/** The verifier's own commitment to the fixed columns, with their heights. */
+export interface Key {
+  /** Eight words, or none if the AIR has no fixed column. */
+  readonly root: readonly number[];
+  readonly logHeights: readonly (number | null)[];
+}
+
 export interface StarkStatement<X> {
   readonly profile: Profile;
   readonly air: Air;

@@ -18,8 +18,8 @@ import { Rejection } from "../../spec/support/rejection.js";
 import { type Air, placeOf } from "../engine/table.js";
 import type { Profile } from "../profiles.js";
 import { alphaPowers, foldConstraints, lookupChallenges } from "./constraints.js";
-import type { Key } from "./key.js";
 import { checkShape, hasColumns, QUOTIENT_CHUNKS, shapeOf } from "./shape.js";
+import type { Key } from "./statement.js";
 import { bindStatement, type StarkStatement } from "./statement.js";
 
 export interface VerifyInput {
@@ -43,8 +43,10 @@ export function verifyStark({
   context = [],
   proof,
 }: VerifyInput): void {
+  // The prover chooses the heights. Unbounded, they could make a count on a bus wrap around p.
   checkShape(air, logHeights);
   air.tables.forEach((table, t) => {
+    // Read at another height, the fixed columns would be other columns: a range table with other entries.
     if (table.fixed.length > 0 && logHeights[t] !== key.logHeights[t]) {
       throw new Rejection(
         "shape",
@@ -52,6 +54,7 @@ export function verifyStark({
       );
     }
   });
+  // A public value of p or more would let a proof about one number pass for another.
   if (publicValues.length !== air.publicValues || ![...publicValues, ...context].every(isElement)) {
     throw new Rejection("public-values", `expected ${air.publicValues} field elements`);
   }
@@ -64,6 +67,7 @@ export function verifyStark({
     publicValues: publicValues.map(embed),
     context: context.map(embed),
   });
+  // Words left over would give one proof many spellings.
   words.finish();
 }
 
@@ -82,19 +86,28 @@ export function verifyOn<X, Row>(
   const scalar = (value: number): X => machine.constant(embed(value));
   const [zero, one] = [machine.constant(ZERO), machine.constant(ONE)];
 
+  // The statement comes first. Otherwise a prover could draw the challenges, and then solve for public values that
+  // fit them.
   bindStatement(machine, reader.challenger, statement);
+  // The traces are committed before β and γ are drawn. Otherwise a prover could pick different tuples whose
+  // fractions are equal. The work prices each try for a lucky pair.
   const mainRoot = reader.receiveDigest();
   const hasBuses = hasColumns(shape.lookup);
   if (hasBuses) reader.checkWork(profile.grinding.lookup);
   const challenges = lookupChallenges(machine, air, sample);
   const lookupRoot = hasBuses ? reader.receiveDigest() : [];
   const sums = shape.lookup.map(({ width }) => (width > 0 ? reader.receive(1)[0] : zero));
+  // The rules tie each sum to its own table. Only this ties the tables to each other: without it, one could receive
+  // a hash that no table has computed.
   machine.assertEqual(sums.reduce(machine.add), zero, BALANCE);
+  // α comes after all that the constraints read. Otherwise their errors could be chosen to cancel.
   const alphas = alphaPowers(machine, air, sample());
+  // The quotient is committed before ζ is drawn. Otherwise a constant that fits at ζ would do.
   const quotientRoot = reader.receiveDigest();
   reader.checkWork(profile.grinding.outOfDomain);
   const zeta = sample();
-  // Each table's rows are among those of the tallest.
+  // On a row the vanishing polynomial is zero, so the last check would test that row alone. Each table's rows
+  // are among those of the tallest.
   machine.invert(machine.sub(squared(machine, zeta, Math.max(...logHeights)), one), ON_A_ROW);
 
   const commitments = [
@@ -104,6 +117,7 @@ export function verifyOn<X, Row>(
     { root: quotientRoot, matrices: shape.quotient },
   ];
   const present = commitments.filter(({ matrices }) => hasColumns(matrices));
+  // From here on the values at ζ are those of the committed polynomials, and not the prover's word.
   const opened = verifyOpening(reader, present, zeta);
   const [fixed, main, lookup, quotient] = commitments.map(
     (commitment) => opened[present.indexOf(commitment)],
@@ -138,6 +152,8 @@ export function verifyOn<X, Row>(
       extensionAt(quotient[QUOTIENT_CHUNKS * t + chunk], 0, false),
     );
     const doubled = machine.mulAdd(u, machine.sub(first, second), machine.add(first, second));
+    // If a rule fails on any row, the vanishing polynomial does not divide the folded constraints, and the two
+    // sides agree on too few points for ζ to hit one.
     machine.assertEqual(machine.mul(doubled, vanishing), machine.add(folded, folded), {
       rule: "constraints",
       detail: `the rules of table ${table.name} do not hold at the out-of-domain point`,

@@ -146,7 +146,7 @@ export function book(index: readonly StatementTrace[]): Page {
     markdown: markdown(
       "# The specification, as a book",
       `These are the ${index.length} numbered statements of Laanoja, Gault, Draheim and Buldas, _The Trust-Free Aggregation
-Layer of the Unicity Infrastructure_, in the paper's order. Each is given in symbols, then in our words, beside the code
+Layer of the Unicity Infrastructure_, in the chapters of the code. Each is given in symbols, then in our words, beside the code
 that embodies it. The words and the code are read from [\`spec/\`](${sourceUrl("spec")}). The formulas are a summary,
 and leave out the alternative that every claim about digests has: a collision.`,
       summaryOf("spec/support/claims.ts"),

@@ -77,16 +77,20 @@ export function rootOf(
       for (let i = 0; i < DIGEST_WORDS; i++) {
         const [left, right] = [pairs[i], pairs[DIGEST_WORDS + i]];
         for (let q = 0; q < queries.length; q++) {
+          // The side comes from the index, and never from the proof. Otherwise any committed row could answer any
+          // query.
           const isRight = (indices[q] >> logSize) & 1;
           (isRight ? right : left)[q] = nodes[i][q];
           (isRight ? left : right)[q] = queries[q].siblings[DIGEST_WORDS * level + i];
         }
       }
       nodes = hashed(pairs, true);
+      // A lower matrix is hashed in at its own level. Otherwise its rows would be bound by nothing.
       if (logSizes.includes(logSize))
         nodes = hashed([...nodes, ...rowHashes(logSizes.indexOf(logSize))], true);
     }
     indices.forEach((index, q) => {
+      // The path must end at the node that the index names. The caller holds the cap against the root.
       const at = DIGEST_WORDS * (index % 2 ** LOG_CAP);
       if (digestAt(nodes, q).some((word, i) => word !== cap[at + i])) {
         throw new Rejection("merkle-path", `the rows opened for query ${q} are not the committed ones`);

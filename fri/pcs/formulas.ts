@@ -12,12 +12,12 @@ import { type Algebra, type Field, horner, power, type Ring } from "../field/alg
 import { omega, subgroup } from "../field/domain.js";
 import { type Dimensions, foldingSchedule, logHeightsOf } from "./config.js";
 
-/** The value of each column of a matrix at the point z, and at z one row down. */
+/** The value of each column of a matrix at the point ζ, and at ζ one row down. */
 export type Opened<X> = readonly [here: readonly X[], below: readonly X[]];
 
 /**
  * All columns of one height, joined into one polynomial S by Horner's rule at the batching challenge, are
- * opened at two points: z, and z one row down.
+ * opened at two points: ζ, and ζ one row down.
  */
 export interface Claim<X> {
   readonly points: readonly X[];
@@ -32,15 +32,15 @@ export function claimAt<X>(
   logHeight: number,
   matrices: readonly Dimensions[],
   opened: readonly Opened<X>[],
-  z: X,
-  alpha: X,
+  zeta: X,
+  lambda: X,
 ): Claim<X> {
   const ofHeight = opened.filter((_, m) => matrices[m].logHeight === logHeight);
   const columns = [0, 1].map((point) => ofHeight.flatMap((matrix) => matrix[point]));
   return {
-    points: [z, field.mul(z, field.constant(embed(omega(logHeight))))],
-    values: columns.map((values) => horner(field, values, alpha)),
-    separator: power(field, alpha, columns[0].length),
+    points: [zeta, field.mul(zeta, field.constant(embed(omega(logHeight))))],
+    values: columns.map((values) => horner(field, values, lambda)),
+    separator: power(field, lambda, columns[0].length),
   };
 }
 
@@ -54,31 +54,26 @@ export function deepQuotient<X>(ring: Ring<X>, invert: (a: X) => X, claim: Claim
 
 /**
  * Folds the values at x, x · ω, …, where ω has the order of their number, into one value at x to that
- * number. Each halving makes f(x) + f(−x) + β · (f(x) − f(−x)) / x, and squares x and β.
+ * number. Each halving makes f(x) + f(−x) + μ · (f(x) − f(−x)) / x, and squares x and μ.
  */
-export function fold<B, X>(
-  algebra: Algebra<B, X>,
-  values: readonly X[],
-  xInverse: B,
-  betas: readonly X[],
-): X {
+export function fold<B, X>(algebra: Algebra<B, X>, values: readonly X[], xInverse: B, mus: readonly X[]): X {
   if (values.length === 1) return values[0];
   const { base, ext } = algebra;
   const half = values.length / 2;
-  const [weight, roots] = [algebra.scale(betas[0], xInverse), subgroup(Math.log2(values.length))];
+  const [weight, roots] = [algebra.scale(mus[0], xInverse), subgroup(Math.log2(values.length))];
   const halved = values.slice(0, half).map((low, t) => {
     const odd = ext.sub(low, values[t + half]);
     const turned = t === 0 ? odd : algebra.scale(odd, base.constant(roots[values.length - t]));
     return ext.add(ext.add(low, values[t + half]), ext.mul(turned, weight));
   });
-  return fold(algebra, halved, half > 1 ? base.mul(xInverse, xInverse) : xInverse, betas.slice(1));
+  return fold(algebra, halved, half > 1 ? base.mul(xInverse, xInverse) : xInverse, mus.slice(1));
 }
 
-/** β, β², β⁴, …: one for each halving, and a last, fresh one that weighs a lower matrix as it joins. */
-export function foldingChallenges<X>(ring: Ring<X>, beta: X, logArity: number): X[] {
-  const betas = [beta];
-  for (let i = 0; i < logArity; i++) betas.push(ring.mul(betas[i], betas[i]));
-  return betas;
+/** μ, μ², μ⁴, …: one for each halving, and a last, fresh one that weighs a lower matrix as it joins. */
+export function foldingChallenges<X>(ring: Ring<X>, mu: X, logArity: number): X[] {
+  const mus = [mu];
+  for (let i = 0; i < logArity; i++) mus.push(ring.mul(mus[i], mus[i]));
+  return mus;
 }
 
 /** A committed FRI layer: each row holds the extension elements that fold into one. */

@@ -38,23 +38,23 @@ function widen<Env>(builder: ProgramBuilder<Env>, x: Lane): Wide {
   return [x, zero, zero, zero];
 }
 
-/** x / (z − x): the barycentric weights for a value at z, but for a common factor. */
-export const weightsProgram: Program<OnCoset & { readonly z: Ext }> = cosetProgram((builder, x) => {
-  const z = builder.challenge((env) => env.z);
-  return builder.scale(builder.invertWide(builder.ext.sub(z, widen(builder, x))), x);
+/** x / (ζ − x): the barycentric weights for a value at ζ, but for a common factor. */
+export const weightsProgram: Program<OnCoset & { readonly zeta: Ext }> = cosetProgram((builder, x) => {
+  const zeta = builder.challenge((env) => env.zeta);
+  return builder.scale(builder.invertWide(builder.ext.sub(zeta, widen(builder, x))), x);
 });
 
 interface DeepEnv extends OnCoset {
   readonly columns: readonly Column[];
   /** The powers of the batching challenge, lowest first. */
-  readonly alphas: readonly Ext[];
+  readonly lambdas: readonly Ext[];
   readonly claim: Claim<Ext>;
 }
 
 export const deepProgram: (width: number) => Program<DeepEnv> = memoize((width: number) =>
   cosetProgram<DeepEnv>((builder, x) => {
     const cells = Array.from({ length: width }, (_, i) => builder.read((env) => env.columns[i]));
-    const weights = cells.map((_, i) => builder.challenge((env) => env.alphas[width - 1 - i]));
+    const weights = cells.map((_, i) => builder.challenge((env) => env.lambdas[width - 1 - i]));
     const claim = {
       points: [0, 1].map((i) => builder.challenge((env) => env.claim.points[i])),
       values: [0, 1].map((i) => builder.challenge((env) => env.claim.values[i])),
@@ -68,7 +68,7 @@ export const deepProgram: (width: number) => Program<DeepEnv> = memoize((width: 
 interface FoldEnv extends OnCoset {
   /** A layer's matrix: four columns for each value of a group. */
   readonly groups: readonly Column[];
-  readonly betas: readonly Ext[];
+  readonly mus: readonly Ext[];
   /** The DEEP quotient of the matrices of the new height, or zeros. */
   readonly joining: readonly Column[];
 }
@@ -78,11 +78,11 @@ export const foldProgram: (logArity: number) => Program<FoldEnv> = memoize((logA
     const values = Array.from({ length: 2 ** logArity }, (_, t) =>
       builder.readWide((env, k) => env.groups[4 * t + k]),
     );
-    const betas = Array.from({ length: logArity + 1 }, (_, i) => builder.challenge((env) => env.betas[i]));
+    const mus = Array.from({ length: logArity + 1 }, (_, i) => builder.challenge((env) => env.mus[i]));
     const joining = builder.readWide((env, k) => env.joining[k]);
     return builder.ext.add(
-      fold(builder, values, builder.invert(x), betas),
-      builder.ext.mul(joining, betas[logArity]),
+      fold(builder, values, builder.invert(x), mus),
+      builder.ext.mul(joining, mus[logArity]),
     );
   }),
 );

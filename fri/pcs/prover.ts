@@ -21,14 +21,14 @@ import { deepProgram, foldProgram, weightsProgram } from "./programs.js";
 export async function proveOpening(
   writer: ProofWriter,
   commitments: readonly Committed[],
-  z: Ext,
+  zeta: Ext,
 ): Promise<void> {
   const { config, challenger } = writer;
   const matrices = commitments.flatMap((commitment) => commitment.matrices);
-  const opened = await evaluateAt(writer, matrices, z);
+  const opened = await evaluateAt(writer, matrices, zeta);
   writer.send(opened.flat(2));
   await writer.grind(config.grinding.batching);
-  const quotients = await deepQuotients(writer, matrices, opened, z, challenger.sample());
+  const quotients = await deepQuotients(writer, matrices, opened, zeta, challenger.sample());
   const layers = await foldAll(writer, matrices, quotients);
   await writer.grind(config.grinding.queries);
   const indices = writer.sampleIndices(config.queries, logHeightsOf(matrices)[0] + config.logBlowup);
@@ -36,20 +36,20 @@ export async function proveOpening(
     writer.sendOpening(tree.open(indices));
 }
 
-/** On the coset 31 · H of n points, f(z) = ((z / 31)^n − 1) / n · Σ f(x) · x / (z − x). */
+/** On the coset 31 · H of n points, f(ζ) = ((ζ / 31)^n − 1) / n · Σ f(x) · x / (ζ − x). */
 async function evaluateAt(
   writer: ProofWriter,
   matrices: readonly Extended[],
-  z: Ext,
+  zeta: Ext,
 ): Promise<Opened<Ext>[]> {
   const { backend } = writer;
   const [weighing, summing]: Job[][] = [[], []];
   const weightsByHeight = new Map<number, Column[][]>();
   for (const logHeight of logHeightsOf(matrices)) {
     const domain = { subgroup: upload(backend, subgroup(logHeight)), shift: GENERATOR };
-    const weights = [z, scale(z, omega(logHeight))].map((point) => {
+    const weights = [zeta, scale(zeta, omega(logHeight))].map((point) => {
       const output = backend.allocate(4, 2 ** logHeight);
-      weighing.push(weightsProgram({ ...domain, z: point, output }));
+      weighing.push(weightsProgram({ ...domain, zeta: point, output }));
       return output;
     });
     weightsByHeight.set(logHeight, weights);
@@ -63,7 +63,7 @@ async function evaluateAt(
   );
   await writer.run(weighing, summing);
   return matrices.map(({ logHeight }, m) => {
-    const vanishing = extension.sub(extension.pow(scale(z, inverse(GENERATOR)), 2 ** logHeight), ONE);
+    const vanishing = extension.sub(extension.pow(scale(zeta, inverse(GENERATOR)), 2 ** logHeight), ONE);
     const factor = scale(vanishing, inverse(2 ** logHeight));
     const [here, below] = sums[m].map((words) => pack(words).map((sum) => extension.mul(sum, factor)));
     return [here, below];
@@ -75,8 +75,8 @@ async function deepQuotients(
   writer: ProofWriter,
   matrices: readonly Extended[],
   opened: readonly Opened<Ext>[],
-  z: Ext,
-  alpha: Ext,
+  zeta: Ext,
+  lambda: Ext,
 ): Promise<Map<number, Cosets>> {
   const { backend, config } = writer;
   const jobs: Job[] = [];
@@ -85,8 +85,8 @@ async function deepQuotients(
     const width = ofHeight.reduce((sum, matrix) => sum + matrix.width, 0);
     const shared = {
       subgroup: upload(backend, subgroup(logHeight)),
-      alphas: powers(NUMBERS, alpha, width),
-      claim: claimAt(NUMBERS, logHeight, matrices, opened, z, alpha),
+      lambdas: powers(NUMBERS, lambda, width),
+      claim: claimAt(NUMBERS, logHeight, matrices, opened, zeta, lambda),
     };
     const cosets = cosetShifts(logHeight, config.logBlowup).map((shift, c) => {
       const [columns, output] = [
@@ -119,7 +119,7 @@ async function foldAll(
     trees.push(tree);
 
     await writer.grind(config.grinding.folding);
-    const betas = foldingChallenges(NUMBERS, challenger.sample(), logArity);
+    const mus = foldingChallenges(NUMBERS, challenger.sample(), logArity);
     const [rows, logTall] = [2 ** logHeight, logHeight + logArity];
     const firstPoints = upload(backend, subgroup(logTall).subarray(0, rows));
     const zeros = Array<Column>(4).fill(upload(backend, new Uint32Array(rows)));
@@ -134,7 +134,7 @@ async function foldAll(
           subgroup: firstPoints,
           shift,
           groups: groups[c],
-          betas,
+          mus,
           joining,
           output,
         });

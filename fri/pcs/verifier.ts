@@ -1,6 +1,10 @@
 /**
  * Checks that committed polynomials take the claimed values at a point, by FRI on their DEEP quotients.
  *
+ * If f(ζ) = v, then (f(x) − v) / (x − ζ) is a polynomial of lower degree than f. If not, it is far from every such
+ * polynomial. So the claims are joined into one such quotient, which is folded until it is small enough to read, and
+ * the folds are spot-checked. Each challenge is drawn only after the prover is bound to what it is meant to test.
+ *
  * @module
  */
 import { embed, ONE, ZERO } from "../../spec/primitives/extension.js";
@@ -24,7 +28,7 @@ const FINAL: StarkRule = { rule: "fri-final", detail: "the last fold is not the 
 export function verifyOpening<X, Row>(
   reader: ProofReader<X, Row>,
   commitments: readonly Commitment<X>[],
-  z: X,
+  zeta: X,
 ): Opened<X>[][] {
   const { machine, challenger } = reader;
   const { logBlowup, queries, grinding } = machine.config;
@@ -33,29 +37,40 @@ export function verifyOpening<X, Row>(
   const logSize = logHeights[0] + logBlowup;
   const scalar = (value: number): X => machine.constant(embed(value));
 
-  // Each smaller domain is a part of the largest.
-  const unshifted = machine.mul(z, scalar(inverse(GENERATOR)));
+  // At a committed point the quotient is 0 / 0, and says nothing of the claimed value. Each smaller domain is a
+  // part of the largest, so one check covers them all.
+  const unshifted = machine.mul(zeta, scalar(inverse(GENERATOR)));
   machine.invert(machine.sub(squared(machine, unshifted, logSize), machine.constant(ONE)), INSIDE);
 
+  // The opened values enter the transcript before λ is drawn. Otherwise a prover could pick false values whose
+  // errors cancel.
   const values = reader.receive(2 * matrices.reduce((sum, { width }) => sum + width, 0));
   const opened = commitments.map((commitment) =>
     commitment.matrices.map(({ width }): Opened<X> => [values.splice(0, width), values.splice(0, width)]),
   );
+  // A few values of λ hide a false value all the same. The work makes each try at one cost 2^bits hashes.
   reader.checkWork(grinding.batching);
-  const alpha = challenger.sample();
+  const lambda = challenger.sample();
   const claims = logHeights.map((logHeight) =>
-    claimAt(machine, logHeight, matrices, opened.flat(), z, alpha),
+    claimAt(machine, logHeight, matrices, opened.flat(), zeta, lambda),
   );
 
   const steps = layers.map((layer) => {
+    // A layer is committed before its μ is drawn. Knowing μ, a prover could commit to a layer that is far from low
+    // degree and yet folds to zero.
     const root = reader.receiveDigest();
     reader.checkWork(grinding.folding);
-    return { layer, root, betas: foldingChallenges(machine, challenger.sample(), layer.logArity) };
+    return { layer, root, mus: foldingChallenges(machine, challenger.sample(), layer.logArity) };
   });
+  // Only this many coefficients are read, and that alone bounds the degree. They come before the indices, or a
+  // prover would interpolate them through the queried points.
   const finalPolynomial = reader.receive(2 ** FINAL_LOG_HEIGHT).toReversed();
+  // A false layer is wrong on a large share of its rows. The work prices each try for indices that miss them all.
   reader.checkWork(grinding.queries);
   const indices = reader.sampleIndices(queries, logSize);
 
+  // Every row is checked against its root. Otherwise a prover could make up rows that fit, once the indices are
+  // known.
   const rows = commitments.map(({ root, matrices }) => machine.open(root, matrices, indices));
   const layerRows = steps.map(({ root, layer }) => machine.open(root, [layer], indices));
   const heightsOfRows = commitments.map(({ matrices }) => logHeightsOf(matrices));
@@ -65,7 +80,7 @@ export function verifyOpening<X, Row>(
     const quotient = (logHeight: number, x: X): X => {
       const joined = heightsOfRows.reduce((sum, heights, c) => {
         return heights.includes(logHeight)
-          ? machine.horner(sum, rows[c][q][heights.indexOf(logHeight)], alpha)
+          ? machine.horner(sum, rows[c][q][heights.indexOf(logHeight)], lambda)
           : sum;
       }, machine.constant(ZERO));
       const [claim, point] = [claims[logHeights.indexOf(logHeight)], machine.mul(x, scalar(GENERATOR))];
@@ -73,18 +88,24 @@ export function verifyOpening<X, Row>(
     };
 
     let x = pointOf(machine, bits);
+    // The first value is computed from the committed rows, and not read. Otherwise FRI could be run on any low-
+    // degree polynomial, with no tie to the commitments.
     let value = quotient(logHeights[0], x);
-    steps.forEach(({ layer: { logHeight, logArity }, betas }, i) => {
+    steps.forEach(({ layer: { logHeight, logArity }, mus }, i) => {
       const group = machine.elementsOf(layerRows[i][q][0]);
       const place = bits.slice(logHeight + logBlowup, logHeight + logBlowup + logArity);
+      // Without this, a prover could switch at any layer to a polynomial that has nothing to do with the last.
       machine.assertEqual(pick(machine, group, place), value, FOLDING);
       // x is the group's first point, turned by `place` steps.
       const firstInverse = machine.mul(pointOf(machine, place), machine.invert(x, INSIDE));
-      value = fold(algebra, group, firstInverse, betas);
+      value = fold(algebra, group, firstInverse, mus);
       x = squared(machine, x, logArity);
+      // A lower matrix joins at its own height, so that it is held to its own degree. Its weight is a power of μ
+      // that the fold has not used, so that its error cannot cancel that of a taller one.
       if (logHeights.includes(logHeight))
-        value = machine.mulAdd(betas[logArity], quotient(logHeight, x), value);
+        value = machine.mulAdd(mus[logArity], quotient(logHeight, x), value);
     });
+    // Without this, a word of any degree could be folded honestly to the end, and pass.
     machine.assertEqual(horner(machine, finalPolynomial, x), value, FINAL);
   });
   return opened;

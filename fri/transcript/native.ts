@@ -30,6 +30,7 @@ export class Words {
   take = (count: number, kind: "elements" | "digests"): Uint32Array => {
     const [proof, start, end] = [this.#proof, this.#at, this.#at + count];
     if (end > proof.length) throw new Rejection("truncated", `the proof ends after ${proof.length} words`);
+    // The arithmetic assumes words below p. A larger one would hash as one number and compute as another.
     if (kind === "elements" || this.#digestsAreElements) {
       for (let i = start; i < end; i++) {
         if (proof[i] >= P) throw new Rejection("canonical-word", `word ${i} of the proof is not below p`);
@@ -79,6 +80,7 @@ export function nativeMachine(backend: Backend, config: FriConfig, words: Words)
       const indices = indexBits.map(indexOfBits);
       const opening = parseOpening(config, matrices, indices.length, words.take);
       const found = packDigest(config.hash, rootOf(backend, config, matrices, indices, opening));
+      // The cap is not absorbed, so without this a prover could send one that fits rows of its choice.
       if (!found.every((word, i) => E.equal(word, root[i]))) {
         throw new Rejection("merkle-root", "the top of an opened tree does not lead to the committed root");
       }

@@ -1,18 +1,20 @@
 /**
  * The verifier's end of the channel. The verifier is written once, against `Machine`; one machine computes
- * with numbers, and another lays out a circuit. It sees the proof only through `Reader`, which absorbs all
+ * with numbers, and another lays out a circuit. It sees the proof only through `ProofReader`, which absorbs all
  * that it hands out, so no message can be left out of the transcript.
  *
  * @module
  */
+
 import { ONE, ZERO } from "../../spec/primitives/extension.js";
+import type { RejectionRule } from "../../spec/support/rules.js";
 import type { Field } from "../field/algebra.js";
 import type { Dimensions, FriConfig } from "../pcs/config.js";
 import { Challenger, type Sponge } from "./challenger.js";
 
 /** Why a proof is rejected, if it is. */
 export interface StarkRule {
-  readonly rule: string;
+  readonly rule: RejectionRule;
   readonly detail: string;
 }
 
@@ -58,6 +60,7 @@ export class ProofReader<X, Row> {
     return this.#absorbed(this.machine.readDigest());
   }
 
+  /** The nonce is absorbed like any message, so work that was done for one transcript is of no use for another. */
   checkWork(bits: number): void {
     this.receive(1);
     const [sampled] = this.machine.bits(this.challenger.sample(), 1);

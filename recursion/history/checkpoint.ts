@@ -14,18 +14,14 @@
 import { proofLayout, proofWords } from "../../air/stark/shape.js";
 import { pack } from "../../fri/transcript/words.js";
 import type { Digest } from "../../spec/1-hashing/suite.js";
-import { isHeaderWord } from "../../spec/9-network/hash.js";
+import { HEADER_LIMIT } from "../../spec/9-network/hash.js";
 import type { Commitments } from "../../spec/9-network/round.js";
 import { type Ext, embed, ONE, ZERO } from "../../spec/primitives/extension.js";
-import { DIGEST_BYTES, digestToWords, isSpongeDigest, wordsToDigest } from "../../spec/primitives/sponge.js";
-import { Reader, Writer } from "../../spec/support/bytes.js";
-import { frame, unframe } from "../../spec/support/frame.js";
-import { Rejection } from "../../spec/support/rejection.js";
+import { digestToWords, wordsToDigest } from "../../spec/primitives/sponge.js";
+import { fieldDigest, format, starkWords, struct, uint } from "../../spec/support/codec.js";
 import { CIRCUIT_AIR } from "../circuit/tables.js";
 import { FOLDABLE_PROFILE, LOG_HEIGHTS, PROGRAM_NAMES } from "./protocol.js";
 import type { FoldState } from "./state.js";
-
-const VERSION = 1;
 
 /** What a checkpoint states: from genesis g of network α, n correct rounds lead to c, R and D. */
 export interface CheckpointStatement extends Commitments {
@@ -48,40 +44,20 @@ export function checkpointLayout(): { name: string; words: number }[] {
   return proofLayout(FOLDABLE_PROFILE, CIRCUIT_AIR, LOG_HEIGHTS);
 }
 
-export function encodeCheckpoint(checkpoint: Checkpoint): Uint8Array {
-  const writer = new Writer().u32(checkpoint.alpha).u32(checkpoint.rounds);
-  for (const field of DIGESTS) writer.bytes(checkpoint[field]);
-  return frame("checkpoint", VERSION, writer.byte(checkpoint.program).words(checkpoint.proof).finish());
-}
+const layout = struct<Checkpoint>({
+  alpha: uint(4, HEADER_LIMIT - 1),
+  rounds: uint(4, HEADER_LIMIT - 1),
+  genesisDigest: fieldDigest,
+  schemeCommitment: fieldDigest,
+  globalRoot: fieldDigest,
+  historyRoot: fieldDigest,
+  programsDigest: fieldDigest,
+  program: uint(1, PROGRAM_NAMES.length - 1, "program-set"),
+  proof: starkWords(() => proofWords(FOLDABLE_PROFILE, CIRCUIT_AIR, LOG_HEIGHTS)),
+});
 
-/** Throws a `Rejection` unless the file is well formed. It does not verify the proof. */
-export function decodeCheckpoint(bytes: Uint8Array): Checkpoint {
-  const reader = new Reader(unframe("checkpoint", VERSION, bytes));
-  const [alpha, rounds] = [reader.u32("alpha"), reader.u32("the number of rounds")];
-  if (![alpha, rounds].every(isHeaderWord))
-    throw new Rejection("encoding", "alpha and the number of rounds are below 2^30");
-  const [genesisDigest, schemeCommitment, globalRoot, historyRoot, programsDigest] = DIGESTS.map((field) => {
-    const digest = reader.bytes(DIGEST_BYTES, field).slice();
-    if (!isSpongeDigest(digest))
-      throw new Rejection("root-digest", `${field} has a word that is not below p`);
-    return digest;
-  });
-  const program = reader.byte("the program");
-  if (program >= PROGRAM_NAMES.length) throw new Rejection("program-set", `there is no program ${program}`);
-  const proof = reader.words(proofWords(FOLDABLE_PROFILE, CIRCUIT_AIR, LOG_HEIGHTS), "the STARK");
-  reader.end();
-  return {
-    alpha,
-    rounds,
-    genesisDigest,
-    schemeCommitment,
-    globalRoot,
-    historyRoot,
-    programsDigest,
-    program,
-    proof,
-  };
-}
+/** Decoding throws a `Rejection` unless the file is well formed. It does not verify the proof. */
+export const { encode: encodeCheckpoint, decode: decodeCheckpoint } = format("checkpoint", 1, layout);
 
 /** The statement as the circuit holds it: between two rounds, and in no chain of segments. */
 export function stateOf(statement: CheckpointStatement): FoldState<Ext> {

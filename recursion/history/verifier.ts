@@ -44,12 +44,15 @@ export function verifyHistoryProof(
   genesis?: Pick<Genesis, "alpha" | "digest">,
 ): CheckpointStatement {
   const { program, proof, ...statement } = decodeCheckpoint(bytes);
+  // Each step accepts earlier proofs by any program in this set. With a set of its own, a folder could allow one
+  // that checks nothing.
   if (!equalBytes(statement.programsDigest, programsDigest())) {
     throw new Rejection(
       "program-set",
       "the checkpoint allows other programs than those that this release pins",
     );
   }
+  // Anyone can fold a correct history from a genesis of their own.
   if (
     genesis &&
     (statement.alpha !== genesis.alpha || !equalBytes(statement.genesisDigest, genesis.digest))

@@ -6,17 +6,17 @@
 import { sha256 } from "@noble/hashes/sha2.js";
 import { bytesToHex, concatBytes, utf8ToBytes } from "@noble/hashes/utils.js";
 import { equalBytes } from "../primitives/bits.js";
-import { Rejection } from "../support/rejection.js";
+import { mismatch, Rejection } from "../support/rejection.js";
 import { words } from "./hash.js";
 import { isPublicKey, isSignature, publicKeyOf, sign } from "./signatures.js";
 
 export const MAX_VALIDATORS = 256;
-export const MAX_ENGINE_KEY_BYTES = 64;
+export const MAX_COMETBFT_KEY_BYTES = 64;
 
 export interface Validator {
   /** Signs rounds. */
   readonly key: Uint8Array;
-  /** Who the validator is to the consensus engine. Opaque here, and empty where there is no engine. */
+  /** Who the validator is to CometBFT. Opaque here, and empty under an embedded core. The genesis fixes the name. */
   readonly engineKey: Uint8Array;
 }
 
@@ -49,7 +49,7 @@ export function checkCommittee({ threshold, validators }: Committee): void {
   }
   for (const [i, { key, engineKey }] of validators.entries()) {
     if (!isPublicKey(key)) refuse(`the key of validator ${i} is not a compressed secp256k1 key`);
-    if (engineKey.length > MAX_ENGINE_KEY_BYTES) refuse(`the engine key of validator ${i} is too long`);
+    if (engineKey.length > MAX_COMETBFT_KEY_BYTES) refuse(`the CometBFT key of validator ${i} is too long`);
   }
   if (new Set(validators.map(({ key }) => bytesToHex(key))).size < size)
     refuse("two validators have one key");
@@ -76,11 +76,12 @@ export function isVote(committee: Committee, signed: Uint8Array, { signer, signa
 
 /** Returns if enough different validators signed. Every vote must hold, even one beyond the threshold. */
 export function checkQuorum(committee: Committee, signed: Uint8Array, votes: readonly Vote[]): void {
+  // Otherwise one validator could make a quorum by itself.
   const twice = votes.find(({ signer }, i) => votes.findIndex((other) => other.signer === signer) < i);
   if (twice !== undefined)
     throw new Rejection("duplicate-signer", `validator ${twice.signer} is counted twice`);
   if (votes.length < committee.threshold) {
-    throw new Rejection("quorum", `expected ${committee.threshold} signatures, found ${votes.length}`);
+    throw mismatch("quorum", "the number of signatures", committee.threshold, votes.length);
   }
   const bad = votes.find((each) => !isVote(committee, signed, each));
   if (bad !== undefined) {

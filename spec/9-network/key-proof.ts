@@ -42,6 +42,7 @@ function verifyUnicityCertificate(
   const { suite } = genesis;
   const { prefix, root, siblings, seal } = certificate;
   if (seal !== null) verifySeal(genesis, trustBase, seal);
+  // The seal is on the global root alone. Without the path to it, a shard could answer from a tree of its choice.
   if (
     !isPrefix(prefix) ||
     siblings.length !== prefix.length ||
@@ -62,6 +63,7 @@ function verifyUnicityCertificate(
 export function verifyFullProof(genesis: Genesis, proof: KeyProof, known: TrustBase = []): KeyStatement {
   const { key, path, certificate } = proof;
   const trustBase = [...known, ...proof.trustBase.slice(known.length)];
+  // The proof brings its own committees. Unchecked, they could be anyone's keys.
   verifyTrustBase(genesis, trustBase, known.length);
   verifyUnicityCertificate(genesis, trustBase, certificate);
   // Any key is absent from the shards that it does not belong to.

@@ -4,6 +4,7 @@
  *
  * @module
  */
+
 import {
   type Digest,
   equalRoots,
@@ -16,6 +17,7 @@ import {
 import type { Opcode } from "../3-transcripts/round.js";
 import { bitAt } from "../primitives/bits.js";
 import { Rejection } from "../support/rejection.js";
+import type { RejectionRule } from "../support/rules.js";
 import { covers, nameOf, type Prefix } from "./scheme.js";
 import type { ShardRoot } from "./shard-tree.js";
 
@@ -42,7 +44,12 @@ function topOf(
  * Returns if the opening is that of the shard's root, and shows that its keys extend its prefix.
  * A consistency proof does not say so, and a split relies on it. `rule` names a false opening.
  */
-export function checkOpening(suite: Suite, shard: ShardRoot, opening: RootOpening, rule: string): void {
+export function checkOpening(
+  suite: Suite,
+  shard: ShardRoot,
+  opening: RootOpening,
+  rule: RejectionRule,
+): void {
   const top = opening === null ? null : topOf(suite, opening);
   if (top === undefined || !equalRoots(top?.digest ?? null, shard.root)) {
     throw new Rejection(

@@ -4,9 +4,11 @@
  *
  * @module
  */
+
 import { type Digest, equalRoots, type Root, type Suite } from "../1-hashing/suite.js";
 import { equalBytes } from "../primitives/bits.js";
 import { Rejection } from "../support/rejection.js";
+import type { RejectionRule } from "../support/rules.js";
 import { appendRound, type History, historyRoot } from "./history.js";
 import { checkOpening, childrenOf, type RootOpening, seedRoots } from "./opening.js";
 import { MAX_PREFIX_BITS, nameOf, type Prefix } from "./scheme.js";
@@ -79,6 +81,7 @@ export function checkUpdate(suite: Suite, shard: ShardRoot, update: Update, veri
   if (equalRoots(update.newRoot, shard.root)) {
     throw new Rejection("replayed-request", `this root of ${name} is certified already`, "Algorithm 1");
   }
+  // Otherwise a shard could branch from an earlier root, and record a key a second time.
   if (!equalRoots(update.oldRoot, shard.root)) {
     throw new Rejection(
       "stale-root",
@@ -86,8 +89,10 @@ export function checkUpdate(suite: Suite, shard: ShardRoot, update: Update, veri
       "Algorithm 1",
     );
   }
+  // Otherwise a shard could hold keys outside its prefix, and a split would hand them to the wrong child.
   checkOpening(suite, { prefix: shard.prefix, root: update.newRoot }, update.opening, "root-opening");
   const proved = verify(update.proof);
+  // Anyone can prove some transition. One from another old root would let the new tree drop or change any key.
   if (!equalRoots(proved.oldRoot, update.oldRoot) || !equalRoots(proved.newRoot, update.newRoot)) {
     throw new Rejection("proof-roots", `the proof is of another transition than that of ${name}`, DEFINITION);
   }
@@ -133,7 +138,7 @@ export function checkRound(
   const entry = { schemeCommitment: schemeCommitment(suite, shards), globalRoot: globalRoot(suite, shards) };
   const after = { ...appendRound(suite, before, entry), shards };
   const actual = commitmentsOf(suite, after);
-  const demand = (rule: string, field: keyof Commitments, detail: string): void => {
+  const demand = (rule: RejectionRule, field: keyof Commitments, detail: string): void => {
     if (!equalBytes(claimed[field], actual[field])) throw new Rejection(rule, detail, DEFINITION);
   };
   demand("scheme-commitment", "schemeCommitment", "c does not commit to the scheme after the round");

@@ -7,7 +7,7 @@
  */
 import { concatBytes } from "@noble/hashes/utils.js";
 import { equalRoots } from "../1-hashing/suite.js";
-import { Rejection } from "../support/rejection.js";
+import { mismatch, Rejection } from "../support/rejection.js";
 import { type Committee, checkCommittee, checkQuorum, committeeDigest, type Vote } from "./committee.js";
 import type { Genesis } from "./genesis.js";
 import { isHeaderWord, words } from "./hash.js";
@@ -64,7 +64,7 @@ export function committeeOf(genesis: Genesis, trustBase: TrustBase, epoch: numbe
 export function verifySeal(genesis: Genesis, trustBase: TrustBase, seal: Seal): void {
   const { alpha, epoch, round, schemeCommitment, globalRoot, stateHash, successor } = seal;
   if (alpha !== genesis.alpha) {
-    throw new Rejection("network", `the certificate is of network ${alpha}, not ${genesis.alpha}`);
+    throw mismatch("network", "the certificate's network", genesis.alpha, alpha);
   }
   if (
     ![epoch, round].every(isHeaderWord) ||
@@ -74,6 +74,7 @@ export function verifySeal(genesis: Genesis, trustBase: TrustBase, seal: Seal): 
     throw new Rejection("seal", "a number or a digest in the seal is malformed");
   }
   const committee = committeeOf(genesis, trustBase, epoch);
+  // Otherwise a committee could seal rounds from before it took office, or after it left.
   const first = (trustBase[epoch - 1]?.handover.round ?? 0) + 1;
   const last = trustBase[epoch]?.handover.round ?? Number.POSITIVE_INFINITY;
   if (round < first || round > last) throw new Rejection("epoch", `round ${round} is not in epoch ${epoch}`);
@@ -86,6 +87,7 @@ export function verifyTrustBase(genesis: Genesis, trustBase: TrustBase, trusted 
     const { committee, handover } = trustBase[epoch];
     verifySeal(genesis, trustBase, handover);
     checkCommittee(committee);
+    // Otherwise any true seal could introduce any committee.
     if (handover.epoch !== epoch || !equalRoots(handover.successor, committeeDigest(committee))) {
       throw new Rejection(
         "trust-base",

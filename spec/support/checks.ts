@@ -5,7 +5,9 @@
  *
  * @module
  */
+
 import { Rejection } from "./rejection.js";
+import type { RejectionRule } from "./rules.js";
 
 export interface Requirement {
   /** The statement of the paper that makes it. */
@@ -18,7 +20,7 @@ export interface Requirement {
 export type Check<Rule extends string> = (rule: Rule, holds: boolean, at?: number) => boolean;
 
 /** Rejects at the first check that fails. `item` says what an index counts, such as "opcode". */
-export function enforcing<Rule extends string>(
+export function enforcing<Rule extends RejectionRule>(
   rules: Readonly<Record<Rule, Requirement>>,
   item: string,
 ): Check<Rule> {

@@ -4,7 +4,7 @@
  * @module
  */
 import { concatBytes } from "@noble/hashes/utils.js";
-import { Rejection } from "./rejection.js";
+import { mismatch, Rejection } from "./rejection.js";
 
 const MAGIC = Uint8Array.of(0x52, 0x53, 0x4d, 0x54);
 const HEADER_BYTES = MAGIC.length + 2;
@@ -59,8 +59,7 @@ export function unframe(kind: FileKind | PrivateKind, version: number, bytes: Ui
   if (codeOf(bytes) !== code) {
     throw new Rejection("file-kind", `expected ${name}, found ${kindOf(bytes) ?? "no known kind"}`);
   }
-  if (bytes[HEADER_BYTES - 1] !== version) {
-    throw new Rejection("version", `expected ${name} version ${version}, found ${bytes[HEADER_BYTES - 1]}`);
-  }
+  const found = bytes[HEADER_BYTES - 1];
+  if (found !== version) throw mismatch("version", `the version of this ${name}`, version, found);
   return bytes.subarray(HEADER_BYTES);
 }

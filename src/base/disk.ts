@@ -1,5 +1,5 @@
 /**
- * What the network asks of a disk: a file is there whole or not at all, even after a power cut, and a folder
+ * What we ask of a disk: a file is there whole or not at all, even after a power cut, and a folder
  * has one process at a time.
  *
  * @module

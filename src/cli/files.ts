@@ -3,9 +3,11 @@
  *
  * @module
  */
-import { access, constants, open, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
+
+import { access, constants, open, realpath, stat, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
 import { getSystemErrorMap } from "node:util";
+import { writeDurably } from "../base/disk.js";
 import { InputError } from "../base/input-error.js";
 import { size } from "./text.js";
 
@@ -64,22 +66,12 @@ export async function checkOutput(path: string, inputs: readonly string[] = []):
 /** Writes beside the target and renames, so that a reader finds the old content or all of the new. */
 export async function writeOutput(path: string, content: Uint8Array | string): Promise<void> {
   await checkOutput(path);
-  const target = await realpath(path).catch(() => path);
-  const draft = `${target}.${process.pid}.tmp`;
   try {
     // Renaming over a device or a pipe, such as /dev/null, would replace it.
     const stats = await stat(path).catch(() => undefined);
-    if (stats !== undefined && !stats.isFile()) return await writeFile(path, content);
-    const file = await open(draft, "w");
-    try {
-      await file.writeFile(content);
-      await file.sync();
-    } finally {
-      await file.close();
-    }
-    await rename(draft, target);
+    if (stats !== undefined && !stats.isFile()) await writeFile(path, content);
+    else writeDurably(await realpath(path).catch(() => path), content);
   } catch (error) {
-    await rm(draft, { force: true }).catch(() => {});
     throw explain(error, `cannot write ${path}`);
   }
 }

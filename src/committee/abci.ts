@@ -1,5 +1,5 @@
 /**
- * The server side of ABCI 2.0's socket protocol, by which CometBFT drives an application. The engine opens
+ * The server side of ABCI 2.0's socket protocol, by which CometBFT drives an application. CometBFT opens
  * four connections. On each it sends protobuf requests, each behind its length as a varint, and expects
  * the responses in the same order and form.
  *
@@ -14,7 +14,7 @@ import { Request, Response } from "cosmjs-types/tendermint/abci/types";
 
 type Method = Exclude<keyof Request, "echo" | "flush" | "extendVote" | "verifyVoteExtension">;
 
-/** Vote extensions stay off, so the engine never calls their two methods. */
+/** Vote extensions stay off, so CometBFT never calls their two methods. */
 export type Application = {
   [Name in Method]: (request: NonNullable<Request[Name]>) => Partial<NonNullable<Response[Name]>>;
 };
@@ -57,7 +57,7 @@ function respond(application: Application, request: Request): Response {
   if (request.flush !== undefined) return { flush: {} };
   if (request.echo !== undefined) return { echo: request.echo };
   const name = (Object.keys(application) as Method[]).find((method) => request[method] !== undefined);
-  if (name === undefined) throw new Error("the engine called an ABCI method that this application lacks");
+  if (name === undefined) throw new Error("CometBFT called an ABCI method that this application lacks");
   const response: Response = { [name]: application[name](request[name] as never) };
   // Fills in the fields that the handler left out.
   return Response.fromPartial(response);
@@ -81,7 +81,7 @@ export async function serveAbci(
     const deframer = new Deframer();
     sockets.add(socket);
     socket.on("close", () => sockets.delete(socket));
-    // A broken connection means that the engine has ended, which its exit status tells better.
+    // A broken connection means that CometBFT has ended, which its exit status tells better.
     socket.on("error", () => {});
     socket.on("data", (chunk) => {
       try {

@@ -1,7 +1,7 @@
 /**
  * The core as an ABCI application. A block with a sound transaction is a round; any other changes nothing.
  * The application hash is the hash of the core's state, the same that each seal signs. It depends on no
- * height, time or signature, so an idle network keeps its hash and the engine can rest.
+ * height, time or signature, so an idle network keeps its hash and CometBFT can rest.
  *
  * "Requirement n" is that of CometBFT's `spec/abci/abci++_app_requirements.md`.
  *
@@ -33,17 +33,17 @@ const SNAPSHOT_FORMAT = 1;
 /** A block spends a tag and a length of at most five bytes on each transaction. */
 const TRANSACTION_OVERHEAD = 6;
 
-/** Half of the genesis digest, since the engine allows 50 characters. */
+/** Half of the genesis digest, since CometBFT allows 50 characters. */
 export function chainId(genesis: Genesis): string {
   return `rsmt-${bytesToHex(genesis.digest.subarray(0, 16))}`;
 }
 
-/** The engine hashes the code into the next header, but not the log, whose words may therefore change. */
+/** CometBFT hashes the code into the next header, but not the log, whose words may therefore change. */
 function verdict(refusal: Rejection | null): { code: number; log: string } {
   return refusal === null ? { code: 0, log: "" } : { code: 1, log: refusal.message };
 }
 
-/** Each validator has one vote, and a power of 0 removes it. The engine applies this two blocks later. */
+/** Each validator has one vote, and a power of 0 removes it. CometBFT applies this two blocks later. */
 function validatorUpdates(before: Committee, after: Committee): ValidatorUpdate[] {
   const only = (these: Committee, those: Committee, power: bigint): ValidatorUpdate[] =>
     these.validators
@@ -52,7 +52,7 @@ function validatorUpdates(before: Committee, after: Committee): ValidatorUpdate[
   return [...only(before, after, 0n), ...only(after, before, 1n)];
 }
 
-/** `retainBlocks` is how many blocks the engine keeps. The archive, not the chain, is the record. */
+/** `retainBlocks` is how many blocks CometBFT keeps. The archive, not the chain, is the record. */
 export function coreApplication(
   replica: Replica,
   retainBlocks: number,
@@ -65,7 +65,7 @@ export function coreApplication(
   let offered: { height: number; appHash: Uint8Array } | undefined;
 
   return {
-    // After a crash the engine replays every block above this height.
+    // After a crash CometBFT replays every block above this height.
     info: () => ({
       data: "unicity-aggregation",
       appVersion: APP_VERSION,
@@ -76,7 +76,7 @@ export function coreApplication(
     // Called at each start until the first block is committed, so it stores nothing.
     initChain(request) {
       if (request.chainId !== chainId(genesis) || replica.height !== 0) {
-        throw new Error(`the engine starts chain ${request.chainId}, which is not where this replica is`);
+        throw new Error(`CometBFT starts chain ${request.chainId}, which is not where this replica is`);
       }
       const nobody = { threshold: 0, validators: [] };
       return { appHash: stateHash(replica.state), validators: validatorUpdates(nobody, genesis.committee) };
@@ -116,7 +116,7 @@ export function coreApplication(
     // in full (Requirements 11 and 12). Nothing is stored or signed yet.
     finalizeBlock({ txs, height }) {
       if (Number(height) !== replica.height + 1) {
-        throw new Error(`the engine finalizes block ${height} after block ${replica.height}`);
+        throw new Error(`CometBFT finalizes block ${height} after block ${replica.height}`);
       }
       const { refusals, decision } = replica.execute(txs);
       const after = decision?.state ?? replica.state;
@@ -129,7 +129,7 @@ export function coreApplication(
     },
 
     commit() {
-      if (finalized === undefined) throw new Error("the engine commits a block that it has not finalized");
+      if (finalized === undefined) throw new Error("CometBFT commits a block that it has not finalized");
       const { height, decision } = finalized;
       finalized = undefined;
       replica.commit(height, decision);
@@ -152,7 +152,7 @@ export function coreApplication(
       chunk: format === SNAPSHOT_FORMAT && chunk === 0 ? replica.snapshot(Number(height)) : undefined,
     }),
 
-    // Only `appHash` has been verified, by the engine's light client. The rest is a peer's word.
+    // Only `appHash` has been verified, by CometBFT's light client. The rest is a peer's word.
     offerSnapshot({ snapshot, appHash }) {
       if (snapshot?.format !== SNAPSHOT_FORMAT) return { result: Offered.REJECT_FORMAT };
       if (snapshot.chunks !== 1 || !equalBytes(snapshot.hash, appHash)) return { result: Offered.REJECT };

@@ -8,7 +8,7 @@ import { createInterface } from "node:readline";
 
 export interface Child {
   readonly pid: number | undefined;
-  /** Says how it ended, as in "the engine …". Never rejects. */
+  /** Says how it ended, as in "CometBFT …". Never rejects. */
   readonly ended: Promise<string>;
   /** Asks it to end, and kills it if it takes longer than `graceMs`. */
   stop(graceMs: number): Promise<void>;

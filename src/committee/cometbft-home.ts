@@ -13,16 +13,16 @@ import { readIfPresent, SECRET, writeDurably } from "../base/disk.js";
 import { InputError } from "../base/input-error.js";
 import { MAX_TRANSACTION_BYTES } from "../network/protocol/transactions.js";
 import { APP_VERSION, chainId } from "./application.js";
-import { engineAddress, type ValidatorSecrets } from "./keys.js";
+import { cometBftAddress, type ValidatorSecrets } from "./keys.js";
 import type { Member, Roster } from "./roster.js";
 
-/** A block that the operator vouches for, from which the engine's light client authenticates a snapshot. */
+/** A block that the operator vouches for, from which CometBFT's light client authenticates a snapshot. */
 export interface TrustedBlock {
   readonly height: number;
   readonly hash: string;
 }
 
-interface EngineSettings {
+interface CometBftSettings {
   readonly genesis: Genesis;
   readonly roster: Roster;
   readonly self: Member;
@@ -36,7 +36,7 @@ const MIB = 2 ** 20;
 /** The largest transaction fits beside the header, the last commit and evidence. */
 const MAX_BLOCK_BYTES = MAX_TRANSACTION_BYTES + 4 * MIB;
 
-/** The last vote that the engine signed. It is what keeps a validator that restarts from signing twice. */
+/** The last vote that CometBFT signed. It is what keeps a validator that restarts from signing twice. */
 const LAST_VOTE = "priv_validator_state.json";
 
 const base64 = (...parts: Uint8Array[]): string => Buffer.concat(parts).toString("base64");
@@ -48,19 +48,19 @@ export function parseTrustedBlock(text: string): TrustedBlock {
 }
 
 /** Only for keys that have never signed. */
-export function createEngineHome(home: string): void {
+export function createCometBftHome(home: string): void {
   writeDurably(join(home, "data", LAST_VOTE), JSON.stringify({ height: "0", round: 0, step: 0 }), SECRET);
 }
 
 /** Drops all blocks, but not the last vote, so that the next start takes a snapshot from the peers. */
-export function resetEngineHome(home: string, trusted: TrustedBlock): void {
+export function resetCometBftHome(home: string, trusted: TrustedBlock): void {
   writeDurably(join(home, "trusted-block"), `${trusted.height}:${trusted.hash}\n`);
   for (const name of readdirSync(join(home, "data"))) {
     if (name !== LAST_VOTE) rmSync(join(home, "data", name), { recursive: true });
   }
 }
 
-function engineGenesis(genesis: Genesis): object {
+function cometBftGenesis(genesis: Genesis): object {
   return {
     // The core has no clock. A fixed time lets each host derive the same file.
     genesis_time: "2020-01-01T00:00:00Z",
@@ -68,7 +68,7 @@ function engineGenesis(genesis: Genesis): object {
     initial_height: "1",
     consensus_params: {
       block: { max_bytes: String(MAX_BLOCK_BYTES), max_gas: "-1" },
-      // Two days, in nanoseconds. The engine keeps headers for this long, though it prunes their blocks.
+      // Two days, in nanoseconds. CometBFT keeps headers for this long, though it prunes their blocks.
       evidence: { max_age_num_blocks: "1000", max_age_duration: "172800000000000", max_bytes: String(MIB) },
       validator: { pub_key_types: ["ed25519"] },
       version: { app: String(APP_VERSION) },
@@ -81,7 +81,10 @@ function engineGenesis(genesis: Genesis): object {
   };
 }
 
-function engineConfig({ roster, self, socket }: EngineSettings, trusted: TrustedBlock | undefined): string {
+function cometBftConfig(
+  { roster, self, socket }: CometBftSettings,
+  trusted: TrustedBlock | undefined,
+): string {
   const others = roster.validators.filter(({ name }) => name !== self.name);
   const servers = others.map(({ rpc }) => `http://${rpc}`);
   const sections = {
@@ -104,7 +107,7 @@ function engineConfig({ roster, self, socket }: EngineSettings, trusted: Trusted
       flush_throttle_timeout: "5ms",
     },
     mempool: { max_tx_bytes: MAX_TRANSACTION_BYTES, max_txs_bytes: 512 * MIB },
-    // The engine heeds this only while it has no block. It wants two servers, which may be the same.
+    // CometBFT heeds this only while it has no block. It wants two servers, which may be the same.
     statesync: trusted && {
       enable: true,
       rpc_servers: (servers.length === 1 ? [...servers, ...servers] : servers).join(),
@@ -139,23 +142,21 @@ function engineConfig({ roster, self, socket }: EngineSettings, trusted: Trusted
 function keyFile(seed: Uint8Array): string {
   const publicKey = ed25519.getPublicKey(seed);
   return JSON.stringify({
-    address: engineAddress(publicKey).toUpperCase(),
+    address: cometBftAddress(publicKey).toUpperCase(),
     pub_key: { type: "tendermint/PubKeyEd25519", value: base64(publicKey) },
     priv_key: { type: "tendermint/PrivKeyEd25519", value: base64(seed, publicKey) },
   });
 }
 
-export function configureEngineHome(home: string, settings: EngineSettings): void {
+export function configureCometBftHome(home: string, settings: CometBftSettings): void {
   if (readIfPresent(join(home, "data", LAST_VOTE), MIB) === undefined) {
-    throw new InputError(
-      `${join(home, "data", LAST_VOTE)} is missing; without it the engine could vote twice`,
-    );
+    throw new InputError(`${join(home, "data", LAST_VOTE)} is missing; without it CometBFT could vote twice`);
   }
   const text = readIfPresent(join(home, "trusted-block"), 100);
   const trusted = text && parseTrustedBlock(new TextDecoder().decode(text).trim());
   const config = join(home, "config");
-  writeDurably(join(config, "config.toml"), engineConfig(settings, trusted));
-  writeDurably(join(config, "genesis.json"), JSON.stringify(engineGenesis(settings.genesis), null, 2));
+  writeDurably(join(config, "config.toml"), cometBftConfig(settings, trusted));
+  writeDurably(join(config, "genesis.json"), JSON.stringify(cometBftGenesis(settings.genesis), null, 2));
   writeDurably(join(config, "priv_validator_key.json"), keyFile(settings.secrets.consensus), SECRET);
   writeDurably(join(config, "node_key.json"), keyFile(settings.secrets.node), SECRET);
 }

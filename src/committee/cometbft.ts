@@ -16,7 +16,7 @@ export const COMETBFT_VERSION = "v0.38.27";
 const INSTALL = `go install github.com/cometbft/cometbft/cmd/cometbft@${COMETBFT_VERSION}`;
 
 /** The program that `COMETBFT` names, or else the one on the path, or else the one that `go install` left. */
-export function findEngine(env: NodeJS.ProcessEnv = process.env): string {
+export function findCometBft(env: NodeJS.ProcessEnv = process.env): string {
   const goBin = env.GOBIN || join(env.GOPATH?.split(delimiter)[0] || join(homedir(), "go"), "bin");
   let found = env.COMETBFT ? `COMETBFT names ${env.COMETBFT}, which does not run` : "it is not installed";
   for (const program of env.COMETBFT ? [env.COMETBFT] : ["cometbft", join(goBin, "cometbft")]) {
@@ -30,22 +30,22 @@ export function findEngine(env: NodeJS.ProcessEnv = process.env): string {
 }
 
 /**
- * Becomes the engine, and leaves a watcher that kills it once descriptor 3 closes, which it does however the
- * validator ends. An engine that loses its application does try to stop, but can hang with its databases
+ * Becomes CometBFT, and leaves a watcher that kills it once descriptor 3 closes, which it does however the
+ * validator ends. A CometBFT that loses its application does try to stop, but can hang with its databases
  * locked, and the validator could then not start again.
  */
 const TETHERED = '(read _ <&3; kill -s KILL 0) >/dev/null 2>&1 & exec "$0" start 3<&-';
 
-export function startEngine(program: string, home: string, log: (line: string) => void): Child {
-  const engine = spawn("/bin/sh", ["-c", TETHERED, program], {
-    // CMTHOME outranks the --home flag, so an inherited one would make the engine run in another's folder.
+export function startCometBft(program: string, home: string, log: (line: string) => void): Child {
+  const child = spawn("/bin/sh", ["-c", TETHERED, program], {
+    // CMTHOME outranks the --home flag, so an inherited one would make CometBFT run in another's folder.
     env: { ...process.env, CMTHOME: home },
     stdio: ["ignore", "pipe", "pipe", "pipe"],
     // A process group of its own: that is all that the watcher kills, and Ctrl-C reaches the validator alone.
     detached: true,
   });
-  engine.once("exit", () => engine.stdio[3]?.destroy());
-  return supervise(engine, log);
+  child.once("exit", () => child.stdio[3]?.destroy());
+  return supervise(child, log);
 }
 
 interface Reply<Result> {
@@ -61,10 +61,10 @@ async function call<Result>(
 ): Promise<Result> {
   const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method, params });
   const response = await fetch(`http://${rpc}`, { method: "POST", body, signal }).catch((cause) => {
-    throw new Error(`the engine at ${rpc} does not answer`, { cause });
+    throw new Error(`CometBFT at ${rpc} does not answer`, { cause });
   });
   const { result, error } = (await response.json()) as Reply<Result>;
-  if (result === undefined) throw new Error(`the engine says: ${error?.data ?? error?.message}`);
+  if (result === undefined) throw new Error(`CometBFT says: ${error?.data ?? error?.message}`);
   return result;
 }
 
@@ -76,18 +76,18 @@ export async function broadcast(rpc: string, transaction: Uint8Array, signal: Ab
   });
 }
 
-export interface EngineStatus {
+export interface CometBftStatus {
   readonly nodeId: string;
   /** Its height is 0 before the first block. */
   readonly latest: TrustedBlock;
   /** The first block that has not been pruned. */
   readonly earliestHeight: number;
   readonly catchingUp: boolean;
-  /** Whether it is in the engine's validator set. */
+  /** Whether it is in CometBFT's validator set. */
   readonly voting: boolean;
 }
 
-export async function engineStatus(rpc: string, signal: AbortSignal): Promise<EngineStatus> {
+export async function cometBftStatus(rpc: string, signal: AbortSignal): Promise<CometBftStatus> {
   type Status = Record<"node_info" | "sync_info" | "validator_info", Record<string, unknown>>;
   const {
     node_info: node,

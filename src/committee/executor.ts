@@ -1,5 +1,5 @@
 /**
- * Runs blocks through the core's state machine for a validator. The engine shows it each transaction up to
+ * Runs blocks through the core's state machine for a validator. CometBFT shows it each transaction up to
  * five times on the way to a commit, so verdicts on proofs are remembered. They are functions of the bytes
  * alone: a replica that remembers and one that has just started reach the same outcome.
  *
@@ -17,27 +17,27 @@ import { TRANSACTION } from "../network/protocol/transactions.js";
 import { applyBlock, type BlockOutcome } from "../network/server/core/machine.js";
 
 /** An Ed25519 public key. */
-const ENGINE_KEY_BYTES = 32;
+const ED25519_KEY_BYTES = 32;
 
-/** The hex of its SHA-256, which is also its name in the archive and in the engine. */
+/** The hex of its SHA-256, which is also its name in the archive and in CometBFT. */
 export function nameOfTransaction(transaction: Uint8Array): string {
   return createHash("sha256").update(transaction).digest("hex");
 }
 
-/** To the core an engine key is opaque, but the engine halts for good on a validator set that it cannot use. */
-export function engineKeyRefusal({ validators }: Committee): Rejection | null {
+/** To the core a CometBFT key is opaque, but CometBFT halts for good on a validator set that it cannot use. */
+export function cometBftKeyRefusal({ validators }: Committee): Rejection | null {
   const keys = validators.map(({ engineKey }) => engineKey);
   const isUsable =
-    keys.every(({ length }) => length === ENGINE_KEY_BYTES) &&
+    keys.every(({ length }) => length === ED25519_KEY_BYTES) &&
     new Set(keys.map((key) => bytesToHex(key))).size === keys.length;
   return isUsable ? null : new Rejection("engine-key", "each validator needs an Ed25519 key of its own");
 }
 
-/** What the engine has against a transaction that the core might take. */
-function engineRefusal(bytes: Uint8Array): Rejection | null {
+/** What CometBFT has against a transaction that the core might take. */
+function cometBftRefusal(bytes: Uint8Array): Rejection | null {
   try {
     const transaction = TRANSACTION.decode(bytes);
-    return transaction.kind === "epoch" ? engineKeyRefusal(transaction.committee) : null;
+    return transaction.kind === "epoch" ? cometBftKeyRefusal(transaction.committee) : null;
   } catch (error) {
     if (error instanceof Rejection) return error;
     throw error;
@@ -60,7 +60,7 @@ export class Executor {
     const names = block.map(nameOfTransaction).join();
     if (this.#last?.state === state && this.#last.names === names) return this.#last.outcome;
 
-    const early = block.map(engineRefusal);
+    const early = block.map(cometBftRefusal);
     const admitted = block.filter((_, i) => early[i] === null);
     const { refusals, decision } = applyBlock(this.#genesis, state, admitted, (proof) => this.#check(proof));
     let next = 0;

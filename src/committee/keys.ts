@@ -12,11 +12,11 @@ import { readSecrets, writeSecrets } from "../network/server/folder.js";
 import type { Member } from "./roster.js";
 
 export interface ValidatorSecrets {
-  /** secp256k1: signs rounds. The engine never sees it. */
+  /** secp256k1: signs rounds. CometBFT never sees it. */
   readonly rounds: Uint8Array;
-  /** Ed25519: signs the engine's proposals and votes. */
+  /** Ed25519: signs CometBFT's proposals and votes. */
   readonly consensus: Uint8Array;
-  /** Ed25519: authenticates the engine's connections. */
+  /** Ed25519: authenticates CometBFT's connections. */
   readonly node: Uint8Array;
 }
 
@@ -36,7 +36,7 @@ export function readValidatorSecrets(home: string): ValidatorSecrets {
 }
 
 /** How CometBFT names the holder of an Ed25519 key. */
-export function engineAddress(publicKey: Uint8Array): string {
+export function cometBftAddress(publicKey: Uint8Array): string {
   return bytesToHex(sha256(publicKey).subarray(0, 20));
 }
 
@@ -44,6 +44,6 @@ export function identityOf(secrets: ValidatorSecrets): Pick<Member, "key" | "eng
   return {
     key: publicKeyOf(secrets.rounds),
     engineKey: ed25519.getPublicKey(secrets.consensus),
-    nodeId: engineAddress(ed25519.getPublicKey(secrets.node)),
+    nodeId: cometBftAddress(ed25519.getPublicKey(secrets.node)),
   };
 }

@@ -11,7 +11,7 @@ import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { InputError } from "../base/input-error.js";
 import { type Child, supervise } from "./child.js";
-import { findEngine } from "./cometbft.js";
+import { findCometBft } from "./cometbft.js";
 import { readRoster, splitAddress } from "./roster.js";
 import { validatorFolder } from "./setup.js";
 
@@ -31,7 +31,7 @@ interface LaunchOptions {
 
 const COMMAND = fileURLToPath(new URL("../cli/rsmt.cjs", import.meta.url));
 
-/** Longer than a validator gives its engine and its callers together. */
+/** Longer than a validator gives its CometBFT and its callers together. */
 const GRACE_MS = 15_000;
 
 /** Resolves when the signal has aborted and all have stopped. Throws if one cannot start, or none is left. */
@@ -62,7 +62,7 @@ export async function launch(folder: string, { signal, onReady, log }: LaunchOpt
       }),
   ];
   if (plans.length === 0) throw new InputError(`${folder} holds the folder of no validator and no shard`);
-  if (plans.some(({ role }) => role === "validator")) findEngine();
+  if (plans.some(({ role }) => role === "validator")) findCometBft();
 
   const children: Child[] = [];
   const abandon = (): void => {

@@ -18,9 +18,9 @@ import { join } from "node:path";
 import { vote } from "../../spec/9-network/committee.js";
 import type { ProofVerifier } from "../../spec/9-network/round.js";
 import { roundMessage, type Seal } from "../../spec/9-network/trust-base.js";
+import { format, struct, uint } from "../../spec/support/codec.js";
 import { readIfPresent, writeDurably } from "../base/disk.js";
 import { MAX_OBJECT_BYTES, transactionNames } from "../network/protocol/archive-layout.js";
-import { format, struct, uint } from "../network/protocol/codec.js";
 import { seal } from "../network/protocol/parts.js";
 import { CORE_STATE, type CoreState, coreState, genesisState } from "../network/protocol/state.js";
 import type { Archive } from "../network/server/archive/archive.js";
@@ -99,7 +99,7 @@ export class Replica extends EventEmitter<{ round: [] }> {
     this.emit("round");
   }
 
-  /** Jumps to a state that the engine has authenticated. */
+  /** Jumps to a state that CometBFT has authenticated. */
   restore(height: number, state: CoreState): void {
     this.#advance({ height, state });
     this.emit("round");

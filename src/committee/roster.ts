@@ -13,16 +13,16 @@ import { InputError } from "../base/input-error.js";
 
 export interface Member extends Validator {
   readonly name: string;
-  /** Who it is among the engine's peers. */
+  /** Who it is among CometBFT's peers. */
   readonly nodeId: string;
-  /** Each is host:port. Shards and validators use `http`; engines use `p2p`, and `rpc` when they join. */
+  /** Each is host:port. Shards and validators use `http`; CometBFT nodes use `p2p`, and `rpc` when they join. */
   readonly http: string;
   readonly p2p: string;
   readonly rpc: string;
 }
 
 export interface Roster {
-  /** How many blocks an engine keeps. */
+  /** How many blocks CometBFT keeps. */
   readonly retainBlocks: number;
   readonly validators: readonly Member[];
   /** Each is named as its folder under shards/. */
@@ -34,7 +34,7 @@ const MAX_ROSTER_BYTES = 2 ** 20;
 
 export const MIN_RETAIN_BLOCKS = 16;
 
-/** Also the name of a folder, and a string in the engine's configuration. */
+/** Also the name of a folder, and a string in CometBFT's configuration. */
 export const NAME = /^[a-z0-9][a-z0-9-]{0,31}$/;
 
 const ADDRESS = /^(?:([a-z0-9][a-z0-9.-]{0,252})|\[([0-9a-f:]{2,45})\]):([1-9]\d{0,4})$/i;
@@ -51,7 +51,7 @@ export function addressesOf({ validators, shards }: Roster): string[] {
   return [...validators.flatMap(({ http, p2p, rpc }) => [http, p2p, rpc]), ...shards.map(({ http }) => http)];
 }
 
-export function named<Entry extends { name: string }>(entries: readonly Entry[], name: string): Entry {
+export function memberNamed<Entry extends { name: string }>(entries: readonly Entry[], name: string): Entry {
   const entry = entries.find((candidate) => candidate.name === name);
   if (entry !== undefined) return entry;
   throw new InputError(

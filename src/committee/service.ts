@@ -24,7 +24,7 @@ function holding<T>(closing: AbortSignal | undefined, work: (signal: AbortSignal
   );
 }
 
-/** `broadcast` hands a transaction to the engine. */
+/** `broadcast` hands a transaction to CometBFT. */
 export function validatorService(
   replica: Replica,
   archivist: Archivist,
@@ -33,7 +33,7 @@ export function validatorService(
   const sealed = (round: number, signal: AbortSignal): Promise<unknown> =>
     archivist.until(() => archivist.certified.state.round >= round, signal);
 
-  // A sender that is kept waiting sends its megabytes again, just when the engine has least time for them.
+  // A sender that is kept waiting sends its megabytes again, just when CometBFT has least time for them.
   const handed = new Map<string, Promise<void>>();
   replica.on("round", () => handed.clear());
   function handOver(transaction: Uint8Array): Promise<void> {

@@ -25,7 +25,7 @@ import {
   type NetworkOptions,
   readGenesis,
 } from "../network/server/folder.js";
-import { createEngineHome, resetEngineHome, type TrustedBlock } from "./cometbft-home.js";
+import { createCometBftHome, resetCometBftHome, type TrustedBlock } from "./cometbft-home.js";
 import {
   identityOf,
   newValidatorSecrets,
@@ -37,8 +37,8 @@ import {
   addressesOf,
   type Member,
   MIN_RETAIN_BLOCKS,
+  memberNamed,
   NAME,
-  named,
   type Roster,
   readRoster,
   splitAddress,
@@ -55,11 +55,11 @@ export interface CommitteeOptions extends Omit<NetworkOptions, "validators"> {
 
 const DEFAULT_PORT = 26_700;
 
-/** An idle engine makes a block in ten seconds, and a busy one two for each round. */
+/** CometBFT makes a block in ten seconds when idle, and otherwise two for each round. */
 const DEFAULT_RETAIN_BLOCKS = 10_000;
 
 export const validatorFolder = (folder: string, name: string): string => join(folder, "validators", name);
-export const engineFolder = (home: string): string => join(home, "engine");
+export const cometBftFolder = (home: string): string => join(home, "engine");
 export const replicaFolder = (home: string): string => join(home, "replica");
 
 function memberAt(name: string, secrets: ValidatorSecrets, host: string, port: number): Member {
@@ -74,7 +74,7 @@ function createValidator(folder: string, name: string, secrets: ValidatorSecrets
   // It will hold the socket that commits blocks.
   chmodSync(home, 0o700);
   writeValidatorSecrets(home, secrets);
-  createEngineHome(engineFolder(home));
+  createCometBftHome(cometBftFolder(home));
   new Archive(archiveFolder(home), readGenesis(folder));
 }
 
@@ -90,7 +90,7 @@ export function initCommittee(folder: string, options: CommitteeOptions = {}): R
     throw new InputError(`a committee has 1 to ${MAX_VALIDATORS} validators`);
   }
   if (!Number.isSafeInteger(retainBlocks) || retainBlocks < MIN_RETAIN_BLOCKS) {
-    throw new InputError(`an engine keeps at least ${MIN_RETAIN_BLOCKS} blocks`);
+    throw new InputError(`CometBFT keeps at least ${MIN_RETAIN_BLOCKS} blocks`);
   }
   const ports = shards + 3 * size;
   if (!Number.isInteger(port) || port < 1 || port + ports > 65_536) {
@@ -145,12 +145,12 @@ export function addValidator(folder: string, name: string, address?: string): Me
 /** Makes a stopped validator start from its peers' snapshot. Its keys, last vote and archive stay. */
 export function resyncValidator(folder: string, name: string, trusted: TrustedBlock): void {
   const roster = readRoster(folder);
-  const home = validatorFolder(folder, named(roster.validators, name).name);
+  const home = validatorFolder(folder, memberNamed(roster.validators, name).name);
   if (roster.validators.length < 2) throw new InputError("the only validator has no peer to learn from");
   readValidatorSecrets(home);
   const unlock = lockFolder(home);
   try {
-    resetEngineHome(engineFolder(home), trusted);
+    resetCometBftHome(cometBftFolder(home), trusted);
   } finally {
     unlock();
   }

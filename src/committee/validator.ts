@@ -1,6 +1,6 @@
 /**
  * One validator: this process, with the replica, the archive and the HTTP service, and CometBFT as its child.
- * The two end together, as the engine's recovery expects.
+ * The two end together, as CometBFT's recovery expects.
  *
  * @module
  */
@@ -20,28 +20,28 @@ import { proofVerifier } from "../verifiers/consistency.js";
 import { serveAbci } from "./abci.js";
 import { coreApplication } from "./application.js";
 import { Archivist } from "./archivist.js";
-import { broadcast, engineStatus, findEngine, startEngine } from "./cometbft.js";
-import { configureEngineHome } from "./cometbft-home.js";
-import { engineKeyRefusal } from "./executor.js";
+import { broadcast, cometBftStatus, findCometBft, startCometBft } from "./cometbft.js";
+import { configureCometBftHome } from "./cometbft-home.js";
+import { cometBftKeyRefusal } from "./executor.js";
 import { identityOf, readValidatorSecrets } from "./keys.js";
 import { type Colleague, followRoster, remoteValidator } from "./peers.js";
 import { Replica } from "./replica.js";
-import { named, readRoster, splitAddress } from "./roster.js";
+import { memberNamed, readRoster, splitAddress } from "./roster.js";
 import { validatorService } from "./service.js";
-import { engineFolder, replicaFolder, validatorFolder } from "./setup.js";
+import { cometBftFolder, replicaFolder, validatorFolder } from "./setup.js";
 
 interface ValidatorOptions {
   /** Stops the validator. */
   signal: AbortSignal;
-  /** Called once both the service and the engine listen. */
+  /** Called once both the service and CometBFT listen. */
   onReady?(url: string): void;
-  /** Hears of the engine's errors, and of trouble that the validator is working around. */
+  /** Hears of CometBFT's errors, and of trouble that the validator is working around. */
   log?(line: string): void;
   /** That of the genesis by default. With any other this validator is one of the faulty. */
   verify?: ProofVerifier;
 }
 
-const ENGINE_GRACE_MS = 5000;
+const COMETBFT_GRACE_MS = 5000;
 
 /** Some systems allow little more for the path of a Unix socket. */
 const MAX_SOCKET_PATH_BYTES = 100;
@@ -71,17 +71,17 @@ export async function runValidator(folder: string, name: string, options: Valida
 async function run(folder: string, name: string, options: ValidatorOptions, defer: Defer): Promise<void> {
   const [genesis, roster] = [readGenesis(folder), readRoster(folder)];
   const { onReady, log = () => {}, verify = proofVerifier(genesis) } = options;
-  const self = named(roster.validators, name);
+  const self = memberNamed(roster.validators, name);
   const home = validatorFolder(folder, name);
   const secrets = readValidatorSecrets(home);
   const { key, engineKey, nodeId } = identityOf(secrets);
   if (!equalBytes(key, self.key) || !equalBytes(engineKey, self.engineKey) || nodeId !== self.nodeId) {
     throw new InputError(`the keys in ${home} are not those that committee.json lists for ${name}`);
   }
-  if (engineKeyRefusal(genesis.committee) !== null) {
-    throw new InputError("the genesis gives its validators no engine keys: it is of an embedded core");
+  if (cometBftKeyRefusal(genesis.committee) !== null) {
+    throw new InputError("the genesis gives its validators no CometBFT keys: it is of an embedded core");
   }
-  const program = findEngine();
+  const program = findCometBft();
   defer(lockFolder(home));
 
   const failure = new AbortController();
@@ -108,24 +108,24 @@ async function run(folder: string, name: string, options: ValidatorOptions, defe
   defer(() => listener.close());
 
   const socket = socketPath(home, defer);
-  configureEngineHome(engineFolder(home), { genesis, roster, self, secrets, socket });
+  configureCometBftHome(cometBftFolder(home), { genesis, roster, self, secrets, socket });
   defer(
     await serveAbci(coreApplication(replica, roster.retainBlocks, log), socket, (error) =>
       failure.abort(error),
     ),
   );
   let lastWords = "";
-  const engine = startEngine(program, engineFolder(home), (line) => {
+  const cometBft = startCometBft(program, cometBftFolder(home), (line) => {
     lastWords = line;
-    if (!ending.aborted) log(`engine: ${line}`);
+    if (!ending.aborted) log(`CometBFT: ${line}`);
   });
-  defer(() => engine.stop(ENGINE_GRACE_MS));
-  engine.ended.then((how) => failure.abort(new Error(`the engine ${how}${lastWords && `: ${lastWords}`}`)));
+  defer(() => cometBft.stop(COMETBFT_GRACE_MS));
+  cometBft.ended.then((how) => failure.abort(new Error(`CometBFT ${how}${lastWords && `: ${lastWords}`}`)));
 
   const archiving = archivist.run(ending);
   while (
     !ending.aborted &&
-    !(await engineStatus(self.rpc, ending).then(
+    !(await cometBftStatus(self.rpc, ending).then(
       (status) => status.nodeId === nodeId,
       () => false,
     ))

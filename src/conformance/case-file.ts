@@ -5,25 +5,17 @@
  */
 import { z } from "zod";
 import { InputError } from "../base/input-error.js";
-import { namedShape } from "./shapes.js";
+import { named } from "./shapes.js";
 
 export const VERSION = 1;
 
-const kebab = namedShape(
+const kebab = named(
   "name",
   "A name in kebab case.",
   z.string().regex(/^[a-z0-9]+(-[a-z0-9]+)*$/, "expected a name in kebab case"),
 );
-const statement = namedShape(
-  "statement",
-  "The statement or section of the paper under test.",
-  z.string().min(1),
-);
-const reason = namedShape(
-  "reason",
-  "Why the result is what it is, or the slip looked for.",
-  z.string().min(1),
-);
+const statement = named("statement", "The statement or section of the paper under test.", z.string().min(1));
+const reason = named("reason", "Why the result is what it is, or the slip looked for.", z.string().min(1));
 const fields = z.record(z.string(), z.unknown());
 
 /** The shape of a case whose input and output have the given shapes. */

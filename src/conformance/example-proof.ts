@@ -14,23 +14,23 @@ import { type Ext, embed } from "../../spec/primitives/extension.js";
 import { rawWords } from "../../spec/primitives/sponge.js";
 import { wordsOfBytes } from "../../spec/support/bytes.js";
 import { EXAMPLE } from "./example-air.js";
-import { blobShape, bytes, hashName, integerShape, listShape, wordsShape } from "./shapes.js";
+import { arrayOf, bytes, hashName, hexBlob, integer, wordsShape } from "./shapes.js";
 
 const bits = z.int().min(0).max(30);
 
 export const exampleProof = z.object({
   profile: z.object({
-    id: integerShape,
+    id: integer,
     hash: hashName,
     logBlowup: z.int().min(1).max(2),
     queries: z.int().min(1).max(1000),
     grinding: z.object({ lookup: bits, outOfDomain: bits, batching: bits, folding: bits, queries: bits }),
   }),
   key: bytes,
-  shape: listShape(integerShape),
+  shape: arrayOf(integer),
   publicValues: wordsShape,
   context: wordsShape,
-  proof: blobShape,
+  proof: hexBlob,
 });
 
 export type ExampleProof = z.output<typeof exampleProof>;

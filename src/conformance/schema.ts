@@ -7,7 +7,7 @@ import { z } from "zod";
 import { reference } from "./blobs.js";
 import { caseFile, caseShape } from "./case-file.js";
 import type { Group } from "./group.js";
-import { blobShape, NAMES } from "./shapes.js";
+import { hexBlob, NAMES } from "./shapes.js";
 
 export function schemaOf(groups: readonly Group[]): object {
   const files = groups.map(({ name, description, perSuite, input, output }) => {
@@ -28,7 +28,7 @@ export function schemaOf(groups: readonly Group[]): object {
       // The bounds of a JavaScript integer are no part of the format.
       if (jsonSchema.maximum === Number.MAX_SAFE_INTEGER) delete jsonSchema.maximum;
       if (jsonSchema.minimum === Number.MIN_SAFE_INTEGER) delete jsonSchema.minimum;
-      if ((zodSchema as unknown) !== blobShape) return;
+      if ((zodSchema as unknown) !== hexBlob) return;
       delete jsonSchema.type;
       delete jsonSchema.pattern;
       jsonSchema.anyOf = anyOf;

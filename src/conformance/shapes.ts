@@ -12,7 +12,7 @@ import type { Ext } from "../../spec/primitives/extension.js";
 /** Names a shape in the published schema. */
 export const NAMES = z.registry<{ id?: string; description: string }>();
 
-export function namedShape<Shape extends z.ZodType>(id: string, description: string, shape: Shape): Shape {
+export function named<Shape extends z.ZodType>(id: string, description: string, shape: Shape): Shape {
   NAMES.add(shape, { id, description });
   return shape;
 }
@@ -25,61 +25,61 @@ function hexCodec(): z.ZodType<Uint8Array, string> {
   return z.codec(hex, array, { decode: (text) => hexToBytes(text), encode: (value) => bytesToHex(value) });
 }
 
-export const bytes = namedShape("bytes", "Bytes, in lower-case hex.", hexCodec());
+export const bytes = named("bytes", "Bytes, in lower-case hex.", hexCodec());
 
 /** Bytes that may be long: see blobs.ts. Only as a direct field of an input. */
-export const blobShape = namedShape(
+export const hexBlob = named(
   "blob",
   "Bytes in hex, or a file beside this one with patches applied.",
   hexCodec(),
 );
 
-export const integerShape = namedShape("integer", "An integer, not always within its range.", z.int());
+export const integer = named("integer", "An integer, not always within its range.", z.int());
 
-export function listShape<Item>(item: z.ZodType<Item>): z.ZodType<readonly Item[]> {
+export function arrayOf<Item>(item: z.ZodType<Item>): z.ZodType<readonly Item[]> {
   return z.array(item);
 }
 
-export const wordsShape = namedShape(
+export const wordsShape = named(
   "words",
   "Field elements, as integers and not in Montgomery form.",
-  listShape(integerShape),
+  arrayOf(integer),
 );
 
-export const ext = namedShape(
+export const ext = named(
   "extension",
   "An element of the extension field: the coefficients of 1, x, x² and x³.",
-  z.array(integerShape).length(4) as z.ZodType as z.ZodType<Ext>,
+  z.array(integer).length(4) as z.ZodType as z.ZodType<Ext>,
 );
 
 export const hashName = z.enum(["poseidon2", "sha256", "blake3"]);
 
-export const rootShape = namedShape("root", "A digest, or null for the empty tree.", bytes.nullable());
+export const hexRoot = named("root", "A digest, or null for the empty tree.", bytes.nullable());
 
-export const binding = namedShape("binding", "A key and its value.", z.object({ key: bytes, value: bytes }));
+export const binding = named("binding", "A key and its value.", z.object({ key: bytes, value: bytes }));
 
 const unknownOpcode = z.object({ op: z.string().regex(/^(?:[^SOLN].*|[SLN].+|O[^L].*|OL.+)$/) });
 
-export const opcode = namedShape(
+export const opcode = named(
   "opcode",
   "One step of a transcript. An invalid case may hold an opcode that does not exist.",
   z.union([
     z.object({ op: z.literal("S"), digest: bytes }),
-    z.object({ op: z.literal("O"), depth: integerShape, region: bytes, left: bytes, right: bytes }),
+    z.object({ op: z.literal("O"), depth: integer, region: bytes, left: bytes, right: bytes }),
     z.object({ op: z.literal("OL"), key: bytes, value: bytes }),
     z.object({ op: z.literal("L") }),
-    z.object({ op: z.literal("N"), depth: integerShape }),
+    z.object({ op: z.literal("N"), depth: integer }),
     unknownOpcode,
   ]) as z.ZodType as z.ZodType<Opcode>,
 );
 
-const steps = namedShape(
+const steps = named(
   "steps",
   "The junctions of a path, from the leaf towards the root.",
-  listShape(z.object({ depth: integerShape, sibling: bytes })),
+  arrayOf(z.object({ depth: integer, sibling: bytes })),
 );
 
-export const certificate = namedShape(
+export const certificate = named(
   "certificate",
   "A path and the leaf where it ends, or null for the empty certificate.",
   z.object({ steps, terminal: binding }).nullable(),

@@ -8,7 +8,9 @@
  *
  * @module
  */
+
 import { utf8ToBytes } from "@noble/hashes/utils.js";
+import { Mutex } from "../../fri/support/mutex.js";
 import type { Root } from "../../spec/1-hashing/suite.js";
 import type { SoundSuite } from "../../spec/1-hashing/suites.js";
 import type { Binding } from "../../spec/2-accumulator/maps.js";
@@ -34,8 +36,7 @@ import type { StoredState } from "./tree/state.js";
 export class Dictionary {
   readonly #state: StoredState;
   readonly #backendFor: BackendSource;
-  /** Settles when the rounds asked for so far have. */
-  #queue: Promise<unknown> = Promise.resolve();
+  readonly #rounds = new Mutex();
 
   /** @internal */
   constructor(state: StoredState, backendFor: BackendSource) {
@@ -75,9 +76,7 @@ export class Dictionary {
     batch: readonly Binding[],
     options: ProveOptions = {},
   ): Promise<ProvedRound & { round: number | null }> {
-    const result = this.#queue.then(() => this.#prove(batch, options));
-    this.#queue = result.catch(() => {});
-    return result;
+    return this.#rounds.run(() => this.#prove(batch, options));
   }
 
   /** The stored proof of a round, counted from 1. */
@@ -99,7 +98,7 @@ export class Dictionary {
 
   /** Waits for the rounds under way. */
   async close(): Promise<void> {
-    await this.#queue;
+    await this.#rounds.idle();
     await this.#state.close();
   }
 

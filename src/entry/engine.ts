@@ -12,6 +12,7 @@ export { columnOf, type Trace, zeroTrace } from "../../air/engine/trace.js";
 export type { Budget } from "../../air/security/budget.js";
 export { P } from "../../spec/primitives/field.js";
 export { Rejection } from "../../spec/support/rejection.js";
+export type { RejectionRule } from "../../spec/support/rules.js";
 export { InputError } from "../base/input-error.js";
 export type { ProveOptions } from "../dictionary/prover.js";
 export { type AirVerifier, airVerifier, proveAir } from "../engine/own-air.js";

@@ -16,3 +16,4 @@ export { type Certified, verifyCertificate } from "../../spec/5-certificates/ver
 export { nextRoot } from "../../spec/6-insertion/update.js";
 export { generateRound } from "../../spec/7-rounds/generator.js";
 export { Rejection } from "../../spec/support/rejection.js";
+export type { RejectionRule } from "../../spec/support/rules.js";

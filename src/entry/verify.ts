@@ -8,6 +8,7 @@ export { programsDigest } from "../../recursion/history/verifier.js";
 export type { Equivocation } from "../../spec/9-network/evidence.js";
 export type { Genesis } from "../../spec/9-network/genesis.js";
 export { Rejection } from "../../spec/support/rejection.js";
+export type { RejectionRule } from "../../spec/support/rules.js";
 export { InputError } from "../base/input-error.js";
 export { parseGenesis } from "../network/protocol/genesis.js";
 export { type Audit, audit } from "../verifiers/audit.js";

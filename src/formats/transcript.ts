@@ -14,7 +14,7 @@
  *             0x04 N   ‖ depth (1)
  * ```
  *
- * `root` and `value` are as in bytes.ts. Nothing may follow, and neither count may exceed 2^23.
+ * `root` and `value` are as in docs/formats.md. Nothing may follow, and neither count may exceed 2^23.
  *
  * @module
  */
@@ -24,15 +24,37 @@ import { type Binding, sortedByKey } from "../../spec/2-accumulator/maps.js";
 import type { Opcode, Round } from "../../spec/3-transcripts/round.js";
 import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
 import { compareBytes } from "../../spec/primitives/bits.js";
-import { Reader, Writer } from "../../spec/support/bytes.js";
-import { frame, unframe } from "../../spec/support/frame.js";
+import {
+  blob,
+  bytes32,
+  type Codec,
+  format,
+  list,
+  root,
+  struct,
+  uint,
+  union,
+} from "../../spec/support/codec.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import { InputError } from "../base/input-error.js";
 import { JUNCTIONS, NEW_LEAF } from "./opcodes.js";
 
-const VERSION = 1;
 const MAX_COUNT = 2 ** 23;
-const TAGS = { S: 0, O: 1, OL: 2, L: 3, N: 4 } as const;
+
+const [binding, depth] = [{ key: bytes32, value: blob() }, uint(1)];
+const opening = { depth, region: bytes32, left: bytes32, right: bytes32 };
+const opcodes = { S: { digest: bytes32 }, O: opening, OL: binding, L: {}, N: { depth } };
+const tagged = union<"op", Opcode>("op", opcodes, "unknown-opcode");
+const shared = (read: Opcode): Opcode =>
+  read.op === "L" ? NEW_LEAF : read.op === "N" ? JUNCTIONS[read.depth] : read;
+const opcode: Codec<Opcode> = { ...tagged, read: (input, what) => shared(tagged.read(input, what)) };
+const layout = struct<Round>({
+  oldRoot: root,
+  newRoot: root,
+  batch: list(struct<Binding>(binding), MAX_COUNT, "limit"),
+  transcript: list(opcode, MAX_COUNT, "limit"),
+});
+const TRANSCRIPT = format("transcript", 1, layout);
 
 export function encodeTranscript({ oldRoot, newRoot, batch, transcript }: Round): Uint8Array {
   if (transcript.length > MAX_COUNT) {
@@ -40,18 +62,7 @@ export function encodeTranscript({ oldRoot, newRoot, batch, transcript }: Round)
       `a transcript has at most ${MAX_COUNT} opcodes, not ${transcript.length}; split the batch`,
     );
   }
-  const out = new Writer().root(oldRoot).root(newRoot).u32(batch.length);
-  for (const { key, value } of sortedByKey(batch)) out.bytes(key).value(value);
-  out.u32(transcript.length);
-  for (const opcode of transcript) {
-    out.byte(TAGS[opcode.op]);
-    if (opcode.op === "S") out.bytes(opcode.digest);
-    else if (opcode.op === "O")
-      out.byte(opcode.depth).bytes(opcode.region).bytes(opcode.left).bytes(opcode.right);
-    else if (opcode.op === "OL") out.bytes(opcode.key).value(opcode.value);
-    else if (opcode.op === "N") out.byte(opcode.depth);
-  }
-  return frame("transcript", VERSION, out.finish());
+  return TRANSCRIPT.encode({ oldRoot, newRoot, batch: sortedByKey(batch), transcript });
 }
 
 export function opcodeBytes(opcode: Opcode): number {
@@ -60,16 +71,13 @@ export function opcodeBytes(opcode: Opcode): number {
 
 /** The round that a file claims, unverified. */
 export function decodeTranscript(bytes: Uint8Array): Round {
-  const reader = new Reader(unframe("transcript", VERSION, bytes));
-  const [oldRoot, newRoot] = [reader.root("the old root"), reader.root("the new root")];
-  const batch = readList(reader, "bindings", readBinding);
+  const round = TRANSCRIPT.decode(bytes);
+  const { batch } = round;
   // Algorithm 2 takes a batch in any order, but a round must have one encoding.
   const disorder = batch.findIndex(({ key }, i) => i > 0 && compareBytes(batch[i - 1].key, key) >= 0);
   if (disorder !== -1)
     throw new Rejection("batch-order", `the key of binding ${disorder} must exceed the one before`);
-  const transcript = readList(reader, "opcodes", readOpcode);
-  reader.end();
-  return { oldRoot, newRoot, batch, transcript };
+  return round;
 }
 
 /** The round that a file proves. Throws a `Rejection` if it proves none. */
@@ -77,39 +85,4 @@ export function verifyTranscriptFile(bytes: Uint8Array): Round {
   const round = decodeTranscript(bytes);
   verifyTranscript(sha256, round);
   return round;
-}
-
-/** Grows with the items that are there, not with the count that is claimed. */
-function readList<T>(reader: Reader, what: string, readItem: (reader: Reader) => T): T[] {
-  const count = reader.u32(`the number of ${what}`);
-  if (count > MAX_COUNT)
-    throw new Rejection("limit", `a transcript has at most ${MAX_COUNT} ${what}, not ${count}`);
-  const items: T[] = [];
-  while (items.length < count) items.push(readItem(reader));
-  return items;
-}
-
-function readBinding(reader: Reader): Binding {
-  return { key: reader.bytes(32, "a key"), value: reader.value("a value") };
-}
-
-function readOpcode(reader: Reader): Opcode {
-  const tag = reader.byte("an opcode");
-  switch (tag) {
-    case TAGS.S:
-      return { op: "S", digest: reader.bytes(32, "an opcode") };
-    case TAGS.O: {
-      const depth = reader.byte("an opcode");
-      const [region, left, right] = [0, 1, 2].map(() => reader.bytes(32, "an opcode"));
-      return { op: "O", depth, region, left, right };
-    }
-    case TAGS.OL:
-      return { op: "OL", ...readBinding(reader) };
-    case TAGS.L:
-      return NEW_LEAF;
-    case TAGS.N:
-      return JUNCTIONS[reader.byte("an opcode")];
-    default:
-      throw new Rejection("unknown-opcode", `no opcode has the tag ${tag}`, "Algorithm 2");
-  }
 }

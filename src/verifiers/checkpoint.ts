@@ -4,7 +4,7 @@
  * @module
  */
 import type { CheckpointStatement } from "../../recursion/history/checkpoint.js";
-import { verifyHistoryProof as verifyStark } from "../../recursion/history/verifier.js";
+import { verifyHistoryProof } from "../../recursion/history/verifier.js";
 import type { Genesis } from "../../spec/9-network/genesis.js";
 import { InputError } from "../base/input-error.js";
 
@@ -25,5 +25,5 @@ export function verifyCheckpoint(file: Uint8Array, genesis: Genesis): Checkpoint
   if (!(genesis?.digest instanceof Uint8Array)) {
     throw new InputError("a checkpoint is checked against a genesis, as parseGenesis returns it");
   }
-  return verifyStark(file, genesis);
+  return verifyHistoryProof(file, genesis);
 }

@@ -7,7 +7,7 @@ import { verifyRound } from "../../air/round/verifier.js";
 import { isFoldable } from "../../recursion/history/protocol.js";
 import type { Genesis } from "../../spec/9-network/genesis.js";
 import type { ProofVerifier } from "../../spec/9-network/round.js";
-import { Rejection } from "../../spec/support/rejection.js";
+import { mismatch, Rejection } from "../../spec/support/rejection.js";
 import { verifyTranscriptFile } from "../formats/transcript.js";
 import { profileOf } from "../network/protocol/genesis.js";
 
@@ -16,12 +16,7 @@ export function proofVerifier(genesis: Genesis): ProofVerifier {
   if (genesis.suiteName === "sha256") return verifyTranscriptFile;
   return (proof) => {
     const proved = verifyRound(proof);
-    if (proved.profile !== profile) {
-      throw new Rejection(
-        "profile",
-        `this network takes proofs of the profile ${profile}, not ${proved.profile}`,
-      );
-    }
+    if (proved.profile !== profile) throw mismatch("profile", "the proof's profile", profile, proved.profile);
     // One certified round that the recursion cannot verify would end the folding of the history for good.
     if (isFoldable(genesis) && proved.segments.some(({ sizeClass }) => sizeClass === undefined)) {
       throw new Rejection("size-class", "this network takes only proofs that are padded to a size class");

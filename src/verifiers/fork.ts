@@ -20,9 +20,9 @@ import {
 } from "../../spec/9-network/history.js";
 import { type Seal, type TrustBase, verifySeal, verifyTrustBase } from "../../spec/9-network/trust-base.js";
 import { equalBytes } from "../../spec/primitives/bits.js";
+import { blob, bytes32, format, list, optional, struct, union } from "../../spec/support/codec.js";
 import { Rejection } from "../../spec/support/rejection.js";
-import { blob, format, list, optional, struct, union } from "../network/protocol/codec.js";
-import { bytes32, counter, seal, trustBase } from "../network/protocol/parts.js";
+import { counter, seal, trustBase } from "../network/protocol/parts.js";
 import { type CoreState, coreState, stateHash } from "../network/protocol/state.js";
 import { verifyCheckpoint } from "./checkpoint.js";
 

@@ -5,7 +5,7 @@
  */
 import * as spec from "../../spec/9-network/evidence.js";
 import type { Genesis } from "../../spec/9-network/genesis.js";
-import { type KeyStatement, verifyFullProof as verifyDecoded } from "../../spec/9-network/key-proof.js";
+import { type KeyStatement, verifyFullProof } from "../../spec/9-network/key-proof.js";
 import type { TrustBase } from "../../spec/9-network/trust-base.js";
 import { InputError } from "../base/input-error.js";
 import { EVIDENCE, KEY_PROOF } from "../network/protocol/proofs.js";
@@ -33,7 +33,7 @@ export function verifyKeyProof(
   if (!(key instanceof Uint8Array)) throw new InputError("a key is a Uint8Array of 32 bytes");
   const proof = KEY_PROOF.decode(file);
   demand("key", proof.key, key);
-  const statement = verifyDecoded(genesis, proof, known);
+  const statement = verifyFullProof(genesis, proof, known);
   return { ...statement, trustBase: [...known, ...proof.trustBase.slice(known.length)] };
 }
 
@@ -54,7 +54,7 @@ export function findEvidence(
 ): Uint8Array | undefined {
   const [a, b] = [first, second].map((file) => {
     const proof = KEY_PROOF.decode(file);
-    verifyDecoded(genesis, proof);
+    verifyFullProof(genesis, proof);
     return proof.certificate.seal && { seal: proof.certificate.seal, trustBase: proof.trustBase };
   });
   const evidence = a === null || b === null ? undefined : spec.findEquivocation(genesis, a, b);

@@ -38,8 +38,8 @@ export function verifyRoundFile(bytes: Uint8Array, expected: RoundExpectations):
   // The identity transition holds no STARK, and is as true under one profile as under another.
   const isIdentity = statement.kind === "round-proof" && equalRoots(statement.oldRoot, statement.newRoot);
   if (!isIdentity) demand("profile", statement.profile, expected.profile);
-  demand("old root", statement.oldRoot, expected.oldRoot);
-  demand("new root", statement.newRoot, expected.newRoot);
+  demand("old-root", statement.oldRoot, expected.oldRoot);
+  demand("new-root", statement.newRoot, expected.newRoot);
   return statement;
 }
 

@@ -1,4 +1,4 @@
-/** The application against the requirements of ABCI, with the test in place of the engine. */
+/** The application against the requirements of ABCI, with the test in place of CometBFT. */
 import { mkdirSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import {
@@ -139,7 +139,7 @@ test("a proof is verified once on its way, and a fault of the verifier is no ver
   expect([codes(decide(other, sound)), calls]).toEqual([[0, 0], 3]);
 });
 
-test("an epoch change becomes validator updates, unless the engine could not use them", async () => {
+test("an epoch change becomes validator updates, unless CometBFT could not use them", async () => {
   const { folder, roster, replica, decide } = await setUp();
   const [v0, ...staying] = roster.validators;
   const v4 = addValidator(folder, "v4");

@@ -5,8 +5,8 @@ import { createServer } from "node:net";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { supervise } from "../../src/committee/child.js";
-import { engineStatus } from "../../src/committee/cometbft.js";
-import { named, readRoster } from "../../src/committee/roster.js";
+import { cometBftStatus } from "../../src/committee/cometbft.js";
+import { memberNamed, readRoster } from "../../src/committee/roster.js";
 import { NetworkClient } from "../../src/network/client/client.js";
 import { remoteCore } from "../../src/network/client/remote.js";
 import { Archive } from "../../src/network/server/archive/archive.js";
@@ -69,7 +69,7 @@ export class Cluster {
     await this.#run(name, ["committee", "validator", this.#folder, name]);
   }
 
-  /** Signals a role, and waits until it has ended; for a validator, until its engine has too. */
+  /** Signals a role, and waits until it has ended; for a validator, until its CometBFT has too. */
   async kill(name: string, signal = "SIGKILL") {
     const pid = this.#pids.get(name);
     this.#pids.delete(name);
@@ -83,7 +83,7 @@ export class Cluster {
     };
     await this.until(`${name} has ended`, isGone);
     if (!name.startsWith("v")) return;
-    await this.until(`the engine of ${name} has ended`, () =>
+    await this.until(`CometBFT of ${name} has ended`, () =>
       this.engine(name).then(
         () => false,
         () => true,
@@ -97,7 +97,7 @@ export class Cluster {
   }
 
   member(name: string) {
-    return named(readRoster(this.#folder).validators, name);
+    return memberNamed(readRoster(this.#folder).validators, name);
   }
 
   /** One validator, asked alone. */
@@ -106,7 +106,7 @@ export class Cluster {
   }
 
   engine(name: string) {
-    return engineStatus(this.member(name).rpc, AbortSignal.timeout(PATIENCE_MS));
+    return cometBftStatus(this.member(name).rpc, AbortSignal.timeout(PATIENCE_MS));
   }
 
   async mempoolSize(name: string) {

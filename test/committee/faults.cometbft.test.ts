@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { decodeRoundProof } from "../../air/round/envelope.js";
-import { engineAddress } from "../../src/committee/keys.js";
+import { cometBftAddress } from "../../src/committee/keys.js";
 import { committeeLink } from "../../src/committee/peers.js";
 import { runValidator } from "../../src/committee/validator.js";
 import { KEY_PROOF } from "../../src/network/protocol/proofs.js";
@@ -54,7 +54,7 @@ test("with two down nothing is certified, and nothing is lost once they return",
   const bothHaveIt = async () => (await cluster.mempoolSize("v2")) + (await cluster.mempoolSize("v3")) === 2;
   await cluster.until("both survivors hold the request", bothHaveIt);
 
-  // That nothing happens can only be seen over time: here, several of the engine's timeouts.
+  // That nothing happens can only be seen over time: here, several of CometBFT's timeouts.
   expect(await cluster.client.prove(waiting.key, { waitMs: 8000 })).toMatchObject({
     relation: "non-inclusion",
     round: before.state.round,
@@ -95,7 +95,7 @@ test("an invalid proof is never certified, even when a proposer includes it", as
       return cluster.mempoolSize("v1");
     });
     const refusal = new RegExp(
-      `(v\\d).* refused block (\\d+) of proposer ${engineAddress(cluster.member("v1").engineKey)}`,
+      `(v\\d).* refused block (\\d+) of proposer ${cometBftAddress(cluster.member("v1").engineKey)}`,
     );
     const [, name, height] = await cluster.until("an honest validator has refused its block", () =>
       cluster.log.map((line) => refusal.exec(line)).find(Boolean),

@@ -56,7 +56,7 @@ export function damaged(update) {
   return { ...update, proof: update.proof.with(at, update.proof[at] ^ 1) };
 }
 
-/** A validator's application as after a start, for a test to drive in place of the engine. */
+/** A validator's application as after a start, for a test to drive in place of CometBFT. */
 export function openApplication(
   folder,
   name,

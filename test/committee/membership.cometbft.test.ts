@@ -21,7 +21,7 @@ function committee(command, ...args) {
 beforeAll(() => cluster.start());
 afterAll(() => cluster.stop());
 
-test("a request far above the engine's default limits is certified", async () => {
+test("a request far above CometBFT's default limits is certified", async () => {
   await cluster.kill("1", "SIGTERM");
   const batch = Array.from({ length: 5000 }, () => ({ ...binding("1"), value: new Uint8Array(1024) }));
   const { bytes, newRoot } = await request(folder, "1", [], batch);
@@ -84,13 +84,13 @@ test("old blocks are pruned, and a new validator catches up from a snapshot and 
   expect(joined.voting).toBe(false);
 });
 
-test("an epoch change also changes the engine's validator set", async () => {
+test("an epoch change also changes CometBFT's validator set", async () => {
   const old = binding("0");
   await cluster.record(old);
   const { round, epoch } = committee("epoch", "v1", "v2", "v3", "v4");
   expect(epoch).toBe(1);
   await cluster.archived(round, "v1", "v2", "v3", "v4");
-  await cluster.until("the engine has exchanged v0 for v4", async () => {
+  await cluster.until("CometBFT has exchanged v0 for v4", async () => {
     return (await cluster.engine("v4")).voting && !(await cluster.engine("v0")).voting;
   });
 

@@ -6,14 +6,14 @@ import { createServer } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { lockFolder } from "../../src/base/disk.js";
-import { COMETBFT_VERSION, findEngine } from "../../src/committee/cometbft.js";
-import { configureEngineHome, parseTrustedBlock } from "../../src/committee/cometbft-home.js";
+import { COMETBFT_VERSION, findCometBft } from "../../src/committee/cometbft.js";
+import { configureCometBftHome, parseTrustedBlock } from "../../src/committee/cometbft-home.js";
 import { approveEpoch } from "../../src/committee/epoch.js";
 import { readValidatorSecrets } from "../../src/committee/keys.js";
 import { readRoster, rosterPath } from "../../src/committee/roster.js";
 import {
   addValidator,
-  engineFolder,
+  cometBftFolder,
   initCommittee,
   readCommittee,
   resyncValidator,
@@ -40,15 +40,15 @@ test("without CometBFT, init works and start says how to install it", () => {
   });
 });
 
-test("the engine is found where Go installs it, and only in the right version", () => {
+test("CometBFT is found where Go installs it, and only in the right version", () => {
   const env = { PATH: scratch(), GOBIN: scratch() };
   const install = (version) =>
     writeFileSync(join(env.GOBIN, "cometbft"), `#!/bin/sh\necho ${version}\n`, { mode: 0o755 });
-  expect(() => findEngine(env)).toThrow(/not installed/);
+  expect(() => findCometBft(env)).toThrow(/not installed/);
   install("1.0.1");
-  expect(() => findEngine(env)).toThrow(/is version 1\.0\.1/);
+  expect(() => findCometBft(env)).toThrow(/is version 1\.0\.1/);
   install("0.38.26");
-  expect(findEngine(env)).toBe(join(env.GOBIN, "cometbft"));
+  expect(findCometBft(env)).toBe(join(env.GOBIN, "cometbft"));
 });
 
 test.each([".ci/run", "docs/committee.md"])("%s installs the pinned release", (path) => {
@@ -104,7 +104,7 @@ test("a resync drops the blocks of a stopped validator, but never its last vote"
   const { folder, genesis, roster } = committeeFolder();
   const home = validatorFolder(folder, "v0");
   const [blocks, lastVote] = ["blockstore.db", "priv_validator_state.json"].map((name) =>
-    join(engineFolder(home), "data", name),
+    join(cometBftFolder(home), "data", name),
   );
   for (const path of [blocks, lastVote]) writeFileSync(path, "kept");
   const trusted = parseTrustedBlock(`7:${"ab".repeat(32)}`);
@@ -121,12 +121,12 @@ test("a resync drops the blocks of a stopped validator, but never its last vote"
     secrets: readValidatorSecrets(home),
     socket: "s",
   };
-  configureEngineHome(engineFolder(home), settings);
-  expect(readFileSync(join(engineFolder(home), "config", "config.toml"), "utf8")).toContain(
+  configureCometBftHome(cometBftFolder(home), settings);
+  expect(readFileSync(join(cometBftFolder(home), "config", "config.toml"), "utf8")).toContain(
     "trust_height = 7",
   );
   rmSync(lastVote);
-  expect(() => configureEngineHome(engineFolder(home), settings)).toThrow(/could vote twice/);
+  expect(() => configureCometBftHome(cometBftFolder(home), settings)).toThrow(/could vote twice/);
 });
 
 test("approvals of an epoch change add up from host to host", () => {
@@ -147,13 +147,13 @@ test("approvals of an epoch change add up from host to host", () => {
   expect(() => approveEpoch(folder, state, genesis.committee, approvals)).toThrow(/not for these validators/);
 });
 
-test("an engine that will not stop by itself still ends with its validator", async () => {
+test("CometBFT that will not stop by itself still ends with its validator", async () => {
   const [program, socket] = [join(scratch(), "cometbft"), join(scratch(), "alive")];
   const stubborn = `process.on("SIGTERM", () => {}); require("node:net").connect(${JSON.stringify(socket)})`;
   writeFileSync(program, `#!${process.execPath}\n${stubborn}`, { mode: 0o755 });
   const server = createServer().listen(socket);
   const module = new URL("../../dist/src/committee/cometbft.js", import.meta.url).href;
-  const script = `(await import(process.argv[1])).startEngine(process.argv[2], "", console.log)`;
+  const script = `(await import(process.argv[1])).startCometBft(process.argv[2], "", console.log)`;
   const validator = spawn(process.execPath, ["--input-type=module", "-e", script, module, program]);
   const [engine] = await once(server, "connection");
   onTestFinished(() => {

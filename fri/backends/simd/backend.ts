@@ -4,6 +4,7 @@
  * @module
  */
 
+import { Mutex } from "../../support/mutex.js";
 import { pause, SLICE_MS } from "../../support/pause.js";
 import type { Backend, Job } from "../backend.js";
 import { Arena } from "./arena.js";
@@ -35,7 +36,7 @@ export function simdBackend(workers?: Workers): Backend {
   const [scratch, ...workerScratch] = Array.from({ length: 1 + (workers?.count ?? 0) }, () =>
     arena.reserve(SCRATCH_BYTES),
   );
-  let lastScope: Promise<unknown> = Promise.resolve();
+  const scopes = new Mutex();
 
   function scoped<T>(work: () => T): T {
     const { top } = arena;
@@ -86,13 +87,9 @@ export function simdBackend(workers?: Workers): Backend {
     run: (jobs) => scopedAsync(() => run(jobs)),
     runNow: (jobs) => scoped(() => runNow(jobs)),
     scoped,
-    exclusive(work) {
-      const result = lastScope.then(() => scopedAsync(work));
-      lastScope = result.catch(() => {});
-      return result;
-    },
+    exclusive: (work) => scopes.run(() => scopedAsync(work)),
     async close() {
-      await lastScope;
+      await scopes.idle();
       await workers?.close();
     },
   };

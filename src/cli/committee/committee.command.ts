@@ -30,7 +30,7 @@ export function registerCommittee(program: Command): void {
     .option("--port <n>", "the first of the ports to use (default: 26700)", integerArgument(1, 65535))
     .option(
       "--retain-blocks <n>",
-      "how many blocks an engine keeps (default: 10000)",
+      "how many blocks CometBFT keeps (default: 10000)",
       integerArgument(16, 2 ** 30),
     )
     .addOption(suiteOption())
@@ -47,7 +47,7 @@ export function registerCommittee(program: Command): void {
 
   committee
     .command("validator")
-    .description("run one validator with its engine, until interrupted")
+    .description("run one validator with its CometBFT, until interrupted")
     .argument("<dir>", FOLDER)
     .argument("<name>", NAME)
     .action(async (dir, name, _, command) => (await running()).validator(dir, name, wantsJson(command)));

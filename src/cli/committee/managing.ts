@@ -6,12 +6,12 @@
 import { existsSync } from "node:fs";
 import { equalBytes } from "../../../spec/primitives/bits.js";
 import { InputError } from "../../base/input-error.js";
-import { engineStatus } from "../../committee/cometbft.js";
+import { cometBftStatus } from "../../committee/cometbft.js";
 import { parseTrustedBlock } from "../../committee/cometbft-home.js";
 import { within } from "../../committee/deadline.js";
 import { approveEpoch, laggards } from "../../committee/epoch.js";
 import { committeeLink, remoteValidator } from "../../committee/peers.js";
-import { named, readRoster, rosterPath } from "../../committee/roster.js";
+import { memberNamed, readRoster, rosterPath } from "../../committee/roster.js";
 import {
   addValidator,
   type CommitteeOptions,
@@ -78,7 +78,7 @@ export async function committeeStatus(folder: string): Promise<Report> {
   const asking = members.map(async (member) => {
     const [certified, engine] = await Promise.all([
       orNull((signal) => remoteValidator(member).latest(signal)),
-      orNull((signal) => engineStatus(member.rpc, signal)),
+      orNull((signal) => cometBftStatus(member.rpc, signal)),
     ]);
     return { name: member.name, round: certified?.state.round ?? null, engine };
   });
@@ -111,7 +111,7 @@ export async function runCommitteeEpoch(
   { approvals }: { approvals?: string },
 ): Promise<Report> {
   const { validators } = readRoster(folder);
-  const members = [...new Set(names)].sort().map((name) => named(validators, name));
+  const members = [...new Set(names)].sort().map((name) => memberNamed(validators, name));
   if (approvals !== undefined) await checkOutput(approvals);
   const earlier =
     approvals !== undefined && existsSync(approvals)

@@ -10,7 +10,7 @@ import * as F from "../../../spec/primitives/field.js";
 import { limbs as limbsOf } from "../../../spec/primitives/limbs.js";
 import { permute, WIDTH } from "../../../spec/primitives/poseidon2.js";
 import { defineGroup } from "../group.js";
-import { bytes, ext, integerShape, wordsShape } from "../shapes.js";
+import { bytes, ext, integer, wordsShape } from "../shapes.js";
 import { ONES, ZERO_DIGEST } from "../slips.js";
 
 const statement = "Section 7.5";
@@ -20,12 +20,12 @@ export const field = defineGroup({
   name: "field",
   statement,
   description: "Compute a + b, a − b, a · b and 1/a in BabyBear. The inverse of zero is null.",
-  input: z.object({ a: integerShape, b: integerShape }),
+  input: z.object({ a: integer, b: integer }),
   output: z.object({
-    sum: integerShape,
-    difference: integerShape,
-    product: integerShape,
-    inverse: integerShape.nullable(),
+    sum: integer,
+    difference: integer,
+    product: integer,
+    inverse: integer.nullable(),
   }),
   cases({ random }) {
     const pairs: [string, string, number[]][] = [
@@ -51,8 +51,8 @@ export const subgroupGroup = defineGroup({
   name: "subgroup",
   statement,
   description: "Give the generator of the subgroup of order 2^logOrder.",
-  input: z.object({ logOrder: integerShape }),
-  output: z.object({ generator: integerShape }),
+  input: z.object({ logOrder: integer }),
+  output: z.object({ generator: integer }),
   cases: () =>
     [0, 1, 2, 3, 5, 8, 16, 26, 27].map((logOrder) => ({
       id: `order-${logOrder}`,
@@ -92,7 +92,7 @@ export const permutation = defineGroup({
   name: "permutation",
   statement,
   description: "Apply Poseidon2 to a state of 16 elements.",
-  input: z.object({ state: z.array(integerShape).length(WIDTH) }),
+  input: z.object({ state: z.array(integer).length(WIDTH) }),
   output: z.object({ state: wordsShape }),
   cases({ random }) {
     const state = (at: (i: number) => number): number[] => Array.from({ length: WIDTH }, (_, i) => at(i));

@@ -16,7 +16,7 @@ import { prefix } from "../../../spec/primitives/bits.js";
 import { Rejection } from "../../../spec/support/rejection.js";
 import { type Context, type DraftCase, defineGroup } from "../group.js";
 import type { Random } from "../random.js";
-import { binding, bytes, certificate, listShape, rootShape } from "../shapes.js";
+import { arrayOf, binding, bytes, certificate, hexRoot } from "../shapes.js";
 import { checkCase, EDGE_DEPTHS, flipped, ONES, unreduced, ZERO_DIGEST } from "../slips.js";
 
 export interface Lookup {
@@ -95,7 +95,7 @@ export const certifying = defineGroup({
   statement: "Theorem 1",
   description: "Make the certificate for a key, present or absent, in the tree of these bindings.",
   perSuite: true,
-  input: z.object({ bindings: listShape(binding), key: bytes }),
+  input: z.object({ bindings: arrayOf(binding), key: bytes }),
   output: z.object({ certificate }),
   cases: ({ random }) => [...presentKeys(random), ...absentKeys(random)],
   answer: ({ bindings, key }, suite) => ({ certificate: certify(suite, treeOf(bindings), key) }),
@@ -107,7 +107,7 @@ export const certificates = defineGroup({
   description:
     "Verify a certificate for a key against a root. Give the key's value, or null if it is absent.",
   perSuite: true,
-  input: z.object({ root: rootShape, key: bytes, certificate }),
+  input: z.object({ root: hexRoot, key: bytes, certificate }),
   output: z.object({ value: bytes.nullable() }),
   cases({ random, suite }): DraftCase<Claim>[] {
     const honest = [...presentKeys(random), ...absentKeys(random)];
@@ -188,8 +188,8 @@ export const update = defineGroup({
   description:
     "Verify that the binding's key is absent under the root. Give the next root and the derived certificate.",
   perSuite: true,
-  input: z.object({ root: rootShape, certificate, binding }),
-  output: z.object({ root: rootShape, certificate }),
+  input: z.object({ root: hexRoot, certificate, binding }),
+  output: z.object({ root: hexRoot, certificate }),
   cases({ random, suite }) {
     const insertion = (from: Lookup, key = from.key, value = random.bytes()) => {
       const { root, certificate } = claimOfCase(suite, from);

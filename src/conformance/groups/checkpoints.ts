@@ -22,7 +22,7 @@ import { createGenesis } from "../../../spec/9-network/genesis.js";
 import { HEADER_LIMIT } from "../../../spec/9-network/hash.js";
 import { ANY_RULE, defineGroup } from "../group.js";
 import { Rehearsal } from "../rehearsal.js";
-import { blobShape, bytes, integerShape } from "../shapes.js";
+import { bytes, hexBlob, integer } from "../shapes.js";
 import { unreduced } from "../slips.js";
 import { fileCase } from "./files.js";
 import { fileOf, genesisFile, genesisOf } from "./sharding.js";
@@ -31,8 +31,8 @@ export const checkpoint = defineGroup({
   name: "checkpoint",
   statement: "Definition 12",
   description: "Verify a checkpoint against a genesis and the pinned programs. Give n, c, R and D.",
-  input: z.object({ genesis: genesisFile, file: blobShape }),
-  output: z.object({ rounds: integerShape, schemeCommitment: bytes, globalRoot: bytes, historyRoot: bytes }),
+  input: z.object({ genesis: genesisFile, file: hexBlob }),
+  output: z.object({ rounds: integer, schemeCommitment: bytes, globalRoot: bytes, historyRoot: bytes }),
   async cases({ random, suite, attach }) {
     const network = new Rehearsal(random, suite);
     const [backend, batch] = [localBackend(), network.bindings("1", 2)];

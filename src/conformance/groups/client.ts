@@ -10,7 +10,7 @@ import { roundMessage, type Seal } from "../../../spec/9-network/trust-base.js";
 import { EVIDENCE, KEY_PROOF } from "../../network/protocol/proofs.js";
 import { defineGroup } from "../group.js";
 import { Rehearsal } from "../rehearsal.js";
-import { bytes, integerShape, listShape } from "../shapes.js";
+import { arrayOf, bytes, integer } from "../shapes.js";
 import { fileOf, genesisFile, genesisOf } from "./sharding.js";
 
 export const keyProof = defineGroup({
@@ -20,7 +20,7 @@ export const keyProof = defineGroup({
     "Verify the file of a key's full proof, and give its round and the value that it shows, if any.",
   perSuite: true,
   input: z.object({ genesis: genesisFile, file: bytes }),
-  output: z.object({ round: integerShape, value: bytes.nullable() }),
+  output: z.object({ round: integer, value: bytes.nullable() }),
   cases({ random, suite }) {
     const network = new Rehearsal(random, suite);
     const genesis = fileOf(network.genesis);
@@ -143,7 +143,7 @@ export const evidenceGroup = defineGroup({
   description:
     "Verify a file of evidence, and give the keys that signed both seals, in the order of the first.",
   input: z.object({ genesis: genesisFile, file: bytes }),
-  output: z.object({ epoch: integerShape, round: integerShape, signers: listShape(bytes) }),
+  output: z.object({ epoch: integer, round: integer, signers: arrayOf(bytes) }),
   cases({ random, suite }) {
     const network = new Rehearsal(random, suite);
     const start = network.certified;

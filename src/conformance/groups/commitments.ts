@@ -18,7 +18,7 @@ import { P } from "../../../spec/primitives/field.js";
 import { DIGEST_WORDS, rawWords, wordsToDigest } from "../../../spec/primitives/sponge.js";
 import { bytesOfWords, wordsOfBytes } from "../../../spec/support/bytes.js";
 import { type DraftCase, defineGroup } from "../group.js";
-import { blobShape, bytes, ext, hashName, integerShape, listShape, wordsShape } from "../shapes.js";
+import { arrayOf, bytes, ext, hashName, hexBlob, integer, wordsShape } from "../shapes.js";
 
 const statement = "Section 7.5";
 
@@ -28,9 +28,9 @@ export const challenger = defineGroup({
   description:
     "Start a challenger. At each step absorb the message, then draw so many samples. Give all samples.",
   input: z.object({
-    steps: listShape(z.object({ message: z.array(ext).min(1), samples: z.int().min(0).max(64) })),
+    steps: arrayOf(z.object({ message: z.array(ext).min(1), samples: z.int().min(0).max(64) })),
   }),
-  output: z.object({ samples: listShape(ext) }),
+  output: z.object({ samples: arrayOf(ext) }),
   cases({ random }) {
     const [a, b, c, d] = [0, 1, 2, 3].map(() => random.ext());
     const run = (id: string, reason: string, ...steps: [Ext[], number][]) => ({
@@ -64,7 +64,7 @@ export const commitmentHash = defineGroup({
   description:
     "Hash a row. Give its digest, the hash of the pair (that digest, right), and that digest as absorbed.",
   input: z.object({ hash: hashName, row: wordsShape, right: bytes }),
-  output: z.object({ digest: bytes, pair: bytes, absorbed: listShape(ext) }),
+  output: z.object({ digest: bytes, pair: bytes, absorbed: arrayOf(ext) }),
   cases: ({ random, suite }) =>
     hashName.options.flatMap((hash) =>
       [1, 8, 13, ...(hash === "blake3" ? [257] : [])].map((width) => ({
@@ -126,7 +126,7 @@ export const merkleRoot = defineGroup({
   name: "merkle-root",
   statement,
   description: "Commit to matrices whose cell (row, column) is first + row · width + column, modulo p.",
-  input: z.object({ hash: hashName, matrices: z.array(dimensions.extend({ first: integerShape })).min(1) }),
+  input: z.object({ hash: hashName, matrices: z.array(dimensions.extend({ first: integer })).min(1) }),
   output: z.object({ root: bytes }),
   cases: ({ random }) =>
     hashName.options.flatMap((hash) =>
@@ -147,7 +147,7 @@ const openingInput = z.object({
   root: bytes,
   matrices: z.array(dimensions).min(1),
   indices: z.array(z.int().min(0)).min(1),
-  opening: blobShape,
+  opening: hexBlob,
 });
 
 export const merkleOpening = defineGroup({
@@ -155,7 +155,7 @@ export const merkleOpening = defineGroup({
   statement,
   description: "Verify the opening of a commitment at these indices. Give each one's rows, tallest first.",
   input: openingInput,
-  output: z.object({ rows: listShape(listShape(wordsShape)) }),
+  output: z.object({ rows: arrayOf(arrayOf(wordsShape)) }),
   cases: ({ random, attach }) =>
     hashName.options.flatMap((hash) => {
       const matrices = SHAPES[2][2].map(([logRows, width]) => ({ logRows, width, first: random.below(P) }));

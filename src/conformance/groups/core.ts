@@ -22,7 +22,7 @@ import { checkNextRound } from "../../network/server/archive/replay.js";
 import { applyBlock } from "../../network/server/core/machine.js";
 import { defineGroup } from "../group.js";
 import { Rehearsal } from "../rehearsal.js";
-import { bytes, integerShape, listShape } from "../shapes.js";
+import { arrayOf, bytes, integer } from "../shapes.js";
 import { fileOf, genesisFile, genesisOf } from "./sharding.js";
 
 export const block = defineGroup({
@@ -30,8 +30,8 @@ export const block = defineGroup({
   statement: "Algorithm 1",
   description:
     "Apply a block to the core's state. Say which transactions are accepted, and give the new state and the message that validators sign, or null if there is no round.",
-  input: z.object({ genesis: genesisFile, state: bytes, transactions: listShape(bytes) }),
-  output: z.object({ accepted: listShape(z.boolean()), state: bytes.nullable(), message: bytes.nullable() }),
+  input: z.object({ genesis: genesisFile, state: bytes, transactions: arrayOf(bytes) }),
+  output: z.object({ accepted: arrayOf(z.boolean()), state: bytes.nullable(), message: bytes.nullable() }),
   cases({ random }) {
     const network = new Rehearsal(random, sha256);
     const [certified, stale] = [
@@ -96,8 +96,8 @@ export const archive = defineGroup({
   description: "Replay so many rounds of an archive from its files, and give the last certified state.",
   input: z.object({
     genesis: genesisFile,
-    rounds: integerShape,
-    files: listShape(z.object({ path: z.string(), content: bytes })),
+    rounds: integer,
+    files: arrayOf(z.object({ path: z.string(), content: bytes })),
   }),
   output: z.object({ certified: bytes }),
   cases({ random }) {

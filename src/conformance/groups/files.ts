@@ -14,7 +14,7 @@ import { generateRound } from "../../../spec/7-rounds/generator.js";
 import { decodeCertificate, encodeCertificate } from "../../formats/certificate.js";
 import { encodeTranscript, verifyTranscriptFile } from "../../formats/transcript.js";
 import { type DraftCase, defineGroup } from "../group.js";
-import { bytes, rootShape } from "../shapes.js";
+import { bytes, hexRoot } from "../shapes.js";
 import { flipped, ZERO_DIGEST } from "../slips.js";
 import { claimOfCase, type Lookup } from "./certificates.js";
 
@@ -48,7 +48,7 @@ export const certificateFile = defineGroup({
   statement: "Definition 5",
   description: "Verify a certificate file. Give what it states; the value is null if the key is absent.",
   input: z.object({ file: bytes }),
-  output: z.object({ suite: z.string(), root: rootShape, key: bytes, value: bytes.nullable() }),
+  output: z.object({ suite: z.string(), root: hexRoot, key: bytes, value: bytes.nullable() }),
   cases({ random }) {
     const fileOf = (suite: "sha256" | "poseidon2", lookup: Lookup): Uint8Array =>
       encodeCertificate({ suite, ...claimOfCase(SUITES[suite], lookup) });
@@ -108,7 +108,7 @@ export const transcriptFile = defineGroup({
   statement: "Algorithm 2",
   description: "Verify a transcript file, whose suite is sha256. Give its two roots.",
   input: z.object({ file: bytes }),
-  output: z.object({ oldRoot: rootShape, newRoot: rootShape }),
+  output: z.object({ oldRoot: hexRoot, newRoot: hexRoot }),
   cases({ random }) {
     const [a, b, c, d, ...batch] = random.comb([3, 50, 60, 40, 1], ZERO_DIGEST);
     const beside = { key: flipped(b.key, 255), value: random.bytes(5) };

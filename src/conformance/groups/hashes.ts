@@ -11,7 +11,7 @@ import { prefix, withBit } from "../../../spec/primitives/bits.js";
 import { P } from "../../../spec/primitives/field.js";
 import { wordsToDigest } from "../../../spec/primitives/sponge.js";
 import { defineGroup } from "../group.js";
-import { binding, bytes, integerShape, listShape, rootShape } from "../shapes.js";
+import { arrayOf, binding, bytes, hexRoot, integer } from "../shapes.js";
 import { EDGE_DEPTHS, ONES, ZERO_DIGEST } from "../slips.js";
 
 export const leafHash = defineGroup({
@@ -46,7 +46,7 @@ export const nodeHash = defineGroup({
   statement: "Definition 3",
   description: "Hash a junction.",
   perSuite: true,
-  input: z.object({ depth: integerShape, region: bytes, left: bytes, right: bytes }),
+  input: z.object({ depth: integer, region: bytes, left: bytes, right: bytes }),
   output: z.object({ digest: bytes }),
   cases({ random, suite }) {
     const [left, right] = [random.digest(suite), random.digest(suite)];
@@ -88,8 +88,8 @@ export const tree = defineGroup({
   statement: "Proposition 1",
   description: "Give the root of the tree that holds these bindings. Their keys are distinct.",
   perSuite: true,
-  input: z.object({ bindings: listShape(binding) }),
-  output: z.object({ root: rootShape }),
+  input: z.object({ bindings: arrayOf(binding) }),
+  output: z.object({ root: hexRoot }),
   cases({ random }) {
     const some = random.bindings(8);
     const withKeys = (...keys: Uint8Array[]): Binding[] => keys.map((key) => random.binding(key));

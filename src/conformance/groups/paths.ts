@@ -11,7 +11,7 @@ import { decodePath, encodePath } from "../../../spec/5-certificates/path.js";
 import { verifyCertificate } from "../../../spec/5-certificates/verifier.js";
 import { isOverField } from "../../../spec/counterexamples/waivers.js";
 import { type DraftCase, defineGroup } from "../group.js";
-import { binding, bytes, listShape, nothing } from "../shapes.js";
+import { arrayOf, binding, bytes, nothing } from "../shapes.js";
 import { flipped, mirrored, unreduced } from "../slips.js";
 import { claimOfCase, type Lookup, presentKeys } from "./certificates.js";
 
@@ -28,7 +28,7 @@ export const path = defineGroup({
   statement: "Theorem 1",
   description: "Encode the path to a key that is present in the tree of these bindings.",
   perSuite: true,
-  input: z.object({ bindings: listShape(binding), key: bytes }),
+  input: z.object({ bindings: arrayOf(binding), key: bytes }),
   output: z.object({ path: bytes }),
   cases: ({ random }) => presentKeys(random),
   answer: (lookup, suite) => ({ path: inclusionOf(suite, lookup).path }),

@@ -15,7 +15,7 @@ import type { Binding } from "../../../spec/2-accumulator/maps.js";
 import { treeOf } from "../../../spec/4-trees/tree.js";
 import { generateRound } from "../../../spec/7-rounds/generator.js";
 import { ANY_RULE, defineGroup } from "../group.js";
-import { blobShape, bytes, rootShape } from "../shapes.js";
+import { bytes, hexBlob, hexRoot } from "../shapes.js";
 import { unreduced, ZERO_DIGEST } from "../slips.js";
 import { fileCase, headerCases } from "./files.js";
 
@@ -27,8 +27,8 @@ export const roundProof = defineGroup({
   name: "round-proof",
   statement: "Theorem 4",
   description: "Verify a round's proof file. Give its two roots.",
-  input: z.object({ file: blobShape }),
-  output: z.object({ oldRoot: rootShape, newRoot: bytes }),
+  input: z.object({ file: hexBlob }),
+  output: z.object({ oldRoot: hexRoot, newRoot: bytes }),
   async cases({ random, suite, attach }) {
     const [fresh, ...recorded] = random.comb([29, 255, 0]).toReversed();
     const prove = (batch: Binding[]): Promise<Uint8Array> =>

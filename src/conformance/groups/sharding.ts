@@ -25,24 +25,24 @@ import { globalRoot, schemeCommitment } from "../../../spec/9-network/shard-tree
 import { profileOf } from "../../network/protocol/genesis.js";
 import { type Context, defineGroup } from "../group.js";
 import { Rehearsal } from "../rehearsal.js";
-import { bytes, integerShape, listShape, namedShape, nothing, opcode, rootShape } from "../shapes.js";
+import { arrayOf, bytes, hexRoot, integer, named, nothing, opcode } from "../shapes.js";
 import { ZERO_DIGEST } from "../slips.js";
 
-const prefix = namedShape("prefix", "A shard's prefix, in binary digits.", z.string());
-const entry = z.object({ round: integerShape, schemeCommitment: bytes, globalRoot: bytes });
+const prefix = named("prefix", "A shard's prefix, in binary digits.", z.string());
+const entry = z.object({ round: integer, schemeCommitment: bytes, globalRoot: bytes });
 
-export const genesisFile = namedShape(
+export const genesisFile = named(
   "genesis",
   "The content of a genesis.json.",
   z.object({
     version: z.literal(1),
-    alpha: integerShape,
+    alpha: integer,
     suite: z.string(),
     profile: z.string().nullable(),
-    maxPrefixBits: integerShape,
-    shards: listShape(z.object({ prefix, key: bytes })),
-    threshold: integerShape,
-    validators: listShape(z.object({ key: bytes, engineKey: bytes })),
+    maxPrefixBits: integer,
+    shards: arrayOf(z.object({ prefix, key: bytes })),
+    threshold: integer,
+    validators: arrayOf(z.object({ key: bytes, engineKey: bytes })),
   }),
 );
 
@@ -77,7 +77,7 @@ export const shardRoots = defineGroup({
   statement: "Definition 12",
   description: "Check that the prefixes are a complete code in ascending order, and give c and R.",
   perSuite: true,
-  input: z.object({ shards: listShape(z.object({ prefix, root: rootShape })) }),
+  input: z.object({ shards: arrayOf(z.object({ prefix, root: hexRoot })) }),
   output: z.object({ schemeCommitment: bytes, globalRoot: bytes }),
   cases({ random, suite }) {
     const filled = (scheme: string[]) => ({
@@ -128,8 +128,8 @@ export const splitGroup = defineGroup({
   description:
     "Check that the witness opens the shard's root within its prefix, and give the children's seed roots.",
   perSuite: true,
-  input: z.object({ prefix, root: rootShape, witness: opcode.nullable() as z.ZodType<RootOpening> }),
-  output: z.object({ left: rootShape, right: rootShape }),
+  input: z.object({ prefix, root: hexRoot, witness: opcode.nullable() as z.ZodType<RootOpening> }),
+  output: z.object({ left: hexRoot, right: hexRoot }),
   cases({ random, suite }) {
     const network = new Rehearsal(random, suite);
     function holding(...prefixes: string[]) {
@@ -197,7 +197,7 @@ export const historyGroup = defineGroup({
   statement: "Definition 12",
   description: "Give D, the mountain range over the entries of rounds 1 to n.",
   perSuite: true,
-  input: z.object({ entries: listShape(entry) }),
+  input: z.object({ entries: arrayOf(entry) }),
   output: z.object({ root: bytes }),
   cases: (context) =>
     [0, 1, 2, 3, 7, 8, 11].map((rounds) => ({
@@ -214,11 +214,11 @@ export const historyMembership = defineGroup({
   description: "Check that an entry is in the history of so many rounds with this D.",
   perSuite: true,
   input: z.object({
-    rounds: integerShape,
+    rounds: integer,
     root: bytes,
     entry,
-    siblings: listShape(bytes),
-    peaks: listShape(bytes),
+    siblings: arrayOf(bytes),
+    peaks: arrayOf(bytes),
   }),
   output: nothing,
   cases(context) {

@@ -27,7 +27,7 @@ import {
 } from "../example-proof.js";
 import { type Cheat, proveExample } from "../forger.js";
 import { ANY_RULE, type Context, type DraftCase, defineGroup } from "../group.js";
-import { ext, listShape, nothing } from "../shapes.js";
+import { arrayOf, ext, nothing } from "../shapes.js";
 
 /** Folds by 8 with no matrix joining, then by 4, then by 2. */
 const TALL = [11, 6, 5];
@@ -58,7 +58,7 @@ export const starkChallenges = defineGroup({
   description:
     "Give every sample that the verifier draws for this proof of reference/example-air.json, in order.",
   input,
-  output: z.object({ samples: listShape(ext) }),
+  output: z.object({ samples: arrayOf(ext) }),
   cases: async (context) => [
     {
       id: "poseidon2",

@@ -15,7 +15,7 @@ import { roundCounterexamples } from "../../../spec/counterexamples/transcript-c
 import { isOverField, withImpliedRoots } from "../../../spec/counterexamples/waivers.js";
 import { type Context, type DraftCase, defineGroup } from "../group.js";
 import type { Random } from "../random.js";
-import { binding, listShape, nothing, opcode, rootShape } from "../shapes.js";
+import { arrayOf, binding, hexRoot, nothing, opcode } from "../shapes.js";
 import { checkCase, EDGE_DEPTHS, flipped, ONES, unreduced, ZERO_DIGEST } from "../slips.js";
 
 interface Growth {
@@ -71,8 +71,8 @@ export const roundGroup = defineGroup({
   description:
     "Record a batch of fresh keys in the tree of the recorded ones. Give both roots and the transcript.",
   perSuite: true,
-  input: z.object({ recorded: listShape(binding), batch: listShape(binding) }),
-  output: z.object({ oldRoot: rootShape, newRoot: rootShape, transcript: listShape(opcode) }),
+  input: z.object({ recorded: arrayOf(binding), batch: arrayOf(binding) }),
+  output: z.object({ oldRoot: hexRoot, newRoot: hexRoot, transcript: arrayOf(opcode) }),
   cases: ({ random }) => growths(random),
   answer: ({ recorded, batch }, suite) => generateRound(suite, treeOf(recorded), batch),
 });
@@ -83,10 +83,10 @@ export const transcript = defineGroup({
   description: "Verify that the transcript takes the old root to the new one by recording the batch.",
   perSuite: true,
   input: z.object({
-    oldRoot: rootShape,
-    newRoot: rootShape,
-    batch: listShape(binding),
-    transcript: listShape(opcode),
+    oldRoot: hexRoot,
+    newRoot: hexRoot,
+    batch: arrayOf(binding),
+    transcript: arrayOf(opcode),
   }),
   output: nothing,
   cases(context): DraftCase<Round>[] {

@@ -16,9 +16,9 @@ import { bytesToHex } from "@noble/hashes/utils.js";
 import type { Digest } from "../../../spec/1-hashing/suite.js";
 import type { Seal } from "../../../spec/9-network/trust-base.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
+import { bytes32, format, list, struct } from "../../../spec/support/codec.js";
 import { Rejection } from "../../../spec/support/rejection.js";
-import { format, list, struct } from "./codec.js";
-import { bytes32, MAX_SHARDS, seal, trustBase } from "./parts.js";
+import { MAX_SHARDS, seal, trustBase } from "./parts.js";
 import { type CertifiedState, type CoreState, coreState } from "./state.js";
 import { MAX_TRANSACTION_BYTES } from "./transactions.js";
 

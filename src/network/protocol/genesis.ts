@@ -104,7 +104,7 @@ export function parseGenesis(source: string | Uint8Array): Genesis {
     const { key, engineKey } = object(item, `validator ${i}`, "key", "engineKey");
     return {
       key: bytes(key, `the key of validator ${i}`),
-      engineKey: bytes(engineKey, `the engine key of validator ${i}`),
+      engineKey: bytes(engineKey, `the CometBFT key of validator ${i}`),
     };
   });
   try {

@@ -3,7 +3,9 @@
  *
  * @module
  */
+
 import { Rejection } from "../../../spec/support/rejection.js";
+import { REJECTION_RULES } from "../../../spec/support/rules.js";
 import { InputError } from "../../base/input-error.js";
 import { Misdirected, messageOf, Unavailable } from "./errors.js";
 
@@ -45,8 +47,10 @@ export function failureOf(error: unknown): Failure | undefined {
 /** The error that a failure stands for. Its fields come from the other side, so each is made a string. */
 export function errorOf({ status, error, rule, detail, statement }: Failure): Error {
   const message = String(error ?? `status ${status}`);
+  // A later release may name a rule that this one does not know.
+  const known = REJECTION_RULES.find((name) => name === rule) ?? "refused";
   if (rule !== undefined && status < 500)
-    return new Rejection(String(rule), String(detail), statement && String(statement));
+    return new Rejection(known, String(detail), statement && String(statement));
   if (status === 421) return new Misdirected(message);
   return status < 500 ? new InputError(message) : new Unavailable(message);
 }

@@ -5,7 +5,7 @@
  */
 import {
   type Committee,
-  MAX_ENGINE_KEY_BYTES,
+  MAX_COMETBFT_KEY_BYTES,
   MAX_VALIDATORS,
   type Validator,
   type Vote,
@@ -16,7 +16,18 @@ import { MAX_PREFIX_BITS, type Prefix } from "../../../spec/9-network/scheme.js"
 import { PUBLIC_KEY_BYTES, SIGNATURE_BYTES } from "../../../spec/9-network/signatures.js";
 import type { EpochRecord, Seal } from "../../../spec/9-network/trust-base.js";
 import { formatBits, isBitString, parseBits } from "../../../spec/primitives/bits.js";
-import { blob, type Codec, fixed, list, malformed, optional, struct, uint, union } from "./codec.js";
+import {
+  blob,
+  bytes32,
+  type Codec,
+  fixed,
+  list,
+  malformed,
+  optional,
+  struct,
+  uint,
+  union,
+} from "../../../spec/support/codec.js";
 
 /** Under `sha256` a tree takes values of any length. A network bounds them, to bound its messages. */
 export const MAX_VALUE_BYTES = 1024;
@@ -26,8 +37,6 @@ export const MAX_EPOCHS = 4096;
 
 export const MAX_SHARDS = 4096;
 
-export const bytes32 = fixed(32);
-export const root = optional(bytes32);
 export const value = blob(MAX_VALUE_BYTES);
 export const counter = uint(4, HEADER_LIMIT - 1);
 export const publicKey = fixed(PUBLIC_KEY_BYTES);
@@ -60,7 +69,7 @@ export const votes = list(struct<Vote>({ signer: uint(1), signature }), MAX_VALI
 export const committee = struct<Committee>({
   threshold: uint(2),
   validators: list(
-    struct<Validator>({ key: publicKey, engineKey: blob(MAX_ENGINE_KEY_BYTES) }),
+    struct<Validator>({ key: publicKey, engineKey: blob(MAX_COMETBFT_KEY_BYTES) }),
     MAX_VALIDATORS,
   ),
 });

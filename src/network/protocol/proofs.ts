@@ -8,8 +8,8 @@ import type { PathCertificate, PathStep } from "../../../spec/5-certificates/cer
 import type { Evidence } from "../../../spec/9-network/evidence.js";
 import type { KeyProof, UnicityCertificate } from "../../../spec/9-network/key-proof.js";
 import { MAX_PREFIX_BITS } from "../../../spec/9-network/scheme.js";
-import { format, list, optional, struct, uint } from "./codec.js";
-import { bytes32, root, seal, shardPrefix, trustBase, value } from "./parts.js";
+import { bytes32, format, list, optional, root, struct, uint } from "../../../spec/support/codec.js";
+import { seal, shardPrefix, trustBase, value } from "./parts.js";
 
 export const MAX_PROOF_FILE_BYTES = 2 ** 28;
 

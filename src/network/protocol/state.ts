@@ -19,19 +19,9 @@ import {
   verifyTrustBase,
 } from "../../../spec/9-network/trust-base.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
+import { bytes32, format, list, optional, root, struct } from "../../../spec/support/codec.js";
 import { Rejection } from "../../../spec/support/rejection.js";
-import { format, list, optional, struct } from "./codec.js";
-import {
-  bytes32,
-  committee,
-  counter,
-  MAX_SHARDS,
-  publicKey,
-  root,
-  seal,
-  shardPrefix,
-  trustBase,
-} from "./parts.js";
+import { committee, counter, MAX_SHARDS, publicKey, seal, shardPrefix, trustBase } from "./parts.js";
 
 export interface RegisteredShard extends ShardRoot {
   /** Signs the shard's transactions. */

@@ -10,8 +10,8 @@ import type { Genesis } from "../../../spec/9-network/genesis.js";
 import { words } from "../../../spec/9-network/hash.js";
 import type { Split, Update } from "../../../spec/9-network/round.js";
 import { message, SIGNATURE_BYTES, sign } from "../../../spec/9-network/signatures.js";
-import { blob, format, union } from "./codec.js";
-import * as parts from "./parts.js";
+import { blob, bytes32, format, root, union } from "../../../spec/support/codec.js";
+import { committee, counter, opening, shardPrefix as prefix, publicKey, signature, votes } from "./parts.js";
 
 export const MAX_TRANSACTION_BYTES = 32 * 2 ** 20;
 
@@ -42,18 +42,6 @@ export interface EpochTransaction {
 }
 
 export type Transaction = UpdateTransaction | SplitTransaction | EpochTransaction;
-
-const {
-  shardPrefix: prefix,
-  root,
-  bytes32,
-  opening,
-  publicKey,
-  signature,
-  counter,
-  committee,
-  votes,
-} = parts;
 
 export const TRANSACTION = format(
   "transaction",

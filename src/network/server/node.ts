@@ -3,8 +3,10 @@
  *
  * @module
  */
+
 import { EventEmitter, once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
+import { Mutex } from "../../../fri/support/mutex.js";
 import { isKey } from "../../../spec/1-hashing/suite.js";
 import type { Binding } from "../../../spec/2-accumulator/maps.js";
 import type { Genesis } from "../../../spec/9-network/genesis.js";
@@ -63,7 +65,7 @@ export class NetworkNode {
   readonly #events = new EventEmitter().setMaxListeners(0);
   readonly #closing = new AbortController();
   /** Splits, epoch changes and whole rounds take turns. */
-  #turn: Promise<unknown> = Promise.resolve();
+  readonly #turns = new Mutex();
   #watching: Promise<void> | undefined;
   #closed: Promise<void> | undefined;
   #trouble: string | undefined;
@@ -208,7 +210,7 @@ export class NetworkNode {
     this.#closed ??= (async () => {
       this.#closing.abort();
       this.#events.emit("change");
-      await Promise.all([this.#turn, this.#watching]);
+      await Promise.all([this.#turns.idle(), this.#watching]);
       await Promise.all(this.#hosts.map((host) => host.close()));
       this.core?.close();
       await this.#prover.close();
@@ -240,12 +242,10 @@ export class NetworkNode {
   }
 
   #inTurn<T>(step: () => Promise<T>): Promise<T> {
-    const result = this.#turn.then(() => {
+    return this.#turns.run(() => {
       if (this.#closing.signal.aborted) throw new Unavailable("the node is stopping");
       return step();
     });
-    this.#turn = result.catch(() => {});
-    return result;
   }
 
   /** A host that fails to write must not keep the others, or the shard that asked, from the news. */

@@ -4,7 +4,9 @@
  *
  * @module
  */
+
 import type { Backend } from "../../../fri/backends/backend.js";
+import { Mutex } from "../../../fri/support/mutex.js";
 import { isFoldable } from "../../../recursion/history/protocol.js";
 import type { Round } from "../../../spec/3-transcripts/round.js";
 import type { Genesis } from "../../../spec/9-network/genesis.js";
@@ -32,28 +34,25 @@ export interface Prover {
 export function openProver(genesis: Genesis, { backend: kind, threads }: ProverOptions = {}): Prover {
   const profile = profileOf(genesis);
   let backend: Backend | undefined;
-  let turn: Promise<unknown> = Promise.resolve();
+  const turns = new Mutex();
   return {
     async prove(round, { signal, onProgress } = {}) {
       if (profile === null) return encodeTranscript(round);
-      const proof = turn.then(async () => {
+      return turns.run(async () => {
         signal?.throwIfAborted();
         const { proveRound } = await import("../../../air/round/prover.js");
         backend ??= (await import("../../../fri/backends/node.js")).openBackend({ kind, threads });
-        const foldable = isFoldable(genesis);
         return proveRound(round, {
           profile,
           backend,
-          foldable,
+          foldable: isFoldable(genesis),
           signal,
           onProgress: ({ fraction }) => onProgress?.(fraction),
         });
       });
-      turn = proof.catch(() => {});
-      return proof;
     },
     async close() {
-      await turn;
+      await turns.idle();
       await backend?.close();
     },
   };

@@ -25,7 +25,7 @@ import { scratch } from "../../rsmt.js";
 
 const statements = vi.hoisted(() => []);
 vi.mock("../../../recursion/history/verifier.js", () => ({
-  verifyCheckpoint(bytes) {
+  verifyHistoryProof(bytes) {
     if (bytes.length !== 7 || statements[bytes[6]] === undefined)
       throw new Rejection("constraints", "it is false");
     return statements[bytes[6]];

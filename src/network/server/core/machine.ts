@@ -1,6 +1,6 @@
 /**
  * The core as a state machine: a block of transactions goes in, and a new state and a statement to sign
- * come out. It has no clock, no I/O and no key, so that any consensus engine can replicate it.
+ * come out. It has no clock, no I/O and no key, so that any consensus protocol can replicate it.
  *
  * @implements Algorithm 1
  * @implements Definition 12
@@ -20,7 +20,7 @@ import { nameOf } from "../../../../spec/9-network/scheme.js";
 import { globalRoot, schemeCommitment } from "../../../../spec/9-network/shard-tree.js";
 import { isPublicKey, isSignature } from "../../../../spec/9-network/signatures.js";
 import type { SealedStatement, TrustBase } from "../../../../spec/9-network/trust-base.js";
-import { Rejection } from "../../../../spec/support/rejection.js";
+import { mismatch, Rejection } from "../../../../spec/support/rejection.js";
 import { MAX_EPOCHS, MAX_SHARDS } from "../../protocol/parts.js";
 import { type CertifiedState, type CoreState, stateHash } from "../../protocol/state.js";
 import { epochMessage, shardMessage, TRANSACTION, type Transaction } from "../../protocol/transactions.js";
@@ -58,7 +58,7 @@ function apply(
   if (transaction.kind === "epoch") {
     const { epoch, committee, votes } = transaction;
     if (epoch !== state.epoch + 1)
-      throw new Rejection("stale-epoch", `the next epoch is ${state.epoch + 1}, not ${epoch}`);
+      throw mismatch("stale-epoch", "the epoch to begin", state.epoch + 1, epoch);
     if (epoch > MAX_EPOCHS)
       throw new Rejection("epoch-limit", `a network has at most ${MAX_EPOCHS} epoch changes`);
     checkQuorum(state.committee, epochMessage(genesis, epoch, committee), votes);

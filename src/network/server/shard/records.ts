@@ -13,9 +13,9 @@
 import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
 import type { Binding } from "../../../../spec/2-accumulator/maps.js";
 import { covers, type Prefix } from "../../../../spec/9-network/scheme.js";
+import { bytes32, format, list, struct } from "../../../../spec/support/codec.js";
 import type { Change, StoredState } from "../../../dictionary/tree/state.js";
-import { format, list, struct } from "../../protocol/codec.js";
-import { bytes32, value } from "../../protocol/parts.js";
+import { value } from "../../protocol/parts.js";
 import { CERTIFIED_STATE, type CertifiedState } from "../../protocol/state.js";
 
 const PROPOSAL = format("proposal", 1, list(struct<Binding>({ key: bytes32, value }), 2 ** 24));

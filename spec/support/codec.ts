@@ -5,9 +5,11 @@
  * @module
  */
 
-import { Reader, Writer } from "../../../spec/support/bytes.js";
-import { type FileKind, frame, namedKind, type PrivateKind, unframe } from "../../../spec/support/frame.js";
-import { Rejection } from "../../../spec/support/rejection.js";
+import { isSpongeDigest } from "../primitives/sponge.js";
+import { bytesOfWords, Reader, Writer, wordsOfBytes } from "./bytes.js";
+import { type FileKind, frame, namedKind, type PrivateKind, unframe } from "./frame.js";
+import { Rejection } from "./rejection.js";
+import type { RejectionRule } from "./rules.js";
 
 export interface Codec<T> {
   write(value: T, out: Writer): void;
@@ -37,7 +39,11 @@ export function fixed(length: number): Codec<Uint8Array> {
 }
 
 /** An integer from 0 to `max`, in the given number of bytes. */
-export function uint(width: 1 | 2 | 4, max = 2 ** (8 * width) - 1): Codec<number> {
+export function uint(
+  width: 1 | 2 | 4,
+  max = 2 ** (8 * width) - 1,
+  rule: RejectionRule = "encoding",
+): Codec<number> {
   return {
     write(value, out) {
       if (!Number.isInteger(value) || value < 0 || value > max) {
@@ -47,13 +53,14 @@ export function uint(width: 1 | 2 | 4, max = 2 ** (8 * width) - 1): Codec<number
     },
     read(input, what) {
       const value = input.bytes(width, what).reduce((high, byte) => 256 * high + byte, 0);
-      return value <= max ? value : malformed(`the number or length in ${what} is ${value}, above ${max}`);
+      if (value <= max) return value;
+      throw new Rejection(rule, `the number or length in ${what} is ${value}, above ${max}`);
     },
   };
 }
 
 /** A 32-bit length, then the bytes. */
-export function blob(max: number): Codec<Uint8Array> {
+export function blob(max?: number): Codec<Uint8Array> {
   const length = uint(4, max);
   return {
     write(value, out) {
@@ -65,8 +72,8 @@ export function blob(max: number): Codec<Uint8Array> {
 }
 
 /** A 32-bit count, then the items. */
-export function list<T>(item: Codec<T>, max: number): Codec<readonly T[]> {
-  const count = uint(4, max);
+export function list<T>(item: Codec<T>, max: number, rule?: RejectionRule): Codec<readonly T[]> {
+  const count = uint(4, max, rule);
   return {
     write(values, out) {
       count.write(values.length, out);
@@ -92,6 +99,29 @@ export function optional<T>(inner: Codec<T>): Codec<T | null> {
   };
 }
 
+export const bytes32 = fixed(32);
+
+/** The byte 0 for the absent root, or the byte 1 and the digest. */
+export const root = optional(bytes32);
+
+/** Eight field elements. A word of p or more would be a second spelling of a smaller one. */
+export const fieldDigest: Codec<Uint8Array> = {
+  write: bytes32.write,
+  read(input, what) {
+    const digest = bytes32.read(input, what);
+    if (!isSpongeDigest(digest)) throw new Rejection("root-digest", `${what} has a word that is not below p`);
+    return digest;
+  },
+};
+
+/** A STARK, whose length is not stored: the verifier's parameters fix it. */
+export function starkWords(words: () => number): Codec<Uint32Array> {
+  return {
+    write: (proof, out) => void out.bytes(bytesOfWords(proof)),
+    read: (input, what) => wordsOfBytes(input.bytes(4 * words(), what)),
+  };
+}
+
 type Fields<T> = { [Name in keyof T]-?: Codec<T[Name]> };
 
 /** The fields, in the order in which they are listed. */
@@ -113,10 +143,11 @@ export function struct<T>(fields: Fields<T>): Codec<T> {
 export function union<Tag extends string, T extends Record<Tag, string>>(
   tag: Tag,
   variants: { [Name in T[Tag]]: Fields<Omit<Extract<T, Record<Tag, Name>>, Tag>> },
+  rule?: RejectionRule,
 ): Codec<T> {
   const names = Object.keys(variants) as T[Tag][];
   const codecs = names.map((name) => struct<object>(variants[name] as Fields<object>));
-  const index = uint(1, names.length - 1);
+  const index = uint(1, names.length - 1, rule);
   return {
     write(value, out) {
       index.write(names.indexOf(value[tag]), out);
