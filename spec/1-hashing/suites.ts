@@ -3,8 +3,10 @@
  *
  * @module
  */
+
 import { sha256 as sha256Of } from "@noble/hashes/sha2.js";
 import { concatBytes } from "@noble/hashes/utils.js";
+import { isBytes } from "../primitives/bits.js";
 import { limbs } from "../primitives/limbs.js";
 import { DIGEST_BYTES, digestToWords, isSpongeDigest, spongeDigest } from "../primitives/sponge.js";
 import type { Suite } from "./suite.js";
@@ -23,8 +25,8 @@ export const sha256: Suite = {
   name: "sha256",
   keyBits: KEY_BITS,
   digestBytes: 32,
-  isValue: (bytes) => bytes instanceof Uint8Array,
-  isDigest: (bytes) => bytes instanceof Uint8Array && bytes.length === 32,
+  isValue: isBytes,
+  isDigest: (bytes) => isBytes(bytes) && bytes.length === 32,
   leafHash: (key, value) => sha256Of(concatBytes(Uint8Array.of(0), key, value)),
   nodeHash: (depth, region, left, right) =>
     sha256Of(concatBytes(Uint8Array.of(1, depth), region, left, right)),
@@ -58,7 +60,7 @@ export const poseidon2: Suite = {
   name: "poseidon2",
   keyBits: KEY_BITS,
   digestBytes: DIGEST_BYTES,
-  isValue: (bytes) => bytes instanceof Uint8Array && bytes.length === 32,
+  isValue: (bytes) => isBytes(bytes) && bytes.length === 32,
   isDigest: isSpongeDigest,
   leafHash: (key, value) => spongeDigest(leafBlocks(key, value)),
   nodeHash: (depth, region, left, right) =>

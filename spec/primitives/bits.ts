@@ -7,6 +7,11 @@
 
 export type Bit = 0 | 1;
 
+/** `instanceof` would deny the bytes of another realm, such as a frame or a test's sandbox. */
+export function isBytes(value: unknown): value is Uint8Array {
+  return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array";
+}
+
 export function bytesFor(bits: number): number {
   return Math.ceil(bits / 8);
 }
@@ -46,7 +51,7 @@ export function hasPrefix(bits: Uint8Array, region: Uint8Array, length: number):
 
 /** Whether the bytes are the one encoding of a string of `length` bits, among keys of `keyBits`. */
 export function isBitString(bits: Uint8Array, length: number, keyBits: number): boolean {
-  if (!(bits instanceof Uint8Array) || bits.length !== bytesFor(keyBits)) return false;
+  if (!isBytes(bits) || bits.length !== bytesFor(keyBits)) return false;
   return length === 8 * bits.length || equalBytes(bits, prefix(bits, length));
 }
 

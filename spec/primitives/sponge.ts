@@ -6,6 +6,7 @@
  *
  * @module
  */
+import { isBytes } from "./bits.js";
 import { add, isElement } from "./field.js";
 import { permute, WIDTH } from "./poseidon2.js";
 
@@ -42,7 +43,7 @@ export function rawWords(digest: Uint8Array): number[] {
 
 /** A word of p or more would be a second spelling of a smaller one, so it is malformed. */
 export function isSpongeDigest(digest: Uint8Array): boolean {
-  return digest instanceof Uint8Array && digest.length === DIGEST_BYTES && rawWords(digest).every(isElement);
+  return isBytes(digest) && digest.length === DIGEST_BYTES && rawWords(digest).every(isElement);
 }
 
 /** Throws a RangeError on a malformed digest; a verifier asks `isSpongeDigest` first. */

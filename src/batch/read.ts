@@ -4,9 +4,9 @@
  * @module
  */
 import { InputError } from "../base/input-error.js";
+import { textOf } from "../base/text.js";
 import { bytesOf } from "./cells.js";
 import { delimitedRows } from "./delimited.js";
-import { textOf } from "./encoding.js";
 import { asJson, jsonRows } from "./json.js";
 import { type BatchOptions, MAX_BATCH_BYTES } from "./rows.js";
 

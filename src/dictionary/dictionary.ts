@@ -15,6 +15,7 @@ import type { Root } from "../../spec/1-hashing/suite.js";
 import type { SoundSuite } from "../../spec/1-hashing/suites.js";
 import type { Binding } from "../../spec/2-accumulator/maps.js";
 import { Rejection } from "../../spec/support/rejection.js";
+import { takeBindings, takeBytes } from "../base/arguments.js";
 import { encodeCertificate } from "../formats/certificate.js";
 import { type CertificateStatement, verifyCertificateFile } from "../verifiers/certificate.js";
 import { verifyRoundFile } from "../verifiers/round.js";
@@ -64,7 +65,7 @@ export class Dictionary {
   }
 
   get(key: Uint8Array): Uint8Array | undefined {
-    return this.#state.tree().get(key);
+    return this.#state.tree().get(takeBytes(key, "the key"));
   }
 
   /**
@@ -72,11 +73,12 @@ export class Dictionary {
    * all. `round` is the round's number, or `null` if no key was new: then the proof says that the root stays.
    * Calls take turns, and until one resolves the other methods answer for the root before it.
    */
-  prove(
+  async prove(
     batch: readonly Binding[],
     options: ProveOptions = {},
   ): Promise<ProvedRound & { round: number | null }> {
-    return this.#rounds.run(() => this.#prove(batch, options));
+    const taken = takeBindings(batch);
+    return this.#rounds.run(() => this.#prove(taken, options));
   }
 
   /** The stored proof of a round, counted from 1. */
@@ -86,12 +88,12 @@ export class Dictionary {
 
   /** Shows that a key is recorded, or that it is not. `certificate` is the content of a file for `verify`. */
   certify(key: Uint8Array): CertificateStatement & { certificate: Uint8Array } {
-    const tree = this.#state.tree();
+    const [tree, asked] = [this.#state.tree(), takeBytes(key, "the key")];
     const certificate = encodeCertificate({
       suite: this.suite,
       root: tree.root,
-      key,
-      certificate: tree.certify(key),
+      key: asked,
+      certificate: tree.certify(asked),
     });
     return { ...blamingTheState(() => verifyCertificateFile(certificate, {})), certificate };
   }

@@ -6,7 +6,7 @@
 import { readdir, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { InputError } from "../../base/input-error.js";
-import { textOf } from "../../batch/encoding.js";
+import { textOf } from "../../base/text.js";
 import { parseCaseFile } from "../../conformance/case-file.js";
 import type { OpenedFile } from "../../conformance/run.js";
 import { readInput } from "../files.js";

@@ -3,12 +3,15 @@
  *
  * @module
  */
+
 import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
 import { PROFILES, type ProfileName } from "../../../air/profiles.js";
 import { MAX_VALIDATORS } from "../../../spec/9-network/committee.js";
 import { createGenesis, type Genesis, type NetworkSuiteName } from "../../../spec/9-network/genesis.js";
 import { Rejection } from "../../../spec/support/rejection.js";
+import { takeBytes } from "../../base/arguments.js";
 import { InputError } from "../../base/input-error.js";
+import { textOf } from "../../base/text.js";
 import { MAX_SHARDS } from "./parts.js";
 
 const VERSION = 1;
@@ -74,10 +77,14 @@ function bytes(json: unknown, what: string): Uint8Array {
  * ```
  */
 export function parseGenesis(source: string | Uint8Array): Genesis {
-  if (source.length > MAX_GENESIS_BYTES) refuse(`it has more than ${MAX_GENESIS_BYTES} bytes`);
+  if (source?.length > MAX_GENESIS_BYTES) refuse(`it has more than ${MAX_GENESIS_BYTES} bytes`);
+  const text = textOf(
+    typeof source === "string" ? source : takeBytes(source, "a genesis file"),
+    "the genesis",
+  );
   let json: unknown;
   try {
-    json = JSON.parse((typeof source === "string" ? source : new TextDecoder().decode(source)).trimStart());
+    json = JSON.parse(text);
   } catch {
     refuse("it is not JSON in UTF-8");
   }

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { InputError } from "../base/input-error.js";
+import { InputError } from "./input-error.js";
 
 /** Files that people hand over by mistake, by their first bytes. */
 const NOT_TEXT: [signature: string, advice: string][] = [
