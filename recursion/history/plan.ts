@@ -13,11 +13,11 @@ import { Rejection } from "../../spec/support/rejection.js";
 import { FOLDABLE_PROFILE } from "./protocol.js";
 import type { Lift, SplitHint, Step } from "./steps.js";
 
-export function stepsOf(before: SystemState, { split, updates }: RoundChanges): Step[] {
+export function stepsOf(before: SystemState, { splits, updates }: RoundChanges): Step[] {
   const { peaks } = before;
   let { shards } = before;
   const steps: (SplitHint | Lift)[] = [];
-  if (split !== null) {
+  for (const split of splits) {
     const parent = shardAt(shards, split.prefix);
     const [siblings, schemeSiblings] = (["roots", "scheme"] as const).map((tree) =>
       shardPath(poseidon2, shards, split.prefix, tree),

@@ -18,7 +18,15 @@ export const SUITE_IDS = { sha256: 1, poseidon2: 2 } as const;
 
 export type NetworkSuiteName = keyof typeof SUITE_IDS;
 
-export interface GenesisParameters {
+/** What version 2 of the genesis adds. A genesis without `maxSegments` is of version 1, and has none of it. */
+interface Additions {
+  /** An update's proof has at most so many segments. Each costs a step of the fold, however little it holds. */
+  readonly maxSegments?: number;
+  /** Whether the network serves Unicity's wallets, whose hash is SHA-256. */
+  readonly wallets?: boolean;
+}
+
+export interface GenesisParameters extends Additions {
   /** α, the network's identifier. */
   readonly alpha: number;
   readonly suiteName: NetworkSuiteName;
@@ -34,6 +42,7 @@ export interface GenesisParameters {
 
 /** Parameters that have been checked, with what follows from them. */
 export interface Genesis extends GenesisParameters {
+  readonly version: 1 | 2;
   readonly suite: Suite;
   /** Commits to all that a circuit need not open. */
   readonly settings: Digest;
@@ -45,13 +54,19 @@ export interface Genesis extends GenesisParameters {
   readonly digest: Digest;
 }
 
+function versionOf({ maxSegments }: Additions): 1 | 2 {
+  return maxSegments === undefined ? 1 : 2;
+}
+
 /** SHA-256 with the top two bits of each little-endian word cleared, which is a digest in either suite. */
-function settingsDigest({ maxPrefixBits, committee, shards }: GenesisParameters): Digest {
+function settingsDigest(parameters: GenesisParameters): Digest {
+  const { maxPrefixBits, committee, shards, maxSegments, wallets = false } = parameters;
   const settings = concatBytes(
-    utf8ToBytes("rsmt/1/settings\0"),
+    utf8ToBytes(`rsmt/${versionOf(parameters)}/settings\0`),
     words(maxPrefixBits, shards.length),
     committeeDigest(committee),
     ...shards.map(({ key }) => key),
+    maxSegments === undefined ? words() : words(maxSegments, Number(wallets)),
   );
   return sha256(settings).map((byte, i) => (i % 4 === 3 ? byte & 0x3f : byte));
 }
@@ -59,6 +74,8 @@ function settingsDigest({ maxPrefixBits, committee, shards }: GenesisParameters)
 /** Checks the parameters and computes g. The roots that g binds are the empty ones, whatever anyone claims. */
 export function createGenesis(parameters: GenesisParameters): Genesis {
   const { alpha, suiteName, profileId, maxPrefixBits, shards, committee } = parameters;
+  const { maxSegments, wallets = false } = parameters;
+  const version = versionOf(parameters);
   const refuse = (detail: string): never => {
     throw new Rejection("genesis", detail);
   };
@@ -69,6 +86,12 @@ export function createGenesis(parameters: GenesisParameters): Genesis {
   }
   if (!isHeaderWord(maxPrefixBits) || maxPrefixBits > MAX_PREFIX_BITS) {
     refuse(`the longest prefix has 0 to ${MAX_PREFIX_BITS} bits`);
+  }
+  if (maxSegments !== undefined && (!isHeaderWord(maxSegments) || maxSegments < 1)) {
+    refuse("the most segments of an update are a whole number from 1, below 2^30");
+  }
+  if (wallets !== false && (wallets !== true || version === 1 || suiteName !== "sha256")) {
+    refuse("only a network of version 2 under sha256 can be for wallets");
   }
   checkScheme(shards.map(({ prefix }) => prefix));
   for (const { prefix, key } of shards) {
@@ -85,5 +108,5 @@ export function createGenesis(parameters: GenesisParameters): Genesis {
     settingsDigest(parameters),
   ];
   const digest = commit(suite, [TAGS.genesis, alpha, SUITE_IDS[suiteName], profileId], c, R, settings);
-  return { ...parameters, suite, settings, schemeCommitment: c, globalRoot: R, digest };
+  return { ...parameters, version, suite, settings, schemeCommitment: c, globalRoot: R, digest };
 }

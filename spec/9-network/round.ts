@@ -1,5 +1,5 @@
 /**
- * A round of the whole system: at most one split, then at most one update of each shard, then one more
+ * A round of the whole system: any number of splits, then at most one update of each shard, then one more
  * entry in the history. Signatures play no part here: whether a round is correct is a fact about its data.
  *
  * @module
@@ -38,7 +38,8 @@ export interface Update {
 }
 
 export interface RoundChanges {
-  readonly split: Split | null;
+  /** Each divides another shard of the scheme before the round. */
+  readonly splits: readonly Split[];
   readonly updates: readonly Update[];
 }
 
@@ -115,14 +116,15 @@ export function commitmentsOf(suite: Suite, state: SystemState): Commitments {
 export function checkRound(
   suite: Suite,
   before: SystemState,
-  { split, updates }: RoundChanges,
+  { splits, updates }: RoundChanges,
   claimed: Commitments,
   verify: ProofVerifier,
 ): SystemState {
   let shards = before.shards;
-  if (split !== null) {
-    const children = checkSplit(suite, shardAt(shards, split.prefix), split);
-    shards = shards.flatMap((shard) => (shard.prefix === split.prefix ? children : [shard]));
+  for (const split of splits) {
+    // The witness opens a root of round i − 1, so a shard that this round made cannot split again in it.
+    const children = checkSplit(suite, shardAt(before.shards, split.prefix), split);
+    shards = shards.toSpliced(shards.indexOf(shardAt(shards, split.prefix)), 1, ...children);
   }
   if (new Set(updates.map(({ prefix }) => prefix)).size < updates.length) {
     throw new Rejection("one-a-round", "a shard advances at most once in a round");
@@ -137,7 +139,7 @@ export function checkRound(
 
   const entry = { schemeCommitment: schemeCommitment(suite, shards), globalRoot: globalRoot(suite, shards) };
   const after = { ...appendRound(suite, before, entry), shards };
-  const actual = commitmentsOf(suite, after);
+  const actual = { ...entry, historyRoot: historyRoot(suite, after) };
   const demand = (rule: RejectionRule, field: keyof Commitments, detail: string): void => {
     if (!equalBytes(claimed[field], actual[field])) throw new Rejection(rule, detail, DEFINITION);
   };

@@ -34,7 +34,7 @@ const GROUPS = [
   // A round of the core.
   ["unknown-shard", "shard-signature", "stale-root", "replayed-request", "identity-update", "one-a-round"],
   ["proof-roots", "size-class", "root-opening", "shard-prefix", "split-depth", "split-key", "split-witness"],
-  ["scheme-commitment", "global-root", "history-append", "history-full"],
+  ["scheme-commitment", "global-root", "history-append", "history-full", "segment-limit"],
   ["stale-epoch", "epoch-limit", "engine-key"],
   // A service.
   ["conflict", "unauthenticated", "refused"],
@@ -50,7 +50,7 @@ const GROUPS = [
   ],
   // A checkpoint, an audit, and evidence.
   ["other-genesis", "other-history", "program-set", "history-round", "history-shape", "history-path"],
-  ["no-conflict", "invalid-proof", "unplaced"],
+  ["no-conflict", "invalid-proof", "unplaced", "contradiction", "retired", "stale-proof"],
   // Folding.
   ["unfoldable", "round-order", "segment-chain", "base-field", "bit", "canonical-bits", "coordinates"],
   ["unused-hint"],

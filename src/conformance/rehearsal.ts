@@ -13,7 +13,12 @@ import { digestOf, extend, mapOf, type Tree, treeOf } from "../../spec/4-trees/t
 import { certify } from "../../spec/5-certificates/certificate.js";
 import { generateRound, opened } from "../../spec/7-rounds/generator.js";
 import { type Committee, leastThreshold, type Vote } from "../../spec/9-network/committee.js";
-import { createGenesis, type Genesis, type NetworkSuiteName } from "../../spec/9-network/genesis.js";
+import {
+  createGenesis,
+  type Genesis,
+  type GenesisParameters,
+  type NetworkSuiteName,
+} from "../../spec/9-network/genesis.js";
 import type { KeyProof } from "../../spec/9-network/key-proof.js";
 import { childrenOf } from "../../spec/9-network/opening.js";
 import { type ProofVerifier, shardAt } from "../../spec/9-network/round.js";
@@ -34,6 +39,8 @@ import {
 import { applyBlock, sealDecision } from "../network/server/core/machine.js";
 import type { Random } from "./random.js";
 
+type RehearsalOptions = { shards?: number } & Partial<Omit<GenesisParameters, "shards">>;
+
 export class Rehearsal {
   readonly genesis: Genesis;
   /** The state that the next round builds on. Set it back to fork the history. */
@@ -43,15 +50,16 @@ export class Rehearsal {
   readonly #secrets = new Map<string, Uint8Array>();
   readonly #trees = new Map<string, Tree>();
 
-  constructor(random: Random, suite: Suite, { shards = 2, alpha = 7, maxPrefixBits = 12 } = {}) {
+  constructor(random: Random, suite: Suite, { shards = 2, ...chosen }: RehearsalOptions = {}) {
     this.#random = random;
     this.genesis = createGenesis({
-      alpha,
+      alpha: 7,
       suiteName: suite.name as NetworkSuiteName,
       profileId: suite.name === "sha256" ? 0 : PROFILES.small.id,
-      maxPrefixBits,
+      maxPrefixBits: 12,
       shards: evenScheme(shards).map((prefix) => ({ prefix, key: this.newKey() })),
       committee: this.newCommittee(4),
+      ...chosen,
     });
     this.certified = genesisState(this.genesis);
   }

@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { decodeRoundProof } from "../../air/round/envelope.js";
 import { verifyRound } from "../../air/round/verifier.js";
 import { isFoldable } from "../../recursion/history/protocol.js";
 import type { Genesis } from "../../spec/9-network/genesis.js";
@@ -11,10 +12,21 @@ import { mismatch, Rejection } from "../../spec/support/rejection.js";
 import { verifyTranscriptFile } from "../formats/transcript.js";
 import { profileOf } from "../network/protocol/genesis.js";
 
+/** Throws unless the network allows an update so many segments. It verifies none of them. */
+export function checkSegmentCount({ suiteName, maxSegments }: Genesis, proof: Uint8Array): void {
+  if (suiteName === "sha256" || maxSegments === undefined) return;
+  const { length } = decodeRoundProof(proof).segments;
+  if (length > maxSegments) {
+    throw new Rejection("segment-limit", `an update has at most ${maxSegments} segments here, not ${length}`);
+  }
+}
+
 export function proofVerifier(genesis: Genesis): ProofVerifier {
   const profile = profileOf(genesis);
   if (genesis.suiteName === "sha256") return verifyTranscriptFile;
   return (proof) => {
+    // Otherwise a shard could cut a few keys into dozens of segments, each of which costs the fold a step.
+    checkSegmentCount(genesis, proof);
     const proved = verifyRound(proof);
     if (proved.profile !== profile) throw mismatch("profile", "the proof's profile", profile, proved.profile);
     // One certified round that the recursion cannot verify would end the folding of the history for good.

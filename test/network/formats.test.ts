@@ -75,8 +75,13 @@ describe("genesis.json", () => {
     }
   });
 
-  test("has no field that g does not bind", () => {
+  test.each([{}, { maxSegments: 8 }])("has no field that g does not bind, with %o", (additions) => {
+    const { genesis } = rehearse(additions);
+    const text = encodeGenesis(genesis);
+    expect(parseGenesis(text).digest).toEqual(genesis.digest);
     const paths = [
+      ["maxSegments"],
+      ["wallets"],
       ["version"],
       ["alpha"],
       ["suite"],
@@ -92,6 +97,7 @@ describe("genesis.json", () => {
     const values = fc.oneof(
       fc.jsonValue({ maxDepth: 2 }),
       fc.nat(30),
+      fc.boolean(),
       fc.constantFrom("small", "poseidon2", "__proto__", "00", ["sha256"], undefined),
     );
     fc.assert(
@@ -100,12 +106,12 @@ describe("genesis.json", () => {
         path.slice(0, -1).reduce((at, step) => at[step], json)[path.at(-1)] = value;
         fc.pre(JSON.stringify(json) !== JSON.stringify(JSON.parse(text)));
         try {
-          expect(parseGenesis(JSON.stringify(json)).digest).not.toEqual(network.genesis.digest);
+          expect(parseGenesis(JSON.stringify(json)).digest).not.toEqual(genesis.digest);
         } catch (error) {
           if (!(error instanceof InputError)) throw error;
         }
       }),
-      { numRuns: 500 },
+      { numRuns: 300 },
     );
   });
 });

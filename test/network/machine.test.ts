@@ -150,7 +150,7 @@ test("each round that the core decides is correct, whatever the order of its blo
         );
         expect(stateHash(replica.decision.state)).toEqual(stateHash(state));
         const decoded = transactions.map(TRANSACTION.decode);
-        const changes = { split: parent === null ? null : decoded.shift(), updates: decoded };
+        const changes = { splits: parent === null ? [] : [decoded.shift()], updates: decoded };
         expect(checkRound(sha256, before, changes, commitmentsOf(sha256, state), network.verify).round).toBe(
           state.round,
         );

@@ -66,7 +66,7 @@ export class Ledger {
   async round({ split = null, batch = [], prove = starkOf }) {
     const before = this.state;
     const changes = {
-      split: split === null ? null : { prefix: split, witness: openingOf(this.in(split)) },
+      splits: split === null ? [] : [{ prefix: split, witness: openingOf(this.in(split)) }],
       updates: [],
     };
     this.scheme = this.scheme.flatMap((prefix) =>

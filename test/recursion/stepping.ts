@@ -61,4 +61,4 @@ export function liftsOf(ledger, prefix, ...batches) {
 }
 
 export const splitOf = (ledger, prefix) =>
-  stepsOf(ledger.state, { split: { prefix, witness: openingOf(ledger.in(prefix)) }, updates: [] })[0];
+  stepsOf(ledger.state, { splits: [{ prefix, witness: openingOf(ledger.in(prefix)) }], updates: [] })[0];

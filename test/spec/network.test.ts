@@ -223,7 +223,7 @@ test("RoundOK holds for a split with updates of a child and of another shard, an
       checkRound(
         suite,
         before,
-        { split, updates, ...changes },
+        { splits: [split], updates, ...changes },
         { ...claimed, ...commitments },
         network.verify,
       ),
@@ -233,9 +233,33 @@ test("RoundOK holds for a split with updates of a child and of another shard, an
   expect(judge({ updates: [{ ...updates[0], proof: updates[1].proof }, updates[1]] })).toBe("proof-roots");
   expect(judge({ updates: [{ ...updates[0], oldRoot: null }, updates[1]] })).toBe("stale-root");
   expect(judge({ updates: [...updates, updates[0]] })).toBe("one-a-round");
-  expect(judge({ split: { ...split, witness: null } })).toBe("split-witness");
-  expect(judge({ split: null })).toBe("unknown-shard");
+  expect(judge({ splits: [{ ...split, witness: null }] })).toBe("split-witness");
+  expect(judge({ splits: [] })).toBe("unknown-shard");
   expect(judge({}, { schemeCommitment: schemeCommitment(suite, before.shards) })).toBe("scheme-commitment");
   expect(judge({ updates: updates.slice(1) })).toBe("global-root");
   expect(judge({}, { historyRoot: historyRoot(suite, before) })).toBe("history-append");
+});
+
+// @tests Definition 12
+test("a round may split any number of shards, each once, and none that it made itself", () => {
+  const network = rehearse({ shards: 3 });
+  network.play([network.update("00"), network.update("1", network.bindings("1", 6))]);
+  const before = network.certified.state;
+  // The core takes one split a round, so it reaches the same shards in three.
+  const changes = [() => network.split("1"), () => network.split("00"), () => network.update("001")].map(
+    (make) => TRANSACTION.decode(network.play([make()]).transactions[0]),
+  );
+  const { shards } = network.certified.state;
+  const after = { ...appendRound(sha256, before, commitmentsOf(sha256, { ...before, shards })), shards };
+  const [one, other, update] = changes;
+  const judge = (...splits) =>
+    refusal(() =>
+      checkRound(sha256, before, { splits, updates: [update] }, commitmentsOf(sha256, after), network.verify),
+    );
+
+  expect([judge(one, other), judge(other, one)]).toEqual([undefined, undefined]);
+  expect(judge(other)).toBe("scheme-commitment");
+  expect(judge(one, other, one)).toBe("unknown-shard");
+  expect(judge(one, other, TRANSACTION.decode(network.split("10")))).toBe("unknown-shard");
+  expect(judge(one, { ...other, witness: one.witness })).toBe("split-witness");
 });

@@ -48,6 +48,7 @@ export function registerNet(program: Command): void {
     .description("make a local network: its keys, its archive and its genesis.json")
     .argument("<dir>", "a new or empty folder")
     .option("--shards <n>", "how many shards", integerArgument(1, 4096), 1)
+    .option("--max-segments <n>", "the most segments in one update (default: 8)", integerArgument(1, 4096))
     .option("--validators <n>", "how many keys the embedded core signs with", integerArgument(1, 256), 4)
     .addOption(suiteOption())
     .addOption(profileOption().default(undefined, "small, the only one that can be folded"))

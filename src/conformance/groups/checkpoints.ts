@@ -54,7 +54,7 @@ export const checkpoint = defineGroup({
     const file = await foldRound(
       start,
       network.certified.state,
-      { split: null, updates: [update] },
+      { splits: [], updates: [update] },
       { backend },
     );
     attach("checkpoint.bin", file);

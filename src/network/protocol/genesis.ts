@@ -14,7 +14,22 @@ import { InputError } from "../../base/input-error.js";
 import { textOf } from "../../base/text.js";
 import { MAX_SHARDS } from "./parts.js";
 
-const VERSION = 1;
+const FIRST_FIELDS = [
+  "version",
+  "alpha",
+  "suite",
+  "profile",
+  "maxPrefixBits",
+  "shards",
+  "threshold",
+  "validators",
+];
+
+/** The fields of each version. */
+const FIELDS = new Map<unknown, string[]>([
+  [1, FIRST_FIELDS],
+  [2, [...FIRST_FIELDS, "maxSegments", "wallets"]],
+]);
 
 export const MAX_GENESIS_BYTES = 2 ** 20;
 
@@ -24,13 +39,23 @@ export function profileOf(genesis: Genesis): ProfileName | null {
 }
 
 export function encodeGenesis(genesis: Genesis): string {
-  const { alpha, suiteName, maxPrefixBits, shards, committee } = genesis;
+  const {
+    version,
+    alpha,
+    suiteName,
+    maxPrefixBits,
+    maxSegments,
+    wallets = false,
+    shards,
+    committee,
+  } = genesis;
   const json = {
-    version: VERSION,
+    version,
     alpha,
     suite: suiteName,
     profile: profileOf(genesis),
     maxPrefixBits,
+    ...(version > 1 && { maxSegments, wallets }),
     shards: shards.map(({ prefix, key }) => ({ prefix, key: bytesToHex(key) })),
     threshold: committee.threshold,
     validators: committee.validators.map(({ key, engineKey }) => ({
@@ -88,17 +113,8 @@ export function parseGenesis(source: string | Uint8Array): Genesis {
   } catch {
     refuse("it is not JSON in UTF-8");
   }
-  if ((json as { version?: unknown } | null)?.version !== VERSION) refuse(`expected "version": ${VERSION}`);
-  const names = [
-    "version",
-    "alpha",
-    "suite",
-    "profile",
-    "maxPrefixBits",
-    "shards",
-    "threshold",
-    "validators",
-  ];
+  const names = FIELDS.get((json as { version?: unknown } | null)?.version);
+  if (names === undefined) refuse('expected "version": 1 or 2');
   const top = object(json, "it", ...names);
   const profile = Object.values(PROFILES).find(({ name }) => name === top.profile);
   if (profile === undefined && top.profile !== null) refuse("it names an unknown profile");
@@ -121,6 +137,7 @@ export function parseGenesis(source: string | Uint8Array): Genesis {
       suiteName: top.suite as NetworkSuiteName,
       profileId: profile?.id ?? 0,
       maxPrefixBits: top.maxPrefixBits as number,
+      ...(top.version !== 1 && { maxSegments: top.maxSegments as number, wallets: top.wallets as boolean }),
       shards,
       committee: { threshold: top.threshold as number, validators },
     });

@@ -39,6 +39,8 @@ export interface NetworkOptions {
   alpha?: number;
   /** The longest prefix that splits may reach; by default 12, for 4,096 shards. */
   maxPrefixBits?: number;
+  /** The most segments in the proof of one update, which bounds the work of folding it; 8 by default. */
+  maxSegments?: number;
   /** How many keys the embedded core signs with, 4 by default; or a committee that keeps its own keys. */
   validators?: number | Committee;
 }
@@ -133,6 +135,7 @@ export function initNetwork(folder: string, options: NetworkOptions = {}): Genes
       suiteName: suite,
       profileId: suite === "sha256" ? 0 : PROFILES[profile ?? "small"].id,
       maxPrefixBits,
+      maxSegments: options.maxSegments ?? 8,
       shards: operators.map(({ prefix, secret }) => ({ prefix, key: publicKeyOf(secret) })),
       committee,
     });

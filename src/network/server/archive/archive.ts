@@ -127,11 +127,11 @@ export class Archive implements ArchiveSource {
     return { ...this.certified(round), transactions };
   }
 
-  /** @internal What Definition 12 asks about a round after the pruning point: its split and its updates, with their proofs. */
+  /** @internal What Definition 12 asks about a round after the pruning point: its splits and its updates, with their proofs. */
   changes(round: number): RoundChanges {
     const transactions = this.round(round).transactions.map(TRANSACTION.decode);
     return {
-      split: transactions.find((transaction) => transaction.kind === "split") ?? null,
+      splits: transactions.filter((transaction) => transaction.kind === "split"),
       updates: transactions.filter((transaction) => transaction.kind === "update"),
     };
   }

@@ -14,12 +14,19 @@ import {
 } from "../../../../spec/9-network/committee.js";
 import type { Genesis } from "../../../../spec/9-network/genesis.js";
 import { HEADER_LIMIT } from "../../../../spec/9-network/hash.js";
-import { appendRound } from "../../../../spec/9-network/history.js";
-import { checkSplit, checkUpdate, type ProofVerifier, shardAt } from "../../../../spec/9-network/round.js";
+import { appendRound, historyRoot } from "../../../../spec/9-network/history.js";
+import {
+  checkRound,
+  checkSplit,
+  checkUpdate,
+  type ProofVerifier,
+  shardAt,
+} from "../../../../spec/9-network/round.js";
 import { nameOf } from "../../../../spec/9-network/scheme.js";
 import { globalRoot, schemeCommitment } from "../../../../spec/9-network/shard-tree.js";
 import { isPublicKey, isSignature } from "../../../../spec/9-network/signatures.js";
 import type { SealedStatement, TrustBase } from "../../../../spec/9-network/trust-base.js";
+import { rejectionOf } from "../../../../spec/support/checks.js";
 import { mismatch, Rejection } from "../../../../spec/support/rejection.js";
 import { MAX_EPOCHS, MAX_SHARDS } from "../../protocol/parts.js";
 import { type CertifiedState, type CoreState, stateHash } from "../../protocol/state.js";
@@ -93,8 +100,8 @@ function apply(
 }
 
 /**
- * Applies what is sound in a block, and refuses the rest. A round holds at most one split, one update of each
- * shard and one epoch change. A block of one transaction tells whether the core would take it now.
+ * Applies what is sound in a block, and refuses the rest. A round holds at most one update of each shard, one
+ * epoch change and, by this core's policy, one split. A block of one transaction tells whether the core would take it now.
  */
 export function applyBlock(
   genesis: Genesis,
@@ -118,13 +125,19 @@ export function applyBlock(
   const transactions: Uint8Array[] = [];
   const taken = new Set<string>();
   let state = before;
+  const proved = new Map<Uint8Array, ReturnType<ProofVerifier>>();
+  const verifyOnce: ProofVerifier = (proof) => {
+    const transition = proved.get(proof) ?? verify(proof);
+    proved.set(proof, transition);
+    return transition;
+  };
   for (const kind of ORDER) {
     for (const [index, transaction] of decoded.entries()) {
       if (transaction?.kind !== kind) continue;
       attempt(index, () => {
         if (before.round + 1 >= HEADER_LIMIT)
           throw new Rejection("history-full", "the last round has passed");
-        const next = apply(genesis, state, transaction, block[index], verify);
+        const next = apply(genesis, state, transaction, block[index], verifyOnce);
         const slot = transaction.kind === "update" ? `update of shard ${nameOf(transaction.prefix)}` : kind;
         if (taken.has(slot)) throw new Rejection(DEFERRED, `this round has its ${slot} already`);
         taken.add(slot);
@@ -141,6 +154,15 @@ export function applyBlock(
     globalRoot: globalRoot(suite, state.shards),
   };
   state = { ...state, ...appendRound(suite, before, entry) };
+  const accepted = decoded.filter((_, index) => refusals[index] === null);
+  const changes = {
+    splits: accepted.filter((transaction) => transaction?.kind === "split"),
+    updates: accepted.filter((transaction) => transaction?.kind === "update"),
+  };
+  // A round that Definition 12 refuses could never be folded, so a replica stops before it would sign one.
+  const claimed = { ...entry, historyRoot: historyRoot(suite, state) };
+  const cause = rejectionOf(() => checkRound(suite, before, changes, claimed, verifyOnce));
+  if (cause !== null) throw new Error(`the core decided an incorrect round: ${cause.message}`, { cause });
   const statement: SealedStatement = {
     alpha,
     epoch: before.epoch,

@@ -14,10 +14,12 @@ import type { KeyProof, UnicityCertificate } from "../../../../spec/9-network/ke
 import { shardAt } from "../../../../spec/9-network/round.js";
 import { nameOf, type Prefix } from "../../../../spec/9-network/scheme.js";
 import { publicKeyOf } from "../../../../spec/9-network/signatures.js";
+import { rejectionOf } from "../../../../spec/support/checks.js";
 import { Rejection } from "../../../../spec/support/rejection.js";
 import { InputError } from "../../../base/input-error.js";
 import type { StoredState } from "../../../dictionary/tree/state.js";
 import type { Merge, WorkingTree } from "../../../dictionary/tree/tree.js";
+import { checkSegmentCount } from "../../../verifiers/consistency.js";
 import { type CertifiedState, certificateOf, genesisState } from "../../protocol/state.js";
 import { MAX_PROOF_BYTES, signTransaction } from "../../protocol/transactions.js";
 import type { Prover, ProvingOptions } from "../prover.js";
@@ -106,7 +108,7 @@ export class Shard {
     if (newRoot === null || batch.length === 0) throw new RangeError("a round must record something");
     const opening = merge.tree.top();
     const proof = await prover.prove(merge.round, options);
-    if (proof.length > MAX_PROOF_BYTES) {
+    if (proof.length > MAX_PROOF_BYTES || rejectionOf(() => checkSegmentCount(genesis, proof)) !== null) {
       const keys = `${batch.length} keys in shard ${nameOf(this.prefix)}`;
       throw new Oversized(`the proof of ${keys} is too large for one round; cut the batch`);
     }
