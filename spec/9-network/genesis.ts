@@ -22,8 +22,8 @@ export type NetworkSuiteName = keyof typeof SUITE_IDS;
 interface Additions {
   /** An update's proof has at most so many segments. Each costs a step of the fold, however little it holds. */
   readonly maxSegments?: number;
-  /** Whether the network serves Unicity's wallets, whose hash is SHA-256. */
-  readonly wallets?: boolean;
+  /** If the network serves Unicity's wallets, whose hash is SHA-256: the identifier by which they know it. */
+  readonly walletNetwork?: number;
 }
 
 export interface GenesisParameters extends Additions {
@@ -60,13 +60,13 @@ function versionOf({ maxSegments }: Additions): 1 | 2 {
 
 /** SHA-256 with the top two bits of each little-endian word cleared, which is a digest in either suite. */
 function settingsDigest(parameters: GenesisParameters): Digest {
-  const { maxPrefixBits, committee, shards, maxSegments, wallets = false } = parameters;
+  const { maxPrefixBits, committee, shards, maxSegments, walletNetwork = 0 } = parameters;
   const settings = concatBytes(
     utf8ToBytes(`rsmt/${versionOf(parameters)}/settings\0`),
     words(maxPrefixBits, shards.length),
     committeeDigest(committee),
     ...shards.map(({ key }) => key),
-    maxSegments === undefined ? words() : words(maxSegments, Number(wallets)),
+    maxSegments === undefined ? words() : words(maxSegments, walletNetwork),
   );
   return sha256(settings).map((byte, i) => (i % 4 === 3 ? byte & 0x3f : byte));
 }
@@ -74,7 +74,7 @@ function settingsDigest(parameters: GenesisParameters): Digest {
 /** Checks the parameters and computes g. The roots that g binds are the empty ones, whatever anyone claims. */
 export function createGenesis(parameters: GenesisParameters): Genesis {
   const { alpha, suiteName, profileId, maxPrefixBits, shards, committee } = parameters;
-  const { maxSegments, wallets = false } = parameters;
+  const { maxSegments, walletNetwork } = parameters;
   const version = versionOf(parameters);
   const refuse = (detail: string): never => {
     throw new Rejection("genesis", detail);
@@ -90,8 +90,12 @@ export function createGenesis(parameters: GenesisParameters): Genesis {
   if (maxSegments !== undefined && (!isHeaderWord(maxSegments) || maxSegments < 1)) {
     refuse("the most segments of an update are a whole number from 1, below 2^30");
   }
-  if (wallets !== false && (wallets !== true || version === 1 || suiteName !== "sha256")) {
-    refuse("only a network of version 2 under sha256 can be for wallets");
+  if (walletNetwork !== undefined) {
+    if (version === 1 || suiteName !== "sha256")
+      refuse("a network for wallets is of version 2, under sha256");
+    if (!Number.isInteger(walletNetwork) || walletNetwork < 1 || walletNetwork > 0xffff) {
+      refuse("the wallets' network identifier is a whole number from 1 to 65535");
+    }
   }
   checkScheme(shards.map(({ prefix }) => prefix));
   for (const { prefix, key } of shards) {

@@ -81,7 +81,7 @@ describe("genesis.json", () => {
     expect(parseGenesis(text).digest).toEqual(genesis.digest);
     const paths = [
       ["maxSegments"],
-      ["wallets"],
+      ["walletNetwork"],
       ["version"],
       ["alpha"],
       ["suite"],

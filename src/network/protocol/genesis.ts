@@ -28,7 +28,7 @@ const FIRST_FIELDS = [
 /** The fields of each version. */
 const FIELDS = new Map<unknown, string[]>([
   [1, FIRST_FIELDS],
-  [2, [...FIRST_FIELDS, "maxSegments", "wallets"]],
+  [2, [...FIRST_FIELDS, "maxSegments", "walletNetwork"]],
 ]);
 
 export const MAX_GENESIS_BYTES = 2 ** 20;
@@ -45,7 +45,7 @@ export function encodeGenesis(genesis: Genesis): string {
     suiteName,
     maxPrefixBits,
     maxSegments,
-    wallets = false,
+    walletNetwork = null,
     shards,
     committee,
   } = genesis;
@@ -55,7 +55,7 @@ export function encodeGenesis(genesis: Genesis): string {
     suite: suiteName,
     profile: profileOf(genesis),
     maxPrefixBits,
-    ...(version > 1 && { maxSegments, wallets }),
+    ...(version > 1 && { maxSegments, walletNetwork }),
     shards: shards.map(({ prefix, key }) => ({ prefix, key: bytesToHex(key) })),
     threshold: committee.threshold,
     validators: committee.validators.map(({ key, engineKey }) => ({
@@ -137,7 +137,10 @@ export function parseGenesis(source: string | Uint8Array): Genesis {
       suiteName: top.suite as NetworkSuiteName,
       profileId: profile?.id ?? 0,
       maxPrefixBits: top.maxPrefixBits as number,
-      ...(top.version !== 1 && { maxSegments: top.maxSegments as number, wallets: top.wallets as boolean }),
+      ...(top.version !== 1 && {
+        maxSegments: top.maxSegments as number,
+        walletNetwork: (top.walletNetwork as number | null) ?? undefined,
+      }),
       shards,
       committee: { threshold: top.threshold as number, validators },
     });

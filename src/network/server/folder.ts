@@ -41,6 +41,8 @@ export interface NetworkOptions {
   maxPrefixBits?: number;
   /** The most segments in the proof of one update, which bounds the work of folding it; 8 by default. */
   maxSegments?: number;
+  /** Makes a network for Unicity's wallets, who know it by this identifier. It needs the `sha256` suite. */
+  walletNetwork?: number;
   /** How many keys the embedded core signs with, 4 by default; or a committee that keeps its own keys. */
   validators?: number | Committee;
 }
@@ -136,6 +138,7 @@ export function initNetwork(folder: string, options: NetworkOptions = {}): Genes
       profileId: suite === "sha256" ? 0 : PROFILES[profile ?? "small"].id,
       maxPrefixBits,
       maxSegments: options.maxSegments ?? 8,
+      walletNetwork: options.walletNetwork,
       shards: operators.map(({ prefix, secret }) => ({ prefix, key: publicKeyOf(secret) })),
       committee,
     });
