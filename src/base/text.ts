@@ -5,6 +5,9 @@
  */
 import { InputError } from "./input-error.js";
 
+/** A little under the longest string that JavaScript holds. */
+export const MAX_TEXT_BYTES = 500_000_000;
+
 /** Files that people hand over by mistake, by their first bytes. */
 const NOT_TEXT: [signature: string, advice: string][] = [
   ["PK\x03\x04", "a workbook or a ZIP archive; save the sheet as CSV"],

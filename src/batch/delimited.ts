@@ -3,14 +3,18 @@
  *
  * @module
  */
+
 import { InputError } from "../base/input-error.js";
 import { looksLikeHex } from "./cells.js";
+import { doubtAsCell, doubtAsCut, doubtAsHeader, doubtAsRow, isRuler } from "./doubts.js";
 import { isComment, type Layout, LONG_HEX, layoutOf } from "./layout.js";
 import { eachRecord, type TextRecord } from "./records.js";
-import { addRow, type BatchOptions, checkLineCount, quoted, type TextRow } from "./rows.js";
+import { addRow, type BatchOptions, checkLineCount, quoted, type TextBatch, type TextRow } from "./rows.js";
 
-export function delimitedRows(text: string, options: BatchOptions): TextRow[] {
-  if (!/[^\s,;|"]/.test(text)) return [];
+const DELIMITER_NAMES = { "\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces" };
+
+export function delimitedRows(text: string, options: BatchOptions): TextBatch {
+  if (!/[^\s,;|"]/.test(text)) return { layout: "an empty file", rows: [] };
   checkLineCount(text);
   const layout = layoutOf(text, options);
   const header = layout.header?.cells;
@@ -25,13 +29,38 @@ export function delimitedRows(text: string, options: BatchOptions): TextRow[] {
     if (record.misquoted && (!isRemark || layout.delimiter !== " ")) {
       throw new InputError("a quote is not closed, or text follows it", record.line);
     }
-    if (record.line < layout.firstDataLine || isRemark || repeatsHeader(record)) return;
-    addRow(rows, rowOf(record, layout, options));
+    if (record.line < layout.firstDataLine || isRemark) return;
+    const underlinesHeader = record.line - 1 === layout.header?.line && isRuler(record.cells);
+    if (underlinesHeader || repeatsHeader(record))
+      options.onSkip?.(record.line, record.cells.join(layout.delimiter));
+    else addRow(rows, rowOf(record, layout, options));
   });
-  return rows;
+  const column = (at: number): string => `column ${header?.[at] ? quoted(header[at]) : at + 1}`;
+  const columns = `keys in ${column(layout.key)}, values in ${column(layout.value)}`;
+  const top = layout.header === undefined ? "no header" : `a header on line ${layout.header.line}`;
+  return { layout: `cells between ${DELIMITER_NAMES[layout.delimiter]}, ${top}, ${columns}`, rows };
 }
 
-function rowOf({ line, cells }: TextRecord, layout: Layout, options: BatchOptions): TextRow {
+/** Why a record with text in it cannot be taken for a row, if it cannot. */
+function doubtAbout(record: TextRecord, layout: Layout): string | undefined {
+  const [key, value] = [record.cells[layout.key], record.cells[layout.value]];
+  const { header } = layout;
+  // Beside other columns, a cell too few or too many moves some other text into the key's or the value's place.
+  const hasOthers = (header?.cells.filter((name) => name !== "").length ?? 0) > 2;
+  const isRagged = hasOthers && record.width !== header?.width;
+  return (
+    doubtAsCut(record, layout.delimiter) ??
+    (isRagged ? `the row has ${record.width} cells, and the header ${header?.width}` : undefined) ??
+    (header &&
+      doubtAsHeader([key, value], [header.cells[layout.key] ?? "", header.cells[layout.value] ?? ""])) ??
+    doubtAsRow(key, value) ??
+    doubtAsCell(key) ??
+    doubtAsCell(value)
+  );
+}
+
+function rowOf(record: TextRecord, layout: Layout, options: BatchOptions): TextRow {
+  const { line, cells } = record;
   const [key, value] = [cells[layout.key], cells[layout.value]];
   const anyLength = options.suite === "sha256" && !options.hashValues;
   if (!key) throw new InputError("the key is missing", line);
@@ -39,6 +68,9 @@ function rowOf({ line, cells }: TextRecord, layout: Layout, options: BatchOption
     const advice = anyLength ? "; write 0x for an empty one" : "";
     throw new InputError(`the value is missing after the key ${quoted(key)}${advice}`, line);
   }
+
+  const doubt = options.hashKeys || options.hashValues ? doubtAbout(record, layout) : undefined;
+  if (doubt !== undefined) throw new InputError(doubt, line);
 
   // A stray delimiter cannot pass unseen through a cell of 64 hex digits, but it can through any other.
   const isRigid = !anyLength && !options.hashKeys && !options.hashValues;

@@ -1,54 +1,77 @@
 /**
- * The rows of JSON and JSON Lines: pairs, objects with a key and a value, or a map from keys to values.
- * `JSON.parse` would not do: it knows no lines, and of a key that a map repeats it keeps the last value.
+ * The rows of JSON and JSON Lines: arrays, objects with a key and a value, or maps from keys to values.
  *
  * @module
  */
-import { printParseErrorCode, visit } from "jsonc-parser";
 import { InputError } from "../base/input-error.js";
-import { columnNamed } from "./names.js";
-import { addRow, type BatchOptions, checkLineCount, isHashed, type RowField, type TextRow } from "./rows.js";
+import { doubtAsHeader } from "./doubts.js";
+import { type Container, isContainer, type Json, parseJson } from "./json-syntax.js";
+import { chosenColumn, columnNamed } from "./names.js";
+import {
+  addRow,
+  type BatchOptions,
+  checkLineCount,
+  isHashed,
+  quoted,
+  type RowField,
+  type TextBatch,
+  type TextRow,
+} from "./rows.js";
 
-const MAX_NESTING = 32;
-
-/** An array, or an object if it has names. Only a map needs the line of each member. */
-interface Container {
-  line: number;
-  items: Json[];
-  names?: string[];
-  lines?: number[];
-}
-/** A number keeps its digits, which a double might round. */
-type Json = string | Container | { literal: string };
-
-const isContainer = (json: Json): json is Container => typeof json !== "string" && "items" in json;
-
-/** The text with its opening remarks blanked, if it goes on as JSON does, and not as a title in brackets. */
-export function asJson(text: string): string | undefined {
-  const body = text.replace(/^((#|\/\/) .*\n){1,100}/, (remarks) => remarks.replace(/.+/g, ""));
-  return /^\s*(\{|\[\s*([^\p{L}\s]|$))/u.test(body) ? body : undefined;
+/** Where the key and the value stand in each array, and what an array above them calls those places. */
+interface Columns {
+  key: number;
+  value: number;
+  header?: string[];
 }
 
-export function jsonRows(text: string, options: BatchOptions): TextRow[] {
+export function jsonRows(text: string, options: BatchOptions): TextBatch {
   const rows: TextRow[] = [];
   const fieldsOf = fieldFinder(options);
+  const forms = new Set<string>();
+  const mapKeys = new Set<string>();
+  let columns: Columns | undefined;
 
-  function addPair(line: number, key: Json, value: Json): void {
-    addRow(rows, {
+  function addPair(form: string, line: number, key: Json, value: Json): TextRow {
+    // Where keys are text, any object is a valid map, and so is a row that has lost a field.
+    if (options.hashKeys && forms.size > 0 && forms.has("maps") !== (form === "maps")) {
+      throw new InputError(
+        "some objects here are rows, and others maps; is a field missing or misspelt?",
+        line,
+      );
+    }
+    forms.add(form);
+    const row = {
       line,
       key: textOf("key", key, line, options),
       value: textOf("value", value, line, options),
-    });
+    };
+    addRow(rows, row);
+    return row;
   }
 
   function addArray({ line, items }: Container): void {
-    if (items.every(isContainer)) for (const item of items) addMember(item);
-    else if (items.length === 2) addPair(line, items[0], items[1]);
-    else
-      throw new InputError(
-        `expected a pair [key, value] or a list of rows, not ${items.length} mixed items`,
-        line,
-      );
+    if (items.every(isContainer)) {
+      for (const item of items) addMember(item);
+      return;
+    }
+    if (columns === undefined) {
+      columns = columnsOf(items, line, options);
+      if (columns.header !== undefined) return;
+    }
+    const { key, value, header } = columns;
+    if (items.length !== (header?.length ?? 2) || Math.max(key, value) >= items.length) {
+      const wanted =
+        header === undefined ? "a pair [key, value] or a list of rows" : `${header.length} items`;
+      throw new InputError(`expected ${wanted}, not ${items.length} mixed items`, line);
+    }
+    const form = header
+      ? `arrays under a header, ${placesOf(header[key], header[value])}`
+      : `pairs, ${key === 0 ? "key" : "value"} first`;
+    const row = addPair(form, line, items[key], items[value]);
+    const doubt =
+      options.header !== false && doubtAsHeader([row.key, row.value], header && [header[key], header[value]]);
+    if (doubt) throw new InputError(doubt, line);
   }
 
   function addMember(json: Container): void {
@@ -57,22 +80,23 @@ export function jsonRows(text: string, options: BatchOptions): TextRow[] {
   }
 
   function add(json: Container): void {
-    const [key, value] = json.names === undefined ? [] : fieldsOf(json.names, json.line);
-    // Where keys are text, a map may well have the keys "api key" and "net value".
-    const couldBeMap = json === document && options.hashKeys && options.keyColumn === undefined;
-    if (
-      couldBeMap &&
-      key !== undefined &&
-      value !== undefined &&
-      json.names?.toSorted().join() !== "key,value"
-    ) {
-      throw new InputError("this object could be one row or a map; write the rows in an array", json.line);
+    const { line, items, names } = json;
+    if (names === undefined) return void addArray(json);
+    const [key, value] = fieldsOf(names, line);
+    if (key !== undefined && value !== undefined) {
+      // Where keys are text, a map may well have the keys "api key" and "net value".
+      const couldBeMap = json === document && options.hashKeys && options.keyColumn === undefined;
+      if (couldBeMap && names.toSorted().join() !== "key,value") {
+        throw new InputError("this object could be one row or a map; write the rows in an array", line);
+      }
+      return void addPair(`objects, ${placesOf(names[key], names[value])}`, line, items[key], items[value]);
     }
-    if (json.names === undefined) addArray(json);
-    else if (key !== undefined && value !== undefined) addPair(json.line, json.items[key], json.items[value]);
-    else if ((key ?? value) !== undefined && json.names.length <= 2 && !options.hashKeys) {
-      throw new InputError(`the ${key === undefined ? "key" : "value"} is missing`, json.line);
-    } else addMap(json);
+    const found = key ?? value;
+    const isPlainlyField = found !== undefined && (json !== document || /^(key|value)$/i.test(names[found]));
+    if (options.hashKeys ? isPlainlyField : found !== undefined && names.length <= 2) {
+      throw new InputError(`the ${key === undefined ? "key" : "value"} is missing`, line);
+    }
+    addMap(json);
   }
 
   function addMap(json: Container): void {
@@ -85,27 +109,64 @@ export function jsonRows(text: string, options: BatchOptions): TextRow[] {
       (options.hashKeys
         ? names.length === 1 && inner[0].names === undefined && inner[0].items.every(isContainer)
         : !names.some((name) => /[0-9a-f]{16}/i.test(name)));
-    if (wraps) add(inner[0]);
-    else if (options.hashKeys && json !== document && names.length > 1) {
+    if (wraps) return void add(inner[0]);
+    // A name that comes in one object after another is that of a field, and not a key.
+    if (options.hashKeys && json !== document && (names.length > 1 || mapKeys.has(names[0]))) {
       throw new InputError(
         "no fields are named key and value; choose with --key-column and --value-column",
         line,
       );
-    } else for (const [i, name] of names.entries()) addPair(lines[i], name, items[i]);
+    }
+    if (options.hashKeys) mapKeys.add(names[0]);
+    for (const [i, name] of names.entries()) addPair("maps", lines[i], name, items[i]);
   }
 
-  const document = parse(text, 1);
+  const document = parseJson(text, 1);
   if (document !== undefined) add(document);
   else {
     checkLineCount(text);
     text.split("\n").forEach((source, i) => {
       if (source.trim() === "") return;
-      const json = parse(source, i + 1);
+      const json = parseJson(source, i + 1);
       if (json === undefined) throw new InputError("JSON Lines has one value on each line", i + 1);
       addMember(json);
     });
   }
-  return rows;
+  return {
+    layout: `${document ? "JSON" : "JSON Lines"} of ${[...forms].slice(0, 3).join("; ") || "no rows"}`,
+    rows,
+  };
+}
+
+const placesOf = (key: string, value: string): string => `keys in ${quoted(key)}, values in ${quoted(value)}`;
+
+/** Reads the first array, which is a header if it names the columns as plainly as one of delimited text must. */
+function columnsOf(items: readonly Json[], line: number, options: BatchOptions): Columns {
+  const names = options.header === false ? [] : items.map((item) => (typeof item === "string" ? item : ""));
+  const [key, value] = (["key", "value"] as const).map((field) => columnNamed(field, names, line, options));
+  if (key !== undefined && key === value && options.keyColumn !== undefined) {
+    throw new InputError("keys and values cannot share a column", line);
+  }
+  const isHeading = (field: RowField, at: number | undefined): boolean => {
+    const chosen = chosenColumn(field, options);
+    return (
+      typeof chosen === "string" ||
+      (at !== undefined && new RegExp(`^${field}s?$`, "i").test(names[at]?.trim()))
+    );
+  };
+  const [namesKey, namesValue] = [isHeading("key", key), isHeading("value", value)];
+  if ((namesKey || namesValue) && key !== undefined && value !== undefined)
+    return { key, value, header: names };
+  if (namesKey || namesValue) {
+    throw new InputError("this could be a header or a row; name both columns, or use --no-header", line);
+  }
+  const isTurned = options.keyColumn === 2 || options.valueColumn === 1;
+  const place = (chosen: string | number | undefined, usual: number): number =>
+    typeof chosen === "number" ? chosen - 1 : usual;
+  return {
+    key: place(options.keyColumn, Number(isTurned)),
+    value: place(options.valueColumn, Number(!isTurned)),
+  };
 }
 
 /** Finds the key and value among an object's names, and remembers the answer, since rows repeat their names. */
@@ -131,52 +192,4 @@ function textOf(field: RowField, json: Json, line: number, options: BatchOptions
   if (isContainer(json)) throw new InputError(`the ${field} is an array or an object, not a string`, line);
   if (isHashed(field, options) && /^-?\d+$/.test(json.literal)) return json.literal;
   throw new InputError(`the ${field} is ${json.literal.slice(0, 40)}, not a string in quotes`, line);
-}
-
-/** The array or object that a text holds; `undefined` if another value follows it. */
-function parse(text: string, firstLine: number): Container | undefined {
-  const outside: Container = { line: firstLine, items: [] };
-  const open = [outside];
-  const top = (): Container => open[open.length - 1];
-  function begin(container: Container): void {
-    if (open.length > MAX_NESTING) throw new InputError("the JSON is nested too deeply", container.line);
-    top().items.push(container);
-    open.push(container);
-  }
-  function end(): void {
-    open.pop();
-  }
-
-  let isFollowed = false;
-  visit(
-    text,
-    {
-      onArrayBegin: (_offset, _length, line) => begin({ line: firstLine + line, items: [] }),
-      onObjectBegin: (_offset, _length, line) =>
-        begin({ line: firstLine + line, items: [], names: [], lines: [] }),
-      onArrayEnd: end,
-      onObjectEnd: end,
-      onObjectProperty(name, _offset, _length, line) {
-        top().names?.push(name);
-        top().lines?.push(firstLine + line);
-      },
-      onLiteralValue(value, offset, length) {
-        top().items.push(
-          typeof value === "string" ? value : { literal: text.slice(offset, offset + length) },
-        );
-      },
-      onError(code, _offset, _length, line) {
-        const cause = printParseErrorCode(code)
-          .replace(/\B[A-Z]/g, " $&")
-          .toLowerCase();
-        if (cause !== "end of file expected")
-          throw new InputError(`malformed JSON: ${cause}`, firstLine + line);
-        isFollowed = true;
-      },
-    },
-    { allowTrailingComma: true },
-  );
-  const [json] = outside.items;
-  if (!isContainer(json)) throw new InputError("expected a JSON array or object", firstLine);
-  return isFollowed ? undefined : json;
 }

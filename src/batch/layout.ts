@@ -4,8 +4,10 @@
  *
  * @module
  */
+
 import { InputError } from "../base/input-error.js";
 import { looksLikeHex } from "./cells.js";
+import { isRuler } from "./doubts.js";
 import { chosenColumn, columnNamed, columnsNamed } from "./names.js";
 import { DELIMITERS, type Delimiter, eachRecord, type TextRecord } from "./records.js";
 import type { BatchOptions } from "./rows.js";
@@ -52,7 +54,11 @@ export function layoutOf(text: string, options: BatchOptions): Layout {
   const first = takesFirst ? body[0] : (body.find((record) => couldBeData(record, options)) ?? body[0]);
   const firstDataLine = header === undefined ? (first?.line ?? 1) : header.line + 1;
   for (const { line, cells } of records) {
-    if (line < (header?.line ?? firstDataLine)) options.onSkip?.(line, cells.join(delimiter));
+    if (line >= (header?.line ?? firstDataLine)) break;
+    if (allText && delimiter !== " " && cells.length === header?.cells.length && !isRuler(cells)) {
+      throw new InputError(`this could be a title or a row; move it below the header, or remove it`, line);
+    }
+    options.onSkip?.(line, cells.join(delimiter));
   }
   return { delimiter, header, firstDataLine, ...findColumns(header, first, options) };
 }
@@ -115,7 +121,10 @@ function findHeader(
       allText && typeof options.keyColumn !== "string" && typeof options.valueColumn !== "string" ? 2 : 1;
     if (cells.length < 2 || named < enough || isProse) continue;
     if (best === undefined || named > best.named || (named === best.named && !allText)) {
-      best = { header: { ...record, cells }, named };
+      best = {
+        header: { ...record, cells, width: record.width - (record.cells.length - cells.length) },
+        named,
+      };
     }
   }
   return best?.header;

@@ -13,7 +13,7 @@ const NAMES: Record<RowField, RegExp[]> = {
 };
 
 /** `leafKey`, `LEAF_KEY` and `Leaf key` all have the words "leaf key". */
-function wordsOf(name: string): string {
+export function wordsOf(name: string): string {
   const spaced = name.normalize().replace(/(\p{Ll})(\p{Lu})/gu, "$1 $2");
   return (spaced.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? []).join(" ");
 }

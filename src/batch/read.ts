@@ -3,11 +3,13 @@
  *
  * @module
  */
+import { takeBytes } from "../base/arguments.js";
 import { InputError } from "../base/input-error.js";
 import { textOf } from "../base/text.js";
 import { bytesOf } from "./cells.js";
 import { delimitedRows } from "./delimited.js";
-import { asJson, jsonRows } from "./json.js";
+import { jsonRows } from "./json.js";
+import { asJson } from "./json-syntax.js";
 import { type BatchOptions, MAX_BATCH_BYTES } from "./rows.js";
 
 /**
@@ -36,13 +38,16 @@ export interface BatchRow {
  * ```
  */
 export function readBatch(input: Uint8Array | string, options: BatchOptions = {}): BatchRow[] {
-  if (input.length > MAX_BATCH_BYTES) throw new InputError(`a batch has at most ${MAX_BATCH_BYTES / 1e6} MB`);
-  const text = textOf(input);
+  if (input?.length > MAX_BATCH_BYTES)
+    throw new InputError(`a batch has at most ${MAX_BATCH_BYTES / 1e6} MB`);
+  const text = textOf(typeof input === "string" ? input : takeBytes(input, "a batch that is not a string"));
   const json = asJson(text);
-  const rows = json === undefined ? delimitedRows(text, options) : jsonRows(json, options);
-  return rows.map(({ key, value, line }) => ({
+  const { layout, rows } = json === undefined ? delimitedRows(text, options) : jsonRows(json, options);
+  const batch = rows.map(({ key, value, line }) => ({
     key: bytesOf("key", key, line, options),
     value: bytesOf("value", value, line, options),
     line,
   }));
+  options.onRead?.({ layout, rows: rows.length, first: rows[0] ?? null, last: rows.at(-1) ?? null });
+  return batch;
 }

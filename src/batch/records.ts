@@ -15,20 +15,28 @@ export interface TextRecord {
   cells: string[];
   /** A quote is left open, or text follows a closing one. */
   misquoted: boolean;
+  /** A quote opens after a blank, where the parser takes it for a letter, and its cell does not close it. */
+  strayQuote: boolean;
+  /** The number of cells, with the empty ones at the end. */
+  width: number;
 }
 
 /** Calls `visit` on each record that is not blank. */
 export function eachRecord(text: string, delimiter: Delimiter, visit: (record: TextRecord) => void): void {
-  const emit = (line: number, raw: string[], misquoted: boolean): void => {
+  const emit: Emit = (line, raw, misquoted, strayQuote = false) => {
     const cells = raw.map((cell) => cell.trim());
     while (cells.at(-1) === "") cells.pop();
-    if (cells.length > 0 || misquoted) visit({ line, cells: cells.length > 0 ? cells : [""], misquoted });
+    if (cells.length === 0 && !misquoted) return;
+    visit({ line, cells: cells.length > 0 ? cells : [""], misquoted, strayQuote, width: raw.length });
   };
   if (delimiter === " ") eachSpacedLine(text, emit);
   else eachDelimitedRecord(text, delimiter, emit);
 }
 
-type Emit = (line: number, cells: string[], misquoted: boolean) => void;
+type Emit = (line: number, cells: string[], misquoted: boolean, strayQuote?: boolean) => void;
+
+/** To the parser, the quotes of `a, "b"` are part of the cell. */
+const AFTER_A_BLANK = /^\s+"((?:[^"]|"")*)"\s*$/;
 
 function eachDelimitedRecord(text: string, delimiter: string, emit: Emit): void {
   let line = 1;
@@ -39,9 +47,14 @@ function eachDelimitedRecord(text: string, delimiter: string, emit: Emit): void 
     // The fast mode first splits the whole text into lines, however many there are.
     fastMode: false,
     step({ data, errors, meta }) {
-      // To the parser, the quotes of `a, "b"` are part of the cell.
-      const cells = data.map((cell) => (cell[0] === " " ? cell.replace(/^ +"([^"]*)" *$/, "$1") : cell));
-      emit(line, cells, errors.length > 0);
+      const inner = data.map((cell) => AFTER_A_BLANK.exec(cell)?.[1].replaceAll('""', '"'));
+      const strayQuote = data.some((cell, i) => inner[i] === undefined && /^\s+"/.test(cell));
+      emit(
+        line,
+        data.map((cell, i) => inner[i] ?? cell),
+        errors.length > 0,
+        strayQuote,
+      );
       for (; lineEnd !== -1 && lineEnd < meta.cursor; line++) lineEnd = text.indexOf("\n", lineEnd + 1);
     },
   });

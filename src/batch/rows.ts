@@ -3,10 +3,11 @@
  *
  * @module
  */
-import { InputError } from "../base/input-error.js";
 
-/** A little under the longest string that a JavaScript engine holds. */
-export const MAX_BATCH_BYTES = 500_000_000;
+import { InputError } from "../base/input-error.js";
+import { MAX_TEXT_BYTES } from "../base/text.js";
+
+export const MAX_BATCH_BYTES = MAX_TEXT_BYTES;
 export const MAX_BATCH_ROWS = 3_000_000;
 
 /**
@@ -29,8 +30,24 @@ export interface BatchOptions {
   valueColumn?: string | number;
   /** `false` says that the first line is data, which cannot be seen when keys and values are both text. */
   header?: boolean;
-  /** Told of each line that is passed over as a title. */
+  /** Told of each line that is passed over: a title, a ruler, or the header again. */
   onSkip?: (line: number, text: string) => void;
+  /** Told how the file was understood, so that a person can see a misreading before it is recorded. */
+  onRead?: (reading: Reading) => void;
+}
+
+export interface Reading {
+  /** In words: the format, and where keys and values were found. */
+  layout: string;
+  rows: number;
+  /** As they stand in the file. `null` if there are no rows. */
+  first: TextRow | null;
+  last: TextRow | null;
+}
+
+export interface TextBatch {
+  layout: string;
+  rows: TextRow[];
 }
 
 export type RowField = "key" | "value";

@@ -3,14 +3,17 @@
  *
  * @module
  */
+
 import type { Command } from "commander";
 import type { BatchRow } from "../batch/read.js";
-import { type BatchOptions, MAX_BATCH_BYTES, quoted } from "../batch/rows.js";
+import { type BatchOptions, MAX_BATCH_BYTES, quoted, type Reading } from "../batch/rows.js";
 import { readInput } from "./files.js";
 import { integerArgument } from "./options.js";
+import type { Report } from "./report.js";
 import { warn } from "./terminal.js";
+import { count, table } from "./text.js";
 
-export type BatchFlags = Omit<BatchOptions, "suite" | "onSkip">;
+export type BatchFlags = Omit<BatchOptions, "suite" | "onSkip" | "onRead">;
 
 export function addBatchOptions(command: Command): Command {
   const column = (text: string): string | number =>
@@ -25,20 +28,44 @@ export function addBatchOptions(command: Command): Command {
     .optionsGroup("Options:");
 }
 
+export interface BatchFile {
+  readonly rows: BatchRow[];
+  /** Adds to a command's report how the file was understood. */
+  explain(report: Report): Report;
+}
+
 /** Reads the batch at a path, or on standard input for `-`. */
 export async function readBatchFile(
   path: string,
   flags: BatchFlags,
   suite: BatchOptions["suite"],
-): Promise<BatchRow[]> {
+): Promise<BatchFile> {
   const bytes = await readInput(path, MAX_BATCH_BYTES);
   const { readBatch } = await import("../batch/read.js");
   const skipped: string[] = [];
   const onSkip = (line: number, text: string): void => {
     skipped.push(`rsmt: line ${line} is taken as a heading, not as a row: ${quoted(text)}`);
   };
-  const rows = readBatch(bytes, { ...flags, suite, onSkip });
+  let read: Reading | undefined;
+  const onRead = (reading: Reading): void => {
+    read = reading;
+  };
+  const rows = readBatch(bytes, { ...flags, suite, onSkip, onRead });
   skipped.forEach(warn);
   if (rows.length === 0) warn("rsmt: the batch has no rows");
-  return rows;
+  const explain = (report: Report): Report => ({
+    ...report,
+    json: { ...(report.json as object), read },
+    text: [...report.text, ...(read ? describe(read, flags) : [])],
+  });
+  return { rows, explain };
+}
+
+/** Hex speaks for itself. Of text, the ends are shown, since that is where a heading or a footer would be. */
+function describe({ layout, rows, first, last }: Reading, { hashKeys, hashValues }: BatchFlags): string[] {
+  const ends = hashKeys || hashValues ? [...new Set([first, last])] : [];
+  const shown = ends.flatMap((row) =>
+    row ? [[`line ${row.line}`, quoted(row.key), quoted(row.value)]] : [],
+  );
+  return [`Read ${count(rows, "row")}: ${layout}.`, ...table(shown)];
 }

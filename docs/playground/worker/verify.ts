@@ -3,6 +3,7 @@
  *
  * @module
  */
+
 import { hexToBytes } from "@noble/hashes/utils.js";
 import { equalRoots, type Root } from "../../../spec/1-hashing/suite.js";
 import { verifyEquivocation } from "../../../spec/9-network/evidence.js";
@@ -19,6 +20,7 @@ import {
 } from "../../../src/entry/verify.js";
 import { MAX_GENESIS_BYTES, parseGenesis } from "../../../src/network/protocol/genesis.js";
 import { EVIDENCE, KEY_PROOF } from "../../../src/network/protocol/proofs.js";
+import { takeProofFile } from "../../../src/verifiers/proof-file.js";
 import type { Finding, VerifyRequest } from "./protocol.js";
 
 const MAX_FILE_BYTES = 256e6;
@@ -137,7 +139,7 @@ export async function judge(request: VerifyRequest): Promise<Finding> {
   try {
     const trusted = parseRoot(request.root);
     const genesis = request.genesis && parseGenesis(await read(request.genesis, MAX_GENESIS_BYTES));
-    const { anchor, ...shown } = examine(await read(request.file, MAX_FILE_BYTES), genesis);
+    const { anchor, ...shown } = examine(takeProofFile(await read(request.file, MAX_FILE_BYTES)), genesis);
     if (trusted === undefined) return { verdict: "valid", ...shown };
     if (anchor === undefined) throw new InputError("this file has no root to compare with yours");
     const [name, root] = anchor;

@@ -3,6 +3,7 @@
  *
  * @module
  */
+
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
 import { sha256 } from "@noble/hashes/sha2.js";
@@ -11,9 +12,10 @@ import { MAX_PROOF_FILE_BYTES } from "../../network/protocol/proofs.js";
 import { type Audit, audit as auditHistory, type Finding } from "../../verifiers/audit.js";
 import type { Conflict } from "../../verifiers/comparer.js";
 import { MAX_CHECKPOINT_BYTES } from "../../verifiers/fork.js";
-import { readInput, writeOutput } from "../files.js";
+import { writeOutput } from "../files.js";
 import { readGenesisFile } from "../genesis-file.js";
 import { checkpointRows } from "../kinds/checkpoint.js";
+import { readProofFile } from "../proof-file.js";
 import type { Report } from "../report.js";
 import { warn } from "../terminal.js";
 import { count, hex, table } from "../text.js";
@@ -26,9 +28,9 @@ interface Flags {
 
 export async function runAudit(path: string, paths: string[], flags: Flags): Promise<Report> {
   const genesis = await readGenesisFile(flags.genesis);
-  const checkpoint = await readInput(path, MAX_CHECKPOINT_BYTES);
+  const checkpoint = await readProofFile(path, MAX_CHECKPOINT_BYTES);
   const proofs: Uint8Array[] = [];
-  for (const each of paths) proofs.push(await readInput(each, MAX_PROOF_FILE_BYTES));
+  for (const each of paths) proofs.push(await readProofFile(each, MAX_PROOF_FILE_BYTES));
   const archive =
     flags.archive === undefined
       ? undefined

@@ -10,11 +10,12 @@ import { foldArchive } from "../../history/fold.js";
 import { openArchive } from "../../network/server/folder.js";
 import type { ProverOptions } from "../../network/server/prover.js";
 import { MAX_CHECKPOINT_BYTES } from "../../verifiers/fork.js";
-import { checkOutput, readInput, writeOutput } from "../files.js";
+import { checkOutput, writeOutput } from "../files.js";
 import { readGenesisFile } from "../genesis-file.js";
 import { checkpointRows } from "../kinds/checkpoint.js";
 import { namingTheRound } from "../net/archive.js";
 import { interruption, showProgress } from "../progress.js";
+import { readProofFile } from "../proof-file.js";
 import type { Report } from "../report.js";
 import { warn } from "../terminal.js";
 import { count, duration, size, table } from "../text.js";
@@ -37,7 +38,7 @@ export async function runFold(
     throw new InputError("--keep is the margin of --prune, which was not given");
   await checkOutput(out);
   const archive = openArchive(folder, genesis === undefined ? undefined : await readGenesisFile(genesis));
-  const given = from === undefined ? undefined : await readInput(from, MAX_CHECKPOINT_BYTES);
+  const given = from === undefined ? undefined : await readProofFile(from, MAX_CHECKPOINT_BYTES);
   const start = performance.now();
   return namingTheRound(async () => {
     const { checkpoint, folded, ...statement } = await foldArchive(archive, {

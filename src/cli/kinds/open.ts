@@ -7,7 +7,7 @@
 import { type FileKind, kindOf } from "../../../spec/support/frame.js";
 import { Rejection } from "../../../spec/support/rejection.js";
 import { InputError } from "../../base/input-error.js";
-import { readInput } from "../files.js";
+import { readProofFile } from "../proof-file.js";
 import type { KindHandler } from "./handler.js";
 
 const HANDLERS: { [Kind in FileKind]?: () => Promise<KindHandler> } = {
@@ -26,7 +26,7 @@ const MAX_FILE_BYTES = 1e9;
 export async function openFile(
   path: string,
 ): Promise<{ bytes: Uint8Array; kind: FileKind; handler: KindHandler }> {
-  const bytes = await readInput(path, MAX_FILE_BYTES);
+  const bytes = await readProofFile(path, MAX_FILE_BYTES);
   const kind = kindOf(bytes);
   if (kind === undefined) {
     const why = bytes.length === 0 ? "is empty" : "does not start as a proof or a certificate does";

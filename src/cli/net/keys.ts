@@ -3,16 +3,18 @@
  *
  * @module
  */
+
 import { Rejection } from "../../../spec/support/rejection.js";
 import { InputError } from "../../base/input-error.js";
 import { NetworkClient } from "../../network/client/client.js";
 import { EVIDENCE, KEY_PROOF, MAX_PROOF_FILE_BYTES } from "../../network/protocol/proofs.js";
 import { readGenesis } from "../../network/server/folder.js";
 import { findEvidence } from "../../verifiers/key-proof.js";
-import { checkOutput, readInput, writeOutput } from "../files.js";
+import { checkOutput, writeOutput } from "../files.js";
 import { readGenesisFile } from "../genesis-file.js";
 import { reportEvidence } from "../kinds/evidence.js";
 import { reportKeyProof } from "../kinds/key-proof.js";
+import { readProofFile } from "../proof-file.js";
 import type { Report } from "../report.js";
 import { size } from "../text.js";
 import { withNode } from "./rounds.js";
@@ -44,7 +46,7 @@ export async function runEvidence(
   options: { genesis: string; out: string },
 ): Promise<Report> {
   const genesis = await readGenesisFile(options.genesis);
-  const [a, b] = await Promise.all([first, second].map((path) => readInput(path, MAX_PROOF_FILE_BYTES)));
+  const [a, b] = await Promise.all([first, second].map((path) => readProofFile(path, MAX_PROOF_FILE_BYTES)));
   const found = findEvidence(a, b, genesis);
   if (found === undefined)
     throw new Rejection("no-conflict", "the certificates of the two proofs do not conflict");

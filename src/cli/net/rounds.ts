@@ -16,7 +16,7 @@ import { adminToken, readGenesis } from "../../network/server/folder.js";
 import { type NetworkNode, openNode } from "../../network/server/node.js";
 import type { NodeOptions } from "../../network/server/options.js";
 import type { ProverOptions } from "../../network/server/prover.js";
-import { type BatchFlags, readBatchFile } from "../batch-file.js";
+import { type BatchFile, type BatchFlags, readBatchFile } from "../batch-file.js";
 import { interruption, showProgress } from "../progress.js";
 import type { Report } from "../report.js";
 import { warn } from "../terminal.js";
@@ -40,12 +40,12 @@ export async function withNode<T>(
   }
 }
 
-async function readRows(folder: string, path: string, flags: BatchFlags): Promise<BatchRow[]> {
-  const rows = await readBatchFile(path, flags, readGenesis(folder).suiteName);
-  const long = rows.find(({ value }) => value.length > MAX_VALUE_BYTES);
+async function readRows(folder: string, path: string, flags: BatchFlags): Promise<BatchFile> {
+  const file = await readBatchFile(path, flags, readGenesis(folder).suiteName);
+  const long = file.rows.find(({ value }) => value.length > MAX_VALUE_BYTES);
   if (long !== undefined)
     throw new InputError(`a network takes values of at most ${MAX_VALUE_BYTES} bytes`, long.line);
-  return rows;
+  return file;
 }
 
 function describeConflicts(rows: readonly BatchRow[]): { json: object[]; text: string[] } {
@@ -62,7 +62,7 @@ export async function runRound(
   path: string,
   flags: BatchFlags & ProverOptions,
 ): Promise<Report> {
-  const rows = await readRows(folder, path, flags);
+  const { rows, explain } = await readRows(folder, path, flags);
   return withNode(folder, { backend: flags.backend, threads: flags.threads }, async (node) => {
     const onProgress = (fraction: number): void => showProgress("proving", fraction);
     const { updates, duplicates, ...report } = await node.record(rows, {
@@ -90,7 +90,7 @@ export async function runRound(
         ...conflicts.text,
       ],
     };
-  });
+  }).then(explain);
 }
 
 export async function submit(
@@ -98,7 +98,7 @@ export async function submit(
   path: string,
   flags: BatchFlags & { url: string[] },
 ): Promise<Report> {
-  const rows = await readRows(folder, path, flags);
+  const { rows, explain } = await readRows(folder, path, flags);
   const client = new NetworkClient(readGenesis(folder), ...flags.url);
   const tally = { queued: 0, recorded: 0 };
   const refused: BatchRow[] = [];
@@ -115,13 +115,13 @@ export async function submit(
     if (left.length > 0) await sleep(1000);
   }
   const conflicts = describeConflicts(refused.sort((a, b) => a.line - b.line));
-  return {
+  return explain({
     json: { queued: tally.queued, duplicates: tally.recorded, conflicts: conflicts.json },
     text: [
       `Queued ${count(tally.queued, "request")}; ${tally.recorded} recorded already.`,
       ...conflicts.text,
     ],
-  };
+  });
 }
 
 async function administer(folder: string, url: string, route: string, body: object): Promise<NetworkStatus> {

@@ -38,7 +38,7 @@ export async function proveFile(path: string, flags: ProveFlags): Promise<Report
     if (suite === "sha256" && profile !== undefined)
       warn("rsmt: --profile has no effect: the suite sha256 makes no STARK");
     showProgress("reading", 0);
-    const rows = await readBatchFile(path, flags, suite);
+    const { rows, explain } = await readBatchFile(path, flags, suite);
     const isProvable = rows.length > 0 || suite === "sha256";
     if (folder !== undefined && isProvable) dictionary ??= await openDictionary({ folder, suite });
 
@@ -56,13 +56,8 @@ export async function proveFile(path: string, flags: ProveFlags): Promise<Report
       const remedy = `rsmt export --state ${folder} --round ${round} --out FILE`;
       throw new InputError(`${error.message}. Round ${round} is recorded; get its proof with: ${remedy}`);
     });
-    return report(
-      proved,
-      rows,
-      { suite, profile: suite === "sha256" ? null : (profile ?? "default"), round },
-      out,
-      ms,
-    );
+    const about = { suite, profile: suite === "sha256" ? null : (profile ?? "default"), round };
+    return explain(report(proved, rows, about, out, ms));
   } finally {
     await dictionary?.close();
   }

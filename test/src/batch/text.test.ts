@@ -1,0 +1,102 @@
+/** With text, any cell looks valid. Each file here is read as exactly its rows, or refused with its cause. */
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { readBatch } from "../../../src/batch/read.js";
+import { bytesOf } from "../../air/round/rounds.js";
+import { rsmt, scratch } from "../../rsmt.js";
+import { sharedIsAbsent, sharedPath } from "../../shared.js";
+
+const text = { hashKeys: true, hashValues: true };
+const read = (input, options = {}) =>
+  readBatch(input, { ...text, ...options }).map(({ key, value }) => [key, value]);
+const hashed = (...rows) => rows.map((row) => row.map((cell) => bytesOf(cell)));
+const ROWS = hashed(["pear", "Ida"], ["plum", "Max"]);
+
+test.each([
+  ["a Markdown table", "| value | key |\n|:--|--:|\n| Ida | pear |\n| Max | plum |"],
+  ["a database shell's table", " key | value\n-----+------\n pear | Ida\n plum | Max"],
+  ["files joined", "key,value\npear,Ida\nkey,value\nplum,Max"],
+  ["quotes after blanks", 'key, value, note\npear, "Ida",\n"plum",\t"Max", ripe'],
+  ["arrays under a header", '[["Value","n","Key"],["Ida",1,"pear"],["Max",2,"plum"]]'],
+  ["JSON Lines under a header", '["key","value"]\n["pear","Ida"]\n["plum","Max"]'],
+  [
+    "arrays with named columns",
+    '[["who","what"],["Ida","pear"],["Max","plum"]]',
+    { keyColumn: "what", valueColumn: "who" },
+  ],
+  ["pairs with numbered columns", '[["Ida","pear"],["Max","plum"]]', { keyColumn: 2 }],
+  ["plain pairs", '[["pear","Ida"],["plum","Max"]]'],
+  ["a map on each line", '{"pear":"Ida"}\n{"plum":"Max"}'],
+])("reads %s", (_, input, options = {}) => {
+  expect(read(input, options)).toEqual(ROWS);
+});
+
+test.each([
+  [
+    "an object without its value",
+    '[{"key":"pear","value":"Ida"},\n{"key":"plum"}]',
+    /^line 2: the value is missing/,
+  ],
+  ["one without its key", '{"key":"pear","value":"Ida"}\n{"value":"Max"}', /^line 2: the key is missing/],
+  ["a lone one", '{"key":"plum"}', /^line 1: the value is missing/],
+  ["a stray object among rows", '[{"key":"pear","value":"Ida"},\n{"count":1}]', /^line 2: some objects/],
+  ["a list of one field", '{"fruit":"pear"}\n{"fruit":"plum"}', /^line 2: no fields are named/],
+  ["half a header of arrays", '[["key","owner"],["pear","Ida"]]', /^line 1: this could be a header/],
+  ["a header among pairs", '[["pear","Ida"],\n["Key","Value"]]', /^line 2: .* a header among the rows/],
+  ["a short array", '[["key","value","n"],\n["pear","Ida"]]', /^line 2: expected 3 items/],
+  [
+    "a second header in other letters",
+    "key,value\npear,Ida\nKEY,Value\nplum,Max",
+    /^line 3: .* a header among/,
+  ],
+  ["one turned round", "leaf key,val\npear,Ida\nval,leaf_key\nMax,plum", /^line 3: .* a header among/],
+  ["a row above the header", "pear,Ida\nkey,value\nplum,Max", /^line 1: this could be a title or a row/],
+  [
+    "a blank before a quoted comma",
+    'key,value,note\npear, "Ida, Eve"',
+    /^line 2: a blank stands before a quote/,
+  ],
+  ["single quotes", "key,value,note\npear,'Ida, Eve'", /^line 2: .* part of a quotation/],
+  ["curly quotes", "key,value,note\npear,“Ida, Eve”", /^line 2: .* part of a quotation/],
+  ["an escaped delimiter", "key,value,note\npear,Ida\\, Eve", /^line 2: a backslash/],
+  ["a cell too few", "n,key,value,note\npear,Ida,ripe", /^line 2: the row has 3 cells, and the header 4/],
+  ["a cell too many", "key,value,note\npear,Ida, Eve,", /^line 2: the row has 4 cells, and the header 3/],
+  ["a remark", "key,value\npear,Ida\n# sold, not paid", /^line 3: .* a remark/],
+  ["a ruler", "key|value\npear|Ida\n---|---", /^line 3: .* ruler/],
+  ["totals", "key,value\npear,3\nTotal,3", /^line 3: .* totals/],
+  ["a spreadsheet's error", "key,value\npear,#REF!", /^line 2: .* spreadsheet's error/],
+])("refuses %s", (_, input, message) => {
+  expect(() => read(input)).toThrow(message);
+});
+
+test("what looks like a header is a row once the file or the caller says so", () => {
+  expect(read('[["key","value"]]', { header: false })).toEqual(hashed(["key", "value"]));
+  expect(read('[{"key":"key","value":"value"}]')).toEqual(hashed(["key", "value"]));
+  expect(read('key,value\npear, "a ""b"""')).toEqual(hashed(["pear", 'a "b"']));
+});
+
+test.skipIf(sharedIsAbsent)("the reported files are read exactly, or refused", () => {
+  const file = (name) => readFileSync(sharedPath(`inputs/${name}`));
+  for (const name of ["header-pair.json", "table.md"])
+    expect(read(file(name))).toEqual(hashed(["coin 1", "Ann"], ["coin 2", "Cy"]));
+  expect(() => read(file("row-lacks-value.json"))).toThrow("line 1: the value is missing");
+  expect(() => read(file("joined.csv"))).toThrow(/^line 3: .* header/);
+  expect(() => read(file("space-before-quote.csv"))).toThrow(/^line 2: a blank/);
+});
+
+test("the command says how it understood the file", () => {
+  const cwd = scratch();
+  writeFileSync(join(cwd, "batch"), "value;key\nIda;pear\nMax;plum\n");
+  const args = ["prove", "batch", "--suite", "sha256", "--hash-keys", "--hash-values", "--out", "proof"];
+  const layout =
+    'cells between semicolons, a header on line 1, keys in column "key", values in column "value"';
+  expect(rsmt(args, { cwd }).stdout).toContain(
+    `Read 2 rows: ${layout}.\n  line 2  "pear"  "Ida"\n  line 3  "plum"  "Max"`,
+  );
+  expect(rsmt([...args, "--json"], { cwd }).json.read).toMatchObject({
+    layout,
+    rows: 2,
+    last: { line: 3, key: "plum" },
+  });
+});
