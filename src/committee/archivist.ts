@@ -9,11 +9,11 @@ import { EventEmitter, once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { ProofVerifier } from "../../spec/9-network/round.js";
 import { equalBytes } from "../../spec/primitives/bits.js";
+import { within } from "../base/deadline.js";
 import { messageOf } from "../network/protocol/errors.js";
 import type { CertifiedState } from "../network/protocol/state.js";
 import { mirrorArchive } from "../network/server/archive/mirror.js";
 import { type Ballot, gather, Tally, type Voter } from "./ballots.js";
-import { within } from "./deadline.js";
 import type { Colleague } from "./peers.js";
 import type { DecidedRound, Replica } from "./replica.js";
 

@@ -17,9 +17,9 @@ import {
 } from "../../spec/9-network/trust-base.js";
 import { equalBytes } from "../../spec/primitives/bits.js";
 import { Rejection } from "../../spec/support/rejection.js";
+import { within } from "../base/deadline.js";
 import { type CertifiedState, stateHash, verifyCertifiedState } from "../network/protocol/state.js";
 import { sealDecision } from "../network/server/core/machine.js";
-import { within } from "./deadline.js";
 
 /** Laid out as a certified state. Its Trust Base is that of the validator's archive, so it may lag. */
 export type Ballot = CertifiedState;

@@ -10,6 +10,7 @@ import { type Committee, committeeDigest } from "../../spec/9-network/committee.
 import type { Genesis } from "../../spec/9-network/genesis.js";
 import { equalBytes } from "../../spec/primitives/bits.js";
 import { Rejection } from "../../spec/support/rejection.js";
+import { within } from "../base/deadline.js";
 import type { CoreLink } from "../network/protocol/core-link.js";
 import {
   type CertifiedState,
@@ -19,7 +20,6 @@ import {
 } from "../network/protocol/state.js";
 import { TRANSACTION, type Transaction } from "../network/protocol/transactions.js";
 import { type Ballot, gather, Tally } from "./ballots.js";
-import { within } from "./deadline.js";
 
 /** A validator, as seen from afar. */
 export interface Peer {

@@ -6,10 +6,10 @@
  */
 import { once } from "node:events";
 import { Rejection } from "../../spec/support/rejection.js";
+import { within } from "../base/deadline.js";
 import { Unavailable } from "../network/protocol/errors.js";
 import type { CoreService } from "../network/server/http/server.js";
 import type { Archivist } from "./archivist.js";
-import { within } from "./deadline.js";
 import { nameOfTransaction } from "./executor.js";
 import type { Replica } from "./replica.js";
 
@@ -29,7 +29,7 @@ export function validatorService(
   replica: Replica,
   archivist: Archivist,
   broadcast: (transaction: Uint8Array) => Promise<void>,
-): Required<CoreService> {
+): Required<Omit<CoreService, "troubles">> {
   const sealed = (round: number, signal: AbortSignal): Promise<unknown> =>
     archivist.until(() => archivist.certified.state.round >= round, signal);
 

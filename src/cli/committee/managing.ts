@@ -5,10 +5,10 @@
  */
 import { existsSync } from "node:fs";
 import { equalBytes } from "../../../spec/primitives/bits.js";
+import { within } from "../../base/deadline.js";
 import { InputError } from "../../base/input-error.js";
 import { cometBftStatus } from "../../committee/cometbft.js";
 import { parseTrustedBlock } from "../../committee/cometbft-home.js";
-import { within } from "../../committee/deadline.js";
 import { approveEpoch, laggards } from "../../committee/epoch.js";
 import { committeeLink, remoteValidator } from "../../committee/peers.js";
 import { memberNamed, readRoster, rosterPath } from "../../committee/roster.js";

@@ -4,6 +4,13 @@ import { wantsJson } from "../report.js";
 import { examples } from "../text.js";
 import { listOf, prefixArgument } from "./net.command.js";
 
+export function allowOriginOption(): Option {
+  return new Option(
+    "--allow-origin <origin>",
+    "let pages of this origin, or of any with *, submit requests; repeatable. Any page may read",
+  ).argParser(listOf(String));
+}
+
 export function registerServe(program: Command): void {
   program
     .command("serve")
@@ -31,6 +38,7 @@ export function registerServe(program: Command): void {
       65536,
     )
     .option("--authenticate <module>", "a JavaScript module whose default export admits a request or not")
+    .addOption(allowOriginOption())
     .addOption(threadsOption())
     .addOption(backendOption())
     .addHelpText(

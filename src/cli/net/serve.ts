@@ -24,6 +24,7 @@ interface Flags extends Omit<NodeOptions, "core" | "authenticate"> {
   shard?: Prefix[];
   core?: string[];
   authenticate?: string;
+  allowOrigin?: string[];
 }
 
 async function loadHook(path: string): Promise<NodeOptions["authenticate"]> {
@@ -35,7 +36,7 @@ async function loadHook(path: string): Promise<NodeOptions["authenticate"]> {
 }
 
 export async function runService(folder: string, flags: Flags, json: boolean): Promise<void> {
-  const { host, port, shard, core, authenticate, ...rest } = flags;
+  const { host, port, shard, core, authenticate, allowOrigin, ...rest } = flags;
   if ((flags.role === "shard") !== (core !== undefined))
     throw new InputError("--role shard and --core go together");
   if (flags.role === "core" && shard !== undefined) throw new InputError("--role core serves no --shard");
@@ -52,6 +53,7 @@ export async function runService(folder: string, flags: Flags, json: boolean): P
     const listener = await listen(node, {
       host,
       port,
+      allowOrigins: allowOrigin,
       adminToken: adminToken(folder, { create: true }),
       log,
     });

@@ -6,42 +6,46 @@
 import { timingSafeEqual } from "node:crypto";
 import { sha256 } from "@noble/hashes/sha2.js";
 import { utf8ToBytes } from "@noble/hashes/utils.js";
-import type { FastifyInstance, FastifyRequest } from "fastify";
+import { z } from "zod";
 import { MAX_VALIDATORS } from "../../../../spec/9-network/committee.js";
 import { MAX_PREFIX_BITS } from "../../../../spec/9-network/scheme.js";
 import { Rejection } from "../../../../spec/support/rejection.js";
 import { networkStatus } from "../../protocol/status.js";
 import type { NetworkNode } from "../node.js";
+import { jsonReply, type Route, route } from "./route.js";
+import { NETWORK_STATUS_SCHEMA } from "./status-routes.js";
 
-const SPLIT = {
-  type: "object",
-  required: ["prefix"],
-  additionalProperties: false,
-  properties: { prefix: { type: "string", pattern: `^[01]{0,${MAX_PREFIX_BITS}}$` } },
-};
-
-const EPOCH = {
-  type: "object",
-  additionalProperties: false,
-  properties: { validators: { type: "integer", minimum: 1, maximum: MAX_VALIDATORS } },
-};
-
-export function addAdminRoutes(app: FastifyInstance, node: NetworkNode, token: string): void {
+export function adminRoutes(node: NetworkNode, token: string): Route[] {
   const expected = sha256(utf8ToBytes(`Bearer ${token}`));
-  async function onRequest({ headers }: FastifyRequest): Promise<void> {
-    if (!timingSafeEqual(sha256(utf8ToBytes(headers.authorization ?? "")), expected)) {
-      throw new Rejection("unauthenticated", "this route needs the token in the node's admin.token");
-    }
-  }
+  const common = {
+    method: "POST",
+    access: "private",
+    answers: {
+      200: { description: "The network after the change.", schema: NETWORK_STATUS_SCHEMA },
+      403: { description: "The token is not that of the node's admin.token." },
+    },
+    guard({ authorization = "" }) {
+      if (!timingSafeEqual(sha256(utf8ToBytes(authorization)), expected)) {
+        throw new Rejection("unauthenticated", "this route needs the token in the node's admin.token");
+      }
+    },
+  } satisfies Partial<Route>;
 
-  app.post<{ Body: { prefix: string } }>(
-    "/v1/admin/split",
-    { onRequest, schema: { body: SPLIT } },
-    async ({ body }) => networkStatus(node.genesis, await node.split(body.prefix)),
-  );
-  app.post<{ Body: { validators?: number } }>(
-    "/v1/admin/epoch",
-    { onRequest, schema: { body: EPOCH } },
-    async ({ body }) => networkStatus(node.genesis, await node.changeEpoch(body.validators)),
-  );
+  return [
+    route({
+      ...common,
+      path: "/v1/admin/split",
+      summary: "Split a shard in two",
+      body: z.strictObject({ prefix: z.string().regex(new RegExp(`^[01]{0,${MAX_PREFIX_BITS}}$`)) }),
+      handle: async ({ body }) => jsonReply(networkStatus(node.genesis, await node.split(body.prefix))),
+    }),
+    route({
+      ...common,
+      path: "/v1/admin/epoch",
+      summary: "Hand the embedded core over to fresh keys",
+      body: z.strictObject({ validators: z.int().min(1).max(MAX_VALIDATORS).optional() }),
+      handle: async ({ body }) =>
+        jsonReply(networkStatus(node.genesis, await node.changeEpoch(body.validators))),
+    }),
+  ];
 }

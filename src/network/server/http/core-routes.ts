@@ -4,22 +4,14 @@
  *
  * @module
  */
-import type { FastifyInstance, FastifyReply, RouteShorthandOptionsWithHandler } from "fastify";
-import { InputError } from "../../../base/input-error.js";
+import { z } from "zod";
 import { ARCHIVE_PATH } from "../../protocol/archive-layout.js";
 import type { CoreLink } from "../../protocol/core-link.js";
-import { Unavailable } from "../../protocol/errors.js";
 import { BINARY } from "../../protocol/http.js";
 import { CERTIFIED_STATE, type CertifiedState } from "../../protocol/state.js";
 import { MAX_TRANSACTION_BYTES } from "../../protocol/transactions.js";
 import type { Archive } from "../archive/archive.js";
-
-/** Anyone may post a transaction, so the bytes that are in hand at once are bounded before they are read. */
-const MAX_HELD_BYTES = 8 * MAX_TRANSACTION_BYTES;
-
-function sendBytes(reply: FastifyReply, bytes: Uint8Array): FastifyReply {
-  return reply.type(BINARY).send(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
-}
+import { bytesReply, HttpError, jsonReply, type Reply, type Route, route } from "./route.js";
 
 /** A validator's votes on committed rounds, each laid out as a certified state whose seal may lack a quorum. */
 export interface BallotBox {
@@ -28,52 +20,94 @@ export interface BallotBox {
   of(round: number, signal: AbortSignal): Promise<CertifiedState>;
 }
 
-export function addCoreRoutes(
-  app: FastifyInstance,
-  { link, archive, ballots }: { link: CoreLink; archive?: Archive; ballots?: BallotBox },
-  closing: AbortSignal,
-): void {
-  let held = 0;
-  app.addContentTypeParser(BINARY, { parseAs: "buffer" }, (_, body, done) => done(null, body));
-  const taking = (submit: CoreLink["submit"]): RouteShorthandOptionsWithHandler => ({
-    bodyLimit: MAX_TRANSACTION_BYTES,
-    async onRequest({ headers }, reply) {
-      const size = Math.min(
-        Number(headers["content-length"] ?? MAX_TRANSACTION_BYTES),
-        MAX_TRANSACTION_BYTES,
-      );
-      if (held + size > MAX_HELD_BYTES) throw new Unavailable("the core has too many transactions in hand");
-      held += size;
-      reply.raw.once("close", () => {
-        held -= size;
-      });
-    },
-    async handler({ body }, reply) {
-      if (!(body instanceof Uint8Array)) throw new InputError(`a transaction is sent as ${BINARY}`);
-      return sendBytes(reply, CERTIFIED_STATE.encode(await submit(new Uint8Array(body), closing)));
-    },
-  });
-  app.post("/v1/core/transactions", taking(link.submit.bind(link)));
-  app.get("/v1/core/state", async (_, reply) =>
-    sendBytes(reply, CERTIFIED_STATE.encode(await link.latest(closing))),
-  );
+const stateReply = (certified: CertifiedState): Reply => bytesReply(CERTIFIED_STATE.encode(certified));
 
-  if (ballots !== undefined) {
-    app.post("/v1/core/ballots", taking(ballots.propose));
-    app.get<{ Params: { round: string } }>(
-      "/v1/core/ballots/:round",
-      async ({ params: { round } }, reply) => {
-        if (!/^[1-9]\d{0,9}$/.test(round)) throw new InputError("a round is a whole number from 1");
-        return sendBytes(reply, CERTIFIED_STATE.encode(await ballots.of(Number(round), closing)));
+function taking(path: string, summary: string, answer: string, submit: CoreLink["submit"]): Route {
+  return route({
+    method: "POST",
+    path,
+    summary,
+    access: "private",
+    upload: MAX_TRANSACTION_BYTES,
+    answers: {
+      200: { description: answer, type: BINARY },
+      422: { description: "The core refuses the transaction, by the rule named." },
+    },
+    handle: async ({ upload, signal }) => stateReply(await submit(upload, signal)),
+  });
+}
+
+export function coreRoutes(link: CoreLink): Route[] {
+  return [
+    taking(
+      "/v1/core/transactions",
+      "Have a shard's update, a split or an epoch change certified",
+      "The certified state of the round that took it, or of a later one.",
+      link.submit.bind(link),
+    ),
+    route({
+      method: "GET",
+      path: "/v1/core/state",
+      summary: "The latest certified state",
+      access: "read",
+      answers: { 200: { description: "The core's state, its seal and the Trust Base.", type: BINARY } },
+      handle: async ({ signal }) => stateReply(await link.latest(signal)),
+    }),
+  ];
+}
+
+export function ballotRoutes(ballots: BallotBox): Route[] {
+  const ballot = "A certified state whose seal may have fewer votes than a quorum.";
+  return [
+    taking(
+      "/v1/core/ballots",
+      "This validator's vote on the round that takes a transaction",
+      ballot,
+      ballots.propose,
+    ),
+    route({
+      method: "GET",
+      path: "/v1/core/ballots/{round}",
+      summary: "This validator's vote on a round, once it is committed",
+      access: "read",
+      params: z.object({ round: z.string().regex(/^[1-9]\d{0,9}$/, "a round is a whole number from 1") }),
+      answers: { 200: { description: ballot, type: BINARY } },
+      handle: async ({ params, signal }) => stateReply(await ballots.of(Number(params.round), signal)),
+    }),
+  ];
+}
+
+const SUMMARY = z.object({
+  rounds: z.int(),
+  pruned: z.int().describe("The rounds up to this one have lost their proofs."),
+  checkpoint: z.object({ round: z.int(), object: z.string() }).nullable(),
+});
+
+export function archiveRoutes(archive: Archive): Route[] {
+  return [
+    route({
+      method: "GET",
+      path: "/v1/archive",
+      summary: "What the archive holds",
+      access: "read",
+      answers: { 200: { description: "Its rounds and its latest checkpoint.", schema: SUMMARY } },
+      handle: () => jsonReply(archive.summary()),
+    }),
+    route({
+      method: "GET",
+      path: "/v1/archive/{file*}",
+      summary: "A file of the archive",
+      access: "read",
+      params: z.object({ file: z.string().describe("genesis.json, index/PAGE or objects/XX/HASH") }),
+      answers: {
+        200: { description: "The file.", type: BINARY },
+        404: { description: "The archive has no such file." },
       },
-    );
-  }
-
-  if (archive === undefined) return;
-  app.get("/v1/archive", async () => archive.summary());
-  app.get<{ Params: { "*": string } }>("/v1/archive/*", async ({ params }, reply) => {
-    const bytes = ARCHIVE_PATH.test(params["*"]) ? archive.file(params["*"]) : undefined;
-    if (bytes !== undefined) return sendBytes(reply, bytes);
-    return reply.code(404).send({ status: 404, error: "the archive has no such file" });
-  });
+      handle({ params: { file } }) {
+        const bytes = ARCHIVE_PATH.test(file) ? archive.file(file) : undefined;
+        if (bytes === undefined) throw new HttpError(404, "the archive has no such file");
+        return bytesReply(bytes);
+      },
+    }),
+  ];
 }

@@ -4,12 +4,17 @@
  * @module
  */
 
-import type { FastifyInstance } from "fastify";
 import { Counter, Gauge, Registry } from "prom-client";
 import { nameOf } from "../../../../spec/9-network/scheme.js";
-import type { ServiceStatus } from "../../protocol/status.js";
+import { type Reply, type Route, route, textReply } from "./route.js";
+import type { Condition } from "./status-routes.js";
 
-export function addMetrics(app: FastifyInstance, status: () => Promise<ServiceStatus>): void {
+interface Metrics {
+  readonly route: Route;
+  onAnswer(route: Route | undefined, status: number, seconds: number): void;
+}
+
+export function serviceMetrics(condition: Condition): Metrics {
   const registry = new Registry();
   const gauge = (name: string, help: string, ...labelNames: string[]): Gauge =>
     new Gauge({ name: `rsmt_${name}`, help, labelNames, registers: [registry] });
@@ -24,15 +29,11 @@ export function addMetrics(app: FastifyInstance, status: () => Promise<ServiceSt
   const answers = counter("http_responses_total", "Responses sent.");
   const seconds = counter("http_response_seconds_total", "Time spent on those responses.");
   const memory = gauge("resident_memory_bytes", "Resident memory, mapped pages of the stores included.");
+  const able = gauge("healthy", "1 while /health answers 200.");
 
-  app.addHook("onResponse", async (request, reply) => {
-    const labels = { route: request.routeOptions.url ?? "unknown", status: reply.statusCode };
-    answers.inc(labels);
-    seconds.inc(labels, reply.elapsedTime / 1000);
-  });
-
-  app.get("/metrics", async (_, reply) => {
-    const now = await status();
+  async function report({ signal }: { signal: AbortSignal }): Promise<Reply> {
+    const now = await condition.status(signal);
+    able.set(Number(condition.troubles().length === 0));
     round.set(now.round);
     epoch.set(now.epoch);
     shards.set(now.scheme.length);
@@ -44,6 +45,23 @@ export function addMetrics(app: FastifyInstance, status: () => Promise<ServiceSt
       queued.labels(nameOf(shard.prefix)).set(shard.queued);
       healthy.labels(nameOf(shard.prefix)).set(Number(shard.trouble === null));
     }
-    return reply.type(registry.contentType).send(await registry.metrics());
-  });
+    return textReply(await registry.metrics(), registry.contentType);
+  }
+
+  return {
+    route: route({
+      method: "GET",
+      path: "/metrics",
+      summary: "Metrics for Prometheus",
+      access: "private",
+      answers: { 200: { description: "Prometheus's text format.", type: "text/plain" } },
+      handle: report,
+    }),
+    onAnswer(answered, status, elapsed) {
+      const pattern = answered?.path.replace(/\{\w+\*\}/, "*").replace(/\{(\w+)\}/g, ":$1");
+      const labels = { route: pattern ?? "unknown", status };
+      answers.inc(labels);
+      seconds.inc(labels, elapsed);
+    },
+  };
 }

@@ -3,105 +3,128 @@
  *
  * @module
  */
-import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
-import type { FastifyInstance } from "fastify";
-import { equalBytes } from "../../../../spec/primitives/bits.js";
-import { InputError } from "../../../base/input-error.js";
+
+import { z } from "zod";
+import { within } from "../../../base/deadline.js";
+import { answerOf } from "../../protocol/answer.js";
 import {
-  type Failure,
   MAX_BATCH_REQUESTS,
   MAX_CREDENTIAL_LENGTH,
   MAX_WAIT_MS,
   type RequestOutcome,
 } from "../../protocol/http.js";
 import { MAX_VALUE_BYTES } from "../../protocol/parts.js";
-import { KEY_PROOF } from "../../protocol/proofs.js";
-import type { Admission } from "../../protocol/request.js";
 import type { NetworkNode } from "../node.js";
+import { FAILURE_SCHEMA } from "./openapi.js";
+import { hexField, jsonReply, type Route, route } from "./route.js";
+import { publicFailure } from "./transport.js";
 
-interface JsonRequest {
-  key: string;
-  value: string;
-  credential?: string;
-}
+const KEY = hexField(32);
 
-const KEY = { type: "string", pattern: "^[0-9a-fA-F]{64}$" };
+const REQUEST = z.strictObject({
+  key: KEY,
+  value: hexField(0, MAX_VALUE_BYTES).describe("Under the suite poseidon2, exactly 32 bytes."),
+  credential: z
+    .string()
+    .max(MAX_CREDENTIAL_LENGTH)
+    .optional()
+    .describe("For the operator's hook. It is not stored."),
+});
 
-const REQUEST = {
-  type: "object",
-  required: ["key", "value"],
-  additionalProperties: false,
-  properties: {
-    key: KEY,
-    value: { type: "string", pattern: `^([0-9a-fA-F]{2}){0,${MAX_VALUE_BYTES}}$` },
-    credential: { type: "string", maxLength: MAX_CREDENTIAL_LENGTH },
-  },
-};
+const BATCH = z.strictObject({
+  // One more than the limit is enough to refuse it. Each further one would only cost the time to check it.
+  requests: z.preprocess(
+    (list) => (Array.isArray(list) ? list.slice(0, MAX_BATCH_REQUESTS + 1) : list),
+    z.array(REQUEST).max(MAX_BATCH_REQUESTS),
+  ),
+});
 
-const BATCH = {
-  type: "object",
-  required: ["requests"],
-  additionalProperties: false,
-  properties: { requests: { type: "array", maxItems: MAX_BATCH_REQUESTS, items: REQUEST } },
-};
+const WAIT_RULE = `expected a number of milliseconds up to ${MAX_WAIT_MS}`;
+const WAIT = z
+  .string()
+  .regex(/^\d+$/, WAIT_RULE)
+  .refine((text) => Number(text) <= MAX_WAIT_MS, WAIT_RULE)
+  .describe(`How many milliseconds to wait for the key to be recorded, up to ${MAX_WAIT_MS}.`);
 
-export function addShardRoutes(
-  app: FastifyInstance,
-  node: NetworkNode,
-  describe: (error: unknown) => Failure,
-  closing: AbortSignal,
-): void {
-  const submit = ({ key, value, credential }: JsonRequest): Promise<Admission> =>
-    node.submit({ key: hexToBytes(key), value: hexToBytes(value), credential });
+const OUTCOME = z.union([
+  z.object({ result: z.enum(["queued", "recorded"]) }),
+  FAILURE_SCHEMA.extend({ result: z.literal("failed") }),
+]);
 
-  app.post<{ Body: JsonRequest }>("/v1/requests", { schema: { body: REQUEST } }, async ({ body }, reply) => {
-    const result = await submit(body);
-    return reply.code(result === "queued" ? 202 : 200).send({ result });
-  });
+const PROOF = z.object({
+  relation: z.enum(["inclusion", "non-inclusion"]),
+  value: z.string().nullable(),
+  round: z.int(),
+  shard: z.string(),
+  proof: z.string().describe("The key's full proof, in hex. The other fields are only the service's word."),
+});
 
-  app.post<{ Body: { requests: JsonRequest[] } }>(
-    "/v1/batches",
-    { schema: { body: BATCH } },
-    async ({ body }) => {
-      const outcomes = body.requests.map((request) =>
-        submit(request).then(
-          (result): RequestOutcome => ({ result }),
-          (error): RequestOutcome => ({ result: "failed", ...describe(error) }),
-        ),
-      );
-      return { outcomes: await Promise.all(outcomes) };
-    },
-  );
+const ELSEWHERE = { description: "The key's shard is not served here." };
 
-  app.get<{ Params: { key: string }; Querystring: { wait?: string } }>(
-    "/v1/proofs/:key",
-    { schema: { params: { type: "object", properties: { key: KEY } } } },
-    async ({ params, query: { wait = "0" } }, reply) => {
-      if (!/^\d+$/.test(wait) || Number(wait) > MAX_WAIT_MS) {
-        throw new InputError(`wait is a number of milliseconds up to ${MAX_WAIT_MS}`);
-      }
-      const key = hexToBytes(params.key);
-      if (Number(wait) > 0 && !closing.aborted) {
-        const waiting = new AbortController();
-        const end = (): void => waiting.abort();
-        const timer = setTimeout(end, Number(wait));
-        closing.addEventListener("abort", end);
-        reply.raw.once("close", end);
+export function shardRoutes(node: NetworkNode, log?: (line: string) => void): Route[] {
+  return [
+    route({
+      method: "POST",
+      path: "/v1/requests",
+      summary: "Record a key with its value",
+      access: "submit",
+      body: REQUEST,
+      answers: {
+        200: {
+          description: "The key has this value already.",
+          schema: z.object({ result: z.literal("recorded") }),
+        },
+        202: {
+          description: "It is on disk, and will be recorded.",
+          schema: z.object({ result: z.literal("queued") }),
+        },
+        403: { description: "The operator's hook does not admit it." },
+        409: { description: "The key has another value." },
+        421: ELSEWHERE,
+        503: { description: "Not now, as when the queue is full." },
+      },
+      async handle({ body }) {
+        const result = await node.submit(body);
+        return jsonReply({ result }, result === "queued" ? 202 : 200);
+      },
+    }),
+    route({
+      method: "POST",
+      path: "/v1/batches",
+      summary: "Record many keys",
+      access: "submit",
+      body: BATCH,
+      answers: {
+        200: {
+          description: "What became of each request, in order.",
+          schema: z.object({ outcomes: z.array(OUTCOME) }),
+        },
+      },
+      async handle({ body }) {
+        const outcomes = body.requests.map((request) =>
+          node.submit(request).then(
+            (result): RequestOutcome => ({ result }),
+            (error): RequestOutcome => ({ result: "failed", ...publicFailure(error, log) }),
+          ),
+        );
+        return jsonReply({ outcomes: await Promise.all(outcomes) });
+      },
+    }),
+    route({
+      method: "GET",
+      path: "/v1/proofs/{key}",
+      summary: "Prove that a key is recorded, or that it is not",
+      access: "read",
+      params: z.object({ key: KEY }),
+      query: z.object({ wait: WAIT.optional() }),
+      answers: { 200: { description: "The proof, as of the latest round.", schema: PROOF }, 421: ELSEWHERE },
+      async handle({ params: { key }, query, signal }) {
+        const waitMs = Number(query.wait ?? 0);
         // However the wait ends, the answer is the proof of that moment, or the reason why there is none.
-        await node.recorded(key, waiting.signal).catch(() => {});
-        clearTimeout(timer);
-        closing.removeEventListener("abort", end);
-      }
-      const proof = node.proof(key);
-      const leaf = proof.path?.terminal;
-      const value = leaf !== undefined && equalBytes(leaf.key, key) ? bytesToHex(leaf.value) : null;
-      return {
-        relation: value === null ? "non-inclusion" : "inclusion",
-        value,
-        round: proof.certificate.seal?.round ?? 0,
-        shard: proof.certificate.prefix,
-        proof: Buffer.from(KEY_PROOF.encode(proof)).toString("hex"),
-      };
-    },
-  );
+        if (waitMs > 0)
+          await within(waitMs, signal, (waiting) => node.recorded(key, waiting)).catch(() => {});
+        return jsonReply(answerOf(node.proof(key)));
+      },
+    }),
+  ];
 }
