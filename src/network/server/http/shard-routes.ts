@@ -14,6 +14,7 @@ import {
   type RequestOutcome,
 } from "../../protocol/http.js";
 import { MAX_VALUE_BYTES } from "../../protocol/parts.js";
+import { KEY_PROOF } from "../../protocol/proofs.js";
 import type { NetworkNode } from "../node.js";
 import { FAILURE_SCHEMA } from "./openapi.js";
 import { hexField, jsonReply, type Route, route } from "./route.js";
@@ -123,7 +124,8 @@ export function shardRoutes(node: NetworkNode, log?: (line: string) => void): Ro
         // However the wait ends, the answer is the proof of that moment, or the reason why there is none.
         if (waitMs > 0)
           await within(waitMs, signal, (waiting) => node.recorded(key, waiting)).catch(() => {});
-        return jsonReply(answerOf(node.proof(key)));
+        const proof = node.proof(key);
+        return jsonReply({ ...answerOf(proof), proof: Buffer.from(KEY_PROOF.encode(proof)).toString("hex") });
       },
     }),
   ];
