@@ -12,7 +12,7 @@ import { MAX_PREFIX_BITS } from "../../../../spec/9-network/scheme.js";
 import { Rejection } from "../../../../spec/support/rejection.js";
 import { networkStatus } from "../../protocol/status.js";
 import type { NetworkNode } from "../node.js";
-import { jsonReply, type Route, route } from "./route.js";
+import { defineRoute, jsonReply, type Route } from "./route.js";
 import { NETWORK_STATUS_SCHEMA } from "./status-routes.js";
 
 export function adminRoutes(node: NetworkNode, token: string): Route[] {
@@ -32,14 +32,14 @@ export function adminRoutes(node: NetworkNode, token: string): Route[] {
   } satisfies Partial<Route>;
 
   return [
-    route({
+    defineRoute({
       ...common,
       path: "/v1/admin/split",
       summary: "Split a shard in two",
       body: z.strictObject({ prefix: z.string().regex(new RegExp(`^[01]{0,${MAX_PREFIX_BITS}}$`)) }),
       handle: async ({ body }) => jsonReply(networkStatus(node.genesis, await node.split(body.prefix))),
     }),
-    route({
+    defineRoute({
       ...common,
       path: "/v1/admin/epoch",
       summary: "Hand the embedded core over to fresh keys",

@@ -11,7 +11,7 @@ import { BINARY } from "../../protocol/http.js";
 import { CERTIFIED_STATE, type CertifiedState } from "../../protocol/state.js";
 import { MAX_TRANSACTION_BYTES } from "../../protocol/transactions.js";
 import type { Archive } from "../archive/archive.js";
-import { bytesReply, HttpError, jsonReply, type Reply, type Route, route } from "./route.js";
+import { bytesReply, defineRoute, HttpError, type HttpReply, jsonReply, type Route } from "./route.js";
 
 /** A validator's votes on committed rounds, each laid out as a certified state whose seal may lack a quorum. */
 export interface BallotBox {
@@ -20,10 +20,10 @@ export interface BallotBox {
   of(round: number, signal: AbortSignal): Promise<CertifiedState>;
 }
 
-const stateReply = (certified: CertifiedState): Reply => bytesReply(CERTIFIED_STATE.encode(certified));
+const stateReply = (certified: CertifiedState): HttpReply => bytesReply(CERTIFIED_STATE.encode(certified));
 
 function taking(path: string, summary: string, answer: string, submit: CoreLink["submit"]): Route {
-  return route({
+  return defineRoute({
     method: "POST",
     path,
     summary,
@@ -45,7 +45,7 @@ export function coreRoutes(link: CoreLink): Route[] {
       "The certified state of the round that took it, or of a later one.",
       link.submit.bind(link),
     ),
-    route({
+    defineRoute({
       method: "GET",
       path: "/v1/core/state",
       summary: "The latest certified state",
@@ -65,7 +65,7 @@ export function ballotRoutes(ballots: BallotBox): Route[] {
       ballot,
       ballots.propose,
     ),
-    route({
+    defineRoute({
       method: "GET",
       path: "/v1/core/ballots/{round}",
       summary: "This validator's vote on a round, once it is committed",
@@ -85,7 +85,7 @@ const SUMMARY = z.object({
 
 export function archiveRoutes(archive: Archive): Route[] {
   return [
-    route({
+    defineRoute({
       method: "GET",
       path: "/v1/archive",
       summary: "What the archive holds",
@@ -93,7 +93,7 @@ export function archiveRoutes(archive: Archive): Route[] {
       answers: { 200: { description: "Its rounds and its latest checkpoint.", schema: SUMMARY } },
       handle: () => jsonReply(archive.summary()),
     }),
-    route({
+    defineRoute({
       method: "GET",
       path: "/v1/archive/{file*}",
       summary: "A file of the archive",

@@ -8,7 +8,7 @@ import type { z } from "zod";
 import { InputError } from "../../../base/input-error.js";
 import { messageOf } from "../../protocol/errors.js";
 import { BINARY, MAX_JSON_BYTES } from "../../protocol/http.js";
-import { HttpError, JSON_TYPE, type Reply, type Route } from "./route.js";
+import { HttpError, type HttpReply, JSON_TYPE, type Route } from "./route.js";
 import type { Traffic } from "./traffic.js";
 
 interface Match {
@@ -68,7 +68,7 @@ export async function dispatch(
   request: IncomingMessage,
   traffic: Traffic,
   signal: AbortSignal,
-): Promise<Reply> {
+): Promise<HttpReply> {
   const { headers } = request;
   route.guard?.(headers);
   const parts = {

@@ -6,7 +6,7 @@
 
 import { Counter, Gauge, Registry } from "prom-client";
 import { nameOf } from "../../../../spec/9-network/scheme.js";
-import { type Reply, type Route, route, textReply } from "./route.js";
+import { defineRoute, type HttpReply, type Route, textReply } from "./route.js";
 import type { Condition } from "./status-routes.js";
 
 interface Metrics {
@@ -31,7 +31,7 @@ export function serviceMetrics(condition: Condition): Metrics {
   const memory = gauge("resident_memory_bytes", "Resident memory, mapped pages of the stores included.");
   const able = gauge("healthy", "1 while /health answers 200.");
 
-  async function report({ signal }: { signal: AbortSignal }): Promise<Reply> {
+  async function report({ signal }: { signal: AbortSignal }): Promise<HttpReply> {
     const now = await condition.status(signal);
     able.set(Number(condition.troubles().length === 0));
     round.set(now.round);
@@ -49,7 +49,7 @@ export function serviceMetrics(condition: Condition): Metrics {
   }
 
   return {
-    route: route({
+    route: defineRoute({
       method: "GET",
       path: "/metrics",
       summary: "Metrics for Prometheus",

@@ -5,7 +5,7 @@
  */
 import { z } from "zod";
 import { BINARY, type Failure, MAX_JSON_BYTES } from "../../protocol/http.js";
-import { JSON_TYPE, jsonReply, type Reply, type Route, route } from "./route.js";
+import { defineRoute, type HttpReply, JSON_TYPE, jsonReply, type Route } from "./route.js";
 
 export const FAILURE_SCHEMA = z.object({
   status: z.int(),
@@ -88,10 +88,10 @@ function describeService(routes: readonly Route[]): object {
 
 /** The routes, and one more that describes them all. */
 export function withOpenApi(routes: readonly Route[]): Route[] {
-  let described: Reply | undefined;
+  let described: HttpReply | undefined;
   const all: Route[] = [
     ...routes,
-    route({
+    defineRoute({
       method: "GET",
       path: "/v1/openapi.json",
       summary: "This description",

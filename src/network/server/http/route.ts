@@ -9,7 +9,7 @@ import { BINARY } from "../../protocol/http.js";
 
 export const JSON_TYPE = "application/json";
 
-export interface Reply {
+export interface HttpReply {
   readonly status: number;
   readonly type: string;
   readonly content: Uint8Array;
@@ -51,11 +51,11 @@ export interface Route<Params = unknown, Query = unknown, Body = unknown> {
   readonly answers: Readonly<Record<number, Answer>>;
   /** Throws unless the caller has the bearer token. It runs before the body is read. */
   guard?(headers: IncomingHttpHeaders): void;
-  handle(request: RouteRequest<Params, Query, Body>): Reply | Promise<Reply>;
+  handle(request: RouteRequest<Params, Query, Body>): HttpReply | Promise<HttpReply>;
 }
 
 /** Gives a handler the types of its schemas. */
-export function route<Params, Query, Body>(declared: Route<Params, Query, Body>): Route {
+export function defineRoute<Params, Query, Body>(declared: Route<Params, Query, Body>): Route {
   return declared;
 }
 
@@ -70,15 +70,15 @@ export class HttpError extends Error {
   }
 }
 
-export function textReply(text: string, type: string, status = 200): Reply {
+export function textReply(text: string, type: string, status = 200): HttpReply {
   return { status, type, content: Buffer.from(text) };
 }
 
-export function jsonReply(value: unknown, status = 200): Reply {
+export function jsonReply(value: unknown, status = 200): HttpReply {
   return textReply(JSON.stringify(value), `${JSON_TYPE}; charset=utf-8`, status);
 }
 
-export function bytesReply(content: Uint8Array, type = BINARY): Reply {
+export function bytesReply(content: Uint8Array, type = BINARY): HttpReply {
   return { status: 200, type, content };
 }
 

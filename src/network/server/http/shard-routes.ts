@@ -17,7 +17,7 @@ import { MAX_VALUE_BYTES } from "../../protocol/parts.js";
 import { KEY_PROOF } from "../../protocol/proofs.js";
 import type { NetworkNode } from "../node.js";
 import { FAILURE_SCHEMA } from "./openapi.js";
-import { hexField, jsonReply, type Route, route } from "./route.js";
+import { defineRoute, hexField, jsonReply, type Route } from "./route.js";
 import { publicFailure } from "./transport.js";
 
 const KEY = hexField(32);
@@ -64,7 +64,7 @@ const ELSEWHERE = { description: "The key's shard is not served here." };
 
 export function shardRoutes(node: NetworkNode, log?: (line: string) => void): Route[] {
   return [
-    route({
+    defineRoute({
       method: "POST",
       path: "/v1/requests",
       summary: "Record a key with its value",
@@ -89,7 +89,7 @@ export function shardRoutes(node: NetworkNode, log?: (line: string) => void): Ro
         return jsonReply({ result }, result === "queued" ? 202 : 200);
       },
     }),
-    route({
+    defineRoute({
       method: "POST",
       path: "/v1/batches",
       summary: "Record many keys",
@@ -111,7 +111,7 @@ export function shardRoutes(node: NetworkNode, log?: (line: string) => void): Ro
         return jsonReply({ outcomes: await Promise.all(outcomes) });
       },
     }),
-    route({
+    defineRoute({
       method: "GET",
       path: "/v1/proofs/{key}",
       summary: "Prove that a key is recorded, or that it is not",

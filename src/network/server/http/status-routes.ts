@@ -7,7 +7,7 @@ import { z } from "zod";
 import type { Genesis } from "../../../../spec/9-network/genesis.js";
 import { encodeGenesis } from "../../protocol/genesis.js";
 import type { ServiceStatus } from "../../protocol/status.js";
-import { JSON_TYPE, jsonReply, type Route, route, textReply } from "./route.js";
+import { defineRoute, JSON_TYPE, jsonReply, type Route, textReply } from "./route.js";
 
 const digest = z.string().regex(/^[0-9a-f]{64}$/);
 const prefix = z.string().regex(/^[01]*$/);
@@ -49,7 +49,7 @@ export interface Condition {
 
 export function statusRoutes(genesis: Genesis, condition: Condition): Route[] {
   return [
-    route({
+    defineRoute({
       method: "GET",
       path: "/v1/genesis",
       summary: "The network's genesis.json",
@@ -57,7 +57,7 @@ export function statusRoutes(genesis: Genesis, condition: Condition): Route[] {
       answers: { 200: { description: "Compare its digest with one that you trust.", type: JSON_TYPE } },
       handle: () => textReply(encodeGenesis(genesis), `${JSON_TYPE}; charset=utf-8`),
     }),
-    route({
+    defineRoute({
       method: "GET",
       path: "/v1/status",
       summary: "The latest round, and the shards served here",
@@ -65,7 +65,7 @@ export function statusRoutes(genesis: Genesis, condition: Condition): Route[] {
       answers: { 200: { description: "Nothing in it is proved.", schema: SERVICE_STATUS } },
       handle: async ({ signal }) => jsonReply(await condition.status(signal)),
     }),
-    route({
+    defineRoute({
       method: "GET",
       path: "/health",
       summary: "Whether this role can do its job",

@@ -11,7 +11,7 @@ import { messageOf } from "../../protocol/errors.js";
 import { type Failure, failureOf } from "../../protocol/http.js";
 import { corsHeaders, parseOrigin } from "./cors.js";
 import { dispatch, router } from "./dispatch.js";
-import { HttpError, jsonReply, type Reply, type Route } from "./route.js";
+import { HttpError, type HttpReply, jsonReply, type Route } from "./route.js";
 import { Traffic, type TrafficLimits } from "./traffic.js";
 
 export interface ServingOptions {
@@ -80,7 +80,7 @@ export async function serveRoutes(
     response.once("close", () => response.writableFinished || call.abort());
     if (closed !== undefined) call.abort();
 
-    let reply: Reply;
+    let reply: HttpReply;
     try {
       if (match === undefined) throw new HttpError(404, "this service has no such route");
       reply = asksFirst ? jsonReply({}) : await dispatch(match, request, traffic, call.signal);
