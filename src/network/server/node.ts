@@ -135,7 +135,12 @@ export class NetworkNode {
     if (authenticate !== undefined && (await authenticate({ ...request, ...binding })) !== true) {
       throw new Rejection("unauthenticated", "the request is not authorised for this key");
     }
-    const { fault, queue } = this.#shardOf(binding.key);
+    return this.admit(binding);
+  }
+
+  /** @internal Queues a request that the caller has checked, and whose bytes it leaves alone. */
+  async admit(binding: Binding): Promise<Admission> {
+    const { fault, queue } = this.shardOf(binding.key);
     if (fault !== undefined) throw new Unavailable(fault);
     if (this.#isRecording) throw new Unavailable("the node is recording a batch of its own");
     return queue.admit(binding);
@@ -143,7 +148,7 @@ export class NetworkNode {
 
   /** @internal The key's inclusion or non-inclusion, in the latest certified round that its shard knows of. */
   proof(key: Uint8Array): KeyProof {
-    return this.#shardOf(key).proof(key);
+    return this.shardOf(key).proof(key);
   }
 
   /** That proof, as the file that a client verifies. */
@@ -153,7 +158,7 @@ export class NetworkNode {
 
   /** Resolves once the key is under a certified root. */
   async recorded(key: Uint8Array, signal?: AbortSignal): Promise<void> {
-    while (this.#shardOf(key).tree.get(key) === undefined) await once(this.#events, "change", { signal });
+    while (this.shardOf(key).tree.get(key) === undefined) await once(this.#events, "change", { signal });
   }
 
   /** Records a batch as one round of all its shards, with no queue. For a node that has not been started. */
@@ -162,7 +167,7 @@ export class NetworkNode {
       if (this.#watching !== undefined) throw new InputError("a started node takes requests through submit");
       for (const binding of batch) this.#check(binding);
       this.#isRecording = true;
-      return recordRound(this.#shards(), batch, (key) => this.#shardOf(key), options).finally(() => {
+      return recordRound(this.#shards(), batch, (key) => this.shardOf(key), options).finally(() => {
         this.#isRecording = false;
       });
     });
@@ -232,7 +237,8 @@ export class NetworkNode {
     return this.#hosts.flatMap((host) => host.shards);
   }
 
-  #shardOf(key: Uint8Array): Shard {
+  /** @internal */
+  shardOf(key: Uint8Array): Shard {
     if (this.#closing.signal.aborted) throw new Unavailable("the node is stopping");
     if (!isKey(this.genesis.suite, key)) throw new InputError("a key is 32 bytes");
     for (const host of this.#hosts) {

@@ -42,6 +42,7 @@ export async function detachShard(folder: string, prefix: Prefix): Promise<strin
           records.certified(prefix, certified),
           records.proposed(prefix, records.readProposal(source, prefix) ?? null),
           queue.map(({ key, value }) => records.queued(key, value)),
+          [...source.records("note/")].map(([record, value]) => ({ record, value })),
         );
       } finally {
         await copy.close();

@@ -25,7 +25,8 @@ async function drain(shard: Shard, signal?: AbortSignal): Promise<void> {
   shard.queue.flush();
   await shard.certify(signal);
   while (shard.queue.size > 0) {
-    shard.propose(await shard.draft(shard.merge(shard.queue.oldest(4096)), { signal }));
+    const draft = await shard.draftOf(shard.queue.oldest(4096), { signal });
+    if (draft !== undefined) shard.propose(draft);
     await shard.certify(signal);
   }
 }

@@ -50,7 +50,7 @@ export class Pipeline {
         await certified;
         const draft = await next;
         this.#stop.signal.throwIfAborted();
-        this.#shard.propose(draft);
+        if (draft !== undefined) this.#shard.propose(draft);
       } catch (error) {
         this.#drafting.abort();
         await next.catch(() => {});
@@ -76,13 +76,13 @@ export class Pipeline {
     this.#retryMs = RETRY_MS.first;
   }
 
-  async #draftNext(signal: AbortSignal): Promise<Draft> {
+  async #draftNext(signal: AbortSignal): Promise<Draft | undefined> {
     const shard = this.#shard;
     // Merging holds the thread, so let the request for the certificate leave first.
     await nextTurn();
     await shard.queue.due(() => shard.proposed, signal);
     signal.throwIfAborted();
-    return shard.draft(shard.merge(shard.queue.oldest(this.#batchSize, shard.proposed)), { signal });
+    return shard.draftOf(shard.queue.oldest(this.#batchSize, shard.proposed), { signal });
   }
 
   async #backOff(error: unknown): Promise<void> {

@@ -51,6 +51,10 @@ export class RequestQueue {
     return this.#entries.size;
   }
 
+  has(key: Uint8Array): boolean {
+    return this.#entries.has(bytesToHex(key));
+  }
+
   admit(binding: Binding): Promise<Admission> {
     return new Promise((resolve, reject) => {
       if (this.#arrivals.push({ binding, resolve, reject }) === 1) setImmediate(() => this.flush());

@@ -18,6 +18,14 @@ import type { Change, StoredState } from "../../../dictionary/tree/state.js";
 import { value } from "../../protocol/parts.js";
 import { CERTIFIED_STATE, type CertifiedState } from "../../protocol/state.js";
 
+export function noted(key: Uint8Array, note: Uint8Array): Change {
+  return { record: `note/${bytesToHex(key)}`, value: note };
+}
+
+export function readNote(state: StoredState, key: Uint8Array): Uint8Array | undefined {
+  return state.record(`note/${bytesToHex(key)}`);
+}
+
 const PROPOSAL = format("proposal", 1, list(struct<Binding>({ key: bytes32, value }), 2 ** 24));
 
 export function queued(key: Uint8Array, value: Uint8Array | null): Change {

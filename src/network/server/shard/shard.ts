@@ -24,6 +24,7 @@ import { type CertifiedState, certificateOf, genesisState } from "../../protocol
 import { MAX_PROOF_BYTES, signTransaction } from "../../protocol/transactions.js";
 import type { Prover, ProvingOptions } from "../prover.js";
 import type { CoreView } from "./core-view.js";
+import type { Forming, NotedBinding } from "./forming.js";
 import { type Batching, RequestQueue } from "./queue.js";
 import * as records from "./records.js";
 
@@ -34,12 +35,14 @@ export interface ShardContext {
   readonly core: CoreView;
   readonly prover: Prover;
   readonly batching: Batching;
+  readonly form?: Forming;
 }
 
 /** A round that is merged and proved, but not written anywhere. To forget it is to roll it back. */
 export interface Draft {
   readonly merge: Merge;
   readonly transaction: Uint8Array;
+  readonly leaves?: readonly NotedBinding[];
 }
 
 /** A batch whose proof no transaction can carry. A smaller one would do. */
@@ -78,6 +81,27 @@ export class Shard {
   /** The latest round that is known to hold its root. */
   get round(): number {
     return this.#certified.state.round;
+  }
+
+  /** The latest verified state that holds the tree's root. */
+  get certified(): CertifiedState {
+    return this.#certified;
+  }
+
+  /** The note of a key that is in the tree. */
+  note(key: Uint8Array): Uint8Array | undefined {
+    return this.#tree.get(key) && records.readNote(this.#context.state, key);
+  }
+
+  /** The round that some requests make, or nothing if all of them are dropped. */
+  async draftOf(requests: readonly Binding[], options?: ProvingOptions): Promise<Draft | undefined> {
+    const { form, core, state } = this.#context;
+    const formed = form?.(requests, core.latest) ?? requests;
+    const dropped = requests.filter((_, i) => formed[i] === null);
+    if (dropped.length > 0) state.commit(dropped.map(({ key }) => records.queued(key, null)));
+    this.queue.forget(dropped);
+    const leaves = formed.filter((leaf) => leaf !== null);
+    return leaves.length === 0 ? undefined : { ...(await this.draft(this.merge(leaves), options)), leaves };
   }
 
   /** The batch that awaits its certificate. */
@@ -121,7 +145,10 @@ export class Shard {
     if (this.#proposal !== undefined || !equalRoots(draft.merge.round.oldRoot, this.#tree.root)) {
       throw new Error("a shard proposes one successor of its certified root at a time");
     }
-    this.#context.state.commit(records.proposed(this.prefix, draft.merge.round.batch));
+    this.#context.state.commit(
+      records.proposed(this.prefix, draft.merge.round.batch),
+      (draft.leaves ?? []).flatMap(({ key, note }) => (note ? records.noted(key, note) : [])),
+    );
     this.#proposal = draft;
     // A batch that did not come through the queue must still keep other values from its keys.
     this.queue.hold(this.proposed);
