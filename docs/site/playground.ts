@@ -25,7 +25,7 @@ async function bundle(entry: string, strings: Record<string, string> = {}): Prom
 }
 
 export async function writePlayground(out: string): Promise<void> {
-  const ASSISTANT_SOURCE = await bundle("worker/assistant.ts");
+  const ASSISTANT_SOURCE = await bundle("../../fri/backends/web-assistant.ts");
   const WORKER_SOURCE = await bundle("worker/main.ts", { ASSISTANT_SOURCE });
   cpSync(join(FOLDER, "index.html"), join(out, "index.html"));
   writeFileSync(join(out, "main.js"), await bundle("main.tsx", { WORKER_SOURCE }));

@@ -5,14 +5,13 @@
  */
 import type { Backend } from "../../fri/backends/backend.js";
 import { openBackend } from "../../fri/backends/node.js";
-import { isSoundSuite, type SoundSuite, SUITES } from "../../spec/1-hashing/suites.js";
+import type { SoundSuite } from "../../spec/1-hashing/suites.js";
 import type { Binding } from "../../spec/2-accumulator/maps.js";
 import { InputError } from "../base/input-error.js";
 import { Dictionary } from "./dictionary.js";
-import { type ProvedRound, type ProveOptions, proveBatch } from "./prover.js";
+import { type ProvedRound, type ProveOptions, proveFirstRound } from "./prover.js";
 import { StoredState } from "./tree/state.js";
 import { memoryStore } from "./tree/store.js";
-import { WorkingTree } from "./tree/tree.js";
 
 const backends = new Map<string, Backend>();
 
@@ -34,13 +33,11 @@ export function backendFor({ backend: kind, threads }: ProveOptions): Backend {
  * verify(proof, { oldRoot: null, newRoot });
  * ```
  */
-export async function prove(
+export function prove(
   batch: readonly Binding[],
   options: ProveOptions & { suite?: SoundSuite } = {},
 ): Promise<ProvedRound> {
-  const { suite = "poseidon2" } = options;
-  if (!isSoundSuite(suite)) throw new InputError("the suite is poseidon2 or sha256");
-  return (await proveBatch(WorkingTree.empty(SUITES[suite]), batch, options, backendFor)).proved;
+  return proveFirstRound(batch, options, backendFor);
 }
 
 /**
@@ -61,11 +58,18 @@ export async function openDictionary(
   const { folder, suite } = options;
   // LMDB is native code, so only those who ask for a folder load it.
   const store =
-    folder === undefined ? memoryStore() : (await import("./tree/lmdb-store.js")).lmdbStore(folder);
+    folder === undefined
+      ? memoryStore()
+      : (await import("./tree/lmdb-store.js").catch(explainLmdb)).lmdbStore(folder);
   try {
     return new Dictionary(new StoredState(store, suite), backendFor);
   } catch (error) {
     await store.close();
     throw error;
   }
+}
+
+function explainLmdb(cause: unknown): never {
+  const advice = "if this program is bundled, mark lmdb as external and install it beside the bundle";
+  throw new Error(`a folder needs the native package lmdb, which did not load; ${advice}`, { cause });
 }

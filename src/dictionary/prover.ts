@@ -3,16 +3,18 @@
  *
  * @module
  */
+
 import { PROFILES, type Profile, type ProfileName } from "../../air/profiles.js";
 import { proveRound } from "../../air/round/prover.js";
 import type { Backend } from "../../fri/backends/backend.js";
 import { pause } from "../../fri/support/pause.js";
 import type { Root } from "../../spec/1-hashing/suite.js";
-import { sha256 } from "../../spec/1-hashing/suites.js";
+import { isSoundSuite, type SoundSuite, SUITES, sha256 } from "../../spec/1-hashing/suites.js";
 import type { Binding } from "../../spec/2-accumulator/maps.js";
+import { takeBindings } from "../base/arguments.js";
 import { InputError } from "../base/input-error.js";
 import { encodeTranscript } from "../formats/transcript.js";
-import type { Merge, WorkingTree } from "./tree/tree.js";
+import { type Merge, WorkingTree } from "./tree/tree.js";
 
 /**
  * How to prove a round. Under the suite `sha256` there is no STARK, and only `signal` matters.
@@ -97,4 +99,16 @@ export async function proveBatch(
   signal?.throwIfAborted();
   const { oldRoot, newRoot } = round;
   return { merge, proved: { proof, oldRoot, newRoot, inserted: round.batch.length, duplicates, conflicts } };
+}
+
+/** Proves a batch into the empty tree, and keeps nothing. */
+export async function proveFirstRound(
+  batch: readonly Binding[],
+  options: ProveOptions & { suite?: SoundSuite },
+  backendFor: BackendSource,
+): Promise<ProvedRound> {
+  const { suite = "poseidon2" } = options;
+  if (!isSoundSuite(suite)) throw new InputError("the suite is poseidon2 or sha256");
+  return (await proveBatch(WorkingTree.empty(SUITES[suite]), takeBindings(batch), options, backendFor))
+    .proved;
 }

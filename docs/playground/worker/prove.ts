@@ -3,19 +3,19 @@
  *
  * @module
  */
+
 import { sha256 } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { proveRound } from "../../../air/round/prover.js";
 import type { Backend } from "../../../fri/backends/backend.js";
-import { plainBackend } from "../../../fri/backends/plain/backend.js";
-import { simdBackend, simdIsAvailable } from "../../../fri/backends/simd/backend.js";
+import { simdIsAvailable } from "../../../fri/backends/simd/backend.js";
+import { openWebBackend } from "../../../fri/backends/web.js";
 import { poseidon2 } from "../../../spec/1-hashing/suites.js";
 import type { Round } from "../../../spec/3-transcripts/round.js";
 import { count, duration, hex, size } from "../../../src/cli/text.js";
 import { WorkingTree } from "../../../src/dictionary/tree/tree.js";
 import { bytesOf } from "../model/scene.js";
-import { webWorkers } from "./pool.js";
-import type { Proved, ProveRequest } from "./protocol.js";
+import { type Proved, type ProveRequest, spawn } from "./protocol.js";
 
 /** Key i is the SHA-256 of "key i", and its value that of "value i". */
 function sampleRound(keys: number): Round {
@@ -28,11 +28,15 @@ function sampleRound(keys: number): Round {
 
 let opened: { backend: Backend; description: string } | undefined;
 
+/** The bundle of fri/backends/web-assistant.ts. */
+declare const ASSISTANT_SOURCE: string;
+
 function open(threads: number): { backend: Backend; description: string } {
-  if (!simdIsAvailable()) return { backend: plainBackend(), description: "one worker, in plain JavaScript" };
-  if (threads === 1) return { backend: simdBackend(), description: "one worker, in WebAssembly SIMD" };
-  const description = `${threads} workers over shared memory, in WebAssembly SIMD`;
-  return { backend: simdBackend(webWorkers(threads - 1)), description };
+  const workers = threads === 1 ? "one worker" : `${threads} workers over shared memory`;
+  const description = simdIsAvailable()
+    ? `${workers}, in WebAssembly SIMD`
+    : "one worker, in plain JavaScript";
+  return { backend: openWebBackend(threads, () => spawn(ASSISTANT_SOURCE)), description };
 }
 
 export async function prove({ round: given, profile, threads }: ProveRequest): Promise<Proved> {

@@ -1,0 +1,20 @@
+/**
+ * The script of a Web Worker that helps the prover, over its shared memory.
+ *
+ * @module
+ */
+import { assist, type Batch } from "./simd/tasks.js";
+import type { AssistantReply } from "./web.js";
+
+const reply = (failure: AssistantReply): void => postMessage(failure);
+
+self.onmessageerror = () => reply("it could not read its message");
+self.onmessage = ({ data }: MessageEvent<Batch>) => {
+  try {
+    assist(data);
+    reply(null);
+  } catch (error) {
+    reply(String(error));
+  }
+};
+reply(null);
