@@ -4,7 +4,8 @@
  *
  * @module
  */
-import { printParseErrorCode, visit } from "jsonc-parser";
+// This is jsonc-parser. package.json gives bundlers its ES modules, since they cannot follow the imports of its UMD.
+import { printParseErrorCode, visit } from "#jsonc";
 import { InputError } from "../base/input-error.js";
 
 const MAX_NESTING = 32;

@@ -15,6 +15,7 @@ const CLIENT = `InputError Misdirected NetworkClient Rejection Unavailable parse
 const PROMISED = {
   ".": `${VERIFY} openDictionary prove readBatch`,
   "./verify": VERIFY,
+  "./browser": `${VERIFY} openDictionary prove`,
   "./spec": `Rejection certify digestOf generateRound nextRoot poseidon2 sha256 treeOf verifyCertificate
     verifyTranscript`,
   "./engine": "InputError P Rejection TableBuilder airVerifier check columnOf proveAir publicValue zeroTrace",
@@ -62,7 +63,7 @@ const bundle = (subpath) =>
     logLevel: "silent",
   });
 
-test.each(["./verify", "./spec", "./client"])(
+test.each(["./browser", "./verify", "./spec", "./client"])(
   "%s bundles for a browser, with nothing of Node",
   async (subpath) => {
     const { metafile } = await bundle(subpath);
