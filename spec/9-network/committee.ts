@@ -30,6 +30,8 @@ export interface Vote {
   /** The validator's place in the committee, from 0. */
   readonly signer: number;
   readonly signature: Uint8Array;
+  /** In a wallet network's rounds: the same validator's signature on Unicity's certificate. */
+  readonly countersignature?: Uint8Array;
 }
 
 /** More than two thirds, so that any two quorums share more than a third of the validators. */

@@ -12,7 +12,7 @@ import type { Digest } from "../1-hashing/suite.js";
 export const PUBLIC_KEY_BYTES = 33;
 export const SIGNATURE_BYTES = 64;
 
-type Purpose = "round" | "update" | "split" | "epoch";
+type Purpose = "round" | "update" | "split" | "tick" | "epoch";
 
 export function message(purpose: Purpose, genesisDigest: Digest, ...content: Uint8Array[]): Uint8Array {
   return concatBytes(utf8ToBytes(`rsmt/1/${purpose}\0`), genesisDigest, ...content);

@@ -66,6 +66,13 @@ export class Reader {
     return this.source.subarray(this.at - length, this.at);
   }
 
+  /** Takes the next byte if it is this one. */
+  skip(byte: number): boolean {
+    const isNext = this.source[this.at] === byte;
+    if (isNext) this.at++;
+    return isNext;
+  }
+
   end(): void {
     if (this.remaining > 0)
       throw new Rejection("trailing-bytes", `${this.remaining} bytes follow the last field`);

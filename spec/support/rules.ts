@@ -36,6 +36,8 @@ const GROUPS = [
   ["proof-roots", "size-class", "root-opening", "shard-prefix", "split-depth", "split-key", "split-witness"],
   ["scheme-commitment", "global-root", "history-append", "history-full", "segment-limit"],
   ["stale-epoch", "epoch-limit", "engine-key"],
+  // A wallet network, and its proofs.
+  ["tick", "uncertified", "owner", "expired", "reference-time"],
   // A service.
   ["conflict", "unauthenticated", "refused"],
   // An archive.

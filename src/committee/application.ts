@@ -1,7 +1,8 @@
 /**
  * The core as an ABCI application. A block with a sound transaction is a round; any other changes nothing.
  * The application hash is the hash of the core's state, the same that each seal signs. It depends on no
- * height, time or signature, so an idle network keeps its hash and CometBFT can rest.
+ * height or signature, and on the time only in a wallet network's rounds. So an idle network
+ * keeps its hash and CometBFT can rest.
  *
  * "Requirement n" is that of CometBFT's `spec/abci/abci++_app_requirements.md`.
  *
@@ -114,11 +115,13 @@ export function coreApplication(
 
     // A decided block need not have passed `processProposal` here, as when catching up, so it is checked
     // in full (Requirements 11 and 12). Nothing is stored or signed yet.
-    finalizeBlock({ txs, height }) {
+    finalizeBlock({ txs, height, time }) {
       if (Number(height) !== replica.height + 1) {
         throw new Error(`CometBFT finalizes block ${height} after block ${replica.height}`);
       }
-      const { refusals, decision } = replica.execute(txs);
+      // The block's time is the median of a quorum's clocks, and the same for every replica.
+      const seconds = genesis.walletNetwork === undefined ? 0 : Number(time.seconds);
+      const { refusals, decision } = replica.execute(txs, seconds);
       const after = decision?.state ?? replica.state;
       finalized = { height: Number(height), decision };
       return {

@@ -5,6 +5,7 @@
  *
  * @module
  */
+
 import { setTimeout as sleep } from "node:timers/promises";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { isVote, type Vote } from "../../spec/9-network/committee.js";
@@ -18,6 +19,7 @@ import {
 import { equalBytes } from "../../spec/primitives/bits.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import { within } from "../base/deadline.js";
+import { checkCountersignatures } from "../network/protocol/countersigning.js";
 import { type CertifiedState, stateHash, verifyCertifiedState } from "../network/protocol/state.js";
 import { sealDecision } from "../network/server/core/machine.js";
 
@@ -54,6 +56,7 @@ export class Tally {
       if (!isVote(committee, signed, vote)) {
         throw new Rejection("signature", `validator ${vote.signer} did not sign this statement`);
       }
+      checkCountersignatures(this.#genesis, committee, { state, statement: seal }, [vote]);
       this.#votes.set(bytesToHex(signed), votes.set(vote.signer, vote));
     }
     if (votes.size < committee.threshold) return undefined;

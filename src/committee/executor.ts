@@ -55,14 +55,20 @@ export class Executor {
     this.#verify = verify;
   }
 
-  execute(state: CoreState, block: readonly Uint8Array[]): BlockOutcome {
+  execute(state: CoreState, block: readonly Uint8Array[], time = 0): BlockOutcome {
     // The block that is finalized is nearly always the one that was last proposed.
-    const names = block.map(nameOfTransaction).join();
+    const names = [time, ...block.map(nameOfTransaction)].join();
     if (this.#last?.state === state && this.#last.names === names) return this.#last.outcome;
 
     const early = block.map(cometBftRefusal);
     const admitted = block.filter((_, i) => early[i] === null);
-    const { refusals, decision } = applyBlock(this.#genesis, state, admitted, (proof) => this.#check(proof));
+    const { refusals, decision } = applyBlock(
+      this.#genesis,
+      state,
+      admitted,
+      (proof) => this.#check(proof),
+      time,
+    );
     let next = 0;
     const outcome = { refusals: early.map((refusal) => refusal ?? refusals[next++]), decision };
     this.#last = { state, names, outcome };

@@ -34,7 +34,7 @@ const SUBMIT_MS = 30_000;
 const LATEST_MS = 10_000;
 
 /** Whether a state can be that of the round which took the transaction. An older seal would verify too. */
-function reflects({ shards, epoch, committee }: CoreState, transaction: Transaction): boolean {
+function reflects({ round, shards, epoch, committee }: CoreState, transaction: Transaction): boolean {
   switch (transaction.kind) {
     case "update":
       return shards.some(
@@ -44,6 +44,8 @@ function reflects({ shards, epoch, committee }: CoreState, transaction: Transact
       return shards.some(
         ({ prefix, key }) => prefix === `${transaction.prefix}0` && equalBytes(key, transaction.leftKey),
       );
+    case "tick":
+      return round === transaction.round + 1;
     case "epoch":
       return (
         epoch === transaction.epoch &&

@@ -12,16 +12,16 @@
  *
  * @module
  */
+
 import { EventEmitter } from "node:events";
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { vote } from "../../spec/9-network/committee.js";
 import type { ProofVerifier } from "../../spec/9-network/round.js";
-import { roundMessage, type Seal } from "../../spec/9-network/trust-base.js";
+import type { Seal } from "../../spec/9-network/trust-base.js";
 import { format, struct, uint } from "../../spec/support/codec.js";
 import { readIfPresent, writeDurably } from "../base/disk.js";
 import { MAX_OBJECT_BYTES, transactionNames } from "../network/protocol/archive-layout.js";
-import { seal } from "../network/protocol/parts.js";
+import { countersignedSeal, roundVote } from "../network/protocol/countersigning.js";
 import { CORE_STATE, type CoreState, coreState, genesisState } from "../network/protocol/state.js";
 import type { Archive } from "../network/server/archive/archive.js";
 import type { BlockOutcome, Decision } from "../network/server/core/machine.js";
@@ -44,7 +44,7 @@ const HEAD = format({ name: "replica", code: 32 }, 1, struct<Head>({ height: uin
 const DECIDED = format(
   { name: "decided-round", code: 33 },
   1,
-  struct<DecidedRound>({ seal, state: coreState, transactions: transactionNames }),
+  struct<DecidedRound>({ seal: countersignedSeal, state: coreState, transactions: transactionNames }),
 );
 
 /** A sender who asks about an older transaction is told that it is a replay, and looks at the latest state. */
@@ -80,8 +80,8 @@ export class Replica extends EventEmitter<{ round: [] }> {
   }
 
   /** What a block would do to the committed state. Nothing changes. */
-  execute(block: readonly Uint8Array[]): BlockOutcome {
-    return this.#executor.execute(this.state, block);
+  execute(block: readonly Uint8Array[], time?: number): BlockOutcome {
+    return this.#executor.execute(this.state, block, time);
   }
 
   commit(height: number, decision: Decision | null): void {
@@ -90,7 +90,7 @@ export class Replica extends EventEmitter<{ round: [] }> {
       return;
     }
     const { state, statement } = decision;
-    const own = vote(this.state.committee, roundMessage(this.archive.genesis, statement), this.#secret);
+    const own = roundVote(this.archive.genesis, this.state.committee, decision, this.#secret);
     const transactions = decision.transactions.map((transaction) => this.archive.put(transaction));
     const decided = { seal: { ...statement, votes: own ? [own] : [] }, state, transactions };
     writeDurably(join(this.#folder, "decided", String(state.round)), DECIDED.encode(decided));

@@ -11,6 +11,7 @@
  *
  * @module
  */
+
 import { sha256 } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import type { Digest } from "../../../spec/1-hashing/suite.js";
@@ -18,7 +19,8 @@ import type { Seal } from "../../../spec/9-network/trust-base.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
 import { bytes32, format, list, struct } from "../../../spec/support/codec.js";
 import { Rejection } from "../../../spec/support/rejection.js";
-import { MAX_SHARDS, seal, trustBase } from "./parts.js";
+import { countersignedSeal } from "./countersigning.js";
+import { MAX_SHARDS, trustBase } from "./parts.js";
 import { type CertifiedState, type CoreState, coreState } from "./state.js";
 import { MAX_TRANSACTION_BYTES } from "./transactions.js";
 
@@ -60,7 +62,12 @@ export const INDEX_PAGE = format(
 export const ROUND_RECORD = format(
   "round-record",
   1,
-  struct<RoundRecord>({ seal, state: coreState, trustBase: bytes32, transactions: transactionNames }),
+  struct<RoundRecord>({
+    seal: countersignedSeal,
+    state: coreState,
+    trustBase: bytes32,
+    transactions: transactionNames,
+  }),
 );
 
 export const TRUST_BASE = format("trust-base", 1, trustBase);

@@ -64,7 +64,10 @@ export const opening = optional(
   }),
 );
 
-export const votes = list(struct<Vote>({ signer: uint(1), signature }), MAX_VALIDATORS);
+export const votes = list(
+  struct<Omit<Vote, "countersignature">>({ signer: uint(1), signature }),
+  MAX_VALIDATORS,
+);
 
 export const committee = struct<Committee>({
   threshold: uint(2),

@@ -4,6 +4,7 @@
  *
  * @module
  */
+
 import { sha256 } from "@noble/hashes/sha2.js";
 import type { Committee } from "../../../spec/9-network/committee.js";
 import type { Genesis } from "../../../spec/9-network/genesis.js";
@@ -13,15 +14,18 @@ import { type SystemState, shardAt } from "../../../spec/9-network/round.js";
 import { checkScheme, type Prefix } from "../../../spec/9-network/scheme.js";
 import { type ShardRoot, shardPath } from "../../../spec/9-network/shard-tree.js";
 import {
+  committeeOf,
   type Seal,
   type TrustBase,
   verifySeal,
   verifyTrustBase,
 } from "../../../spec/9-network/trust-base.js";
+import type { RoundTiming } from "../../../spec/10-wallets/sealing.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
 import { bytes32, format, list, optional, root, struct } from "../../../spec/support/codec.js";
 import { Rejection } from "../../../spec/support/rejection.js";
-import { committee, counter, MAX_SHARDS, publicKey, seal, shardPrefix, trustBase } from "./parts.js";
+import { checkCountersignatures, countersignedSeal, marked, roundTiming } from "./countersigning.js";
+import { committee, counter, MAX_SHARDS, publicKey, shardPrefix, trustBase } from "./parts.js";
 
 export interface RegisteredShard extends ShardRoot {
   /** Signs the shard's transactions. */
@@ -33,6 +37,8 @@ export interface CoreState extends SystemState {
   /** The epoch of the next round, and the committee that will seal it. */
   readonly epoch: number;
   readonly committee: Committee;
+  /** Only on a wallet network, from round 1. */
+  readonly timing?: RoundTiming;
 }
 
 export interface CertifiedState {
@@ -43,7 +49,7 @@ export interface CertifiedState {
   readonly trustBase: TrustBase;
 }
 
-export const coreState = struct<CoreState>({
+const untimedState = struct<Omit<CoreState, "timing">>({
   round: counter,
   peaks: list(bytes32, 30),
   shards: list(struct<RegisteredShard>({ prefix: shardPrefix, root, key: publicKey }), MAX_SHARDS),
@@ -51,12 +57,19 @@ export const coreState = struct<CoreState>({
   committee,
 });
 
+export const coreState = marked<CoreState, RoundTiming>(
+  untimedState,
+  roundTiming,
+  ({ timing }) => timing,
+  (state, timing) => ({ ...state, timing }),
+);
+
 export const CORE_STATE = format("core-state", 1, coreState);
 
 export const CERTIFIED_STATE = format(
   "certified-state",
   1,
-  struct<CertifiedState>({ state: coreState, seal: optional(seal), trustBase }),
+  struct<CertifiedState>({ state: coreState, seal: optional(countersignedSeal), trustBase }),
 );
 
 export function stateHash(state: CoreState): Uint8Array {
@@ -89,7 +102,11 @@ export function verifyCertifiedState(
   if (!equalBytes(stateHash(state), seal?.stateHash ?? stateHash(genesisState(genesis).state))) {
     throw new Rejection("state-hash", `the state of round ${state.round} is not the certified one`);
   }
-  if (seal !== null) checkForm(genesis, state, seal);
+  if (seal !== null) {
+    checkForm(genesis, state, seal);
+    const signers = committeeOf(genesis, trustBase, seal.epoch);
+    checkCountersignatures(genesis, signers, { state, statement: seal }, seal.votes);
+  }
   if (claimed.trustBase.length !== state.epoch) {
     throw new Rejection("trust-base", `the Trust Base does not end at epoch ${state.epoch}`);
   }

@@ -1,14 +1,16 @@
 /**
  * What the core can be asked to do. Anyone can send a transaction, so each carries its own authority:
- * an update or a split is signed by the shard's registered key, and an epoch change by the quorum in office.
+ * an update, a split or a tick is signed by the shard's registered key, and an epoch change by the quorum in office.
  * Each also names the state that it applies to, and so cannot apply twice.
  *
  * @module
  */
+
 import { type Committee, committeeDigest, type Vote } from "../../../spec/9-network/committee.js";
 import type { Genesis } from "../../../spec/9-network/genesis.js";
 import { words } from "../../../spec/9-network/hash.js";
 import type { Split, Update } from "../../../spec/9-network/round.js";
+import type { Prefix } from "../../../spec/9-network/scheme.js";
 import { message, SIGNATURE_BYTES, sign } from "../../../spec/9-network/signatures.js";
 import { blob, bytes32, format, root, union } from "../../../spec/support/codec.js";
 import { committee, counter, opening, shardPrefix as prefix, publicKey, signature, votes } from "./parts.js";
@@ -41,7 +43,16 @@ export interface EpochTransaction {
   readonly votes: readonly Vote[];
 }
 
-export type Transaction = UpdateTransaction | SplitTransaction | EpochTransaction;
+/** A shard of a wallet network asks for a round in which nothing need change but the time. */
+export interface TickTransaction {
+  readonly kind: "tick";
+  readonly prefix: Prefix;
+  /** The round that it is to follow. */
+  readonly round: number;
+  readonly signature: Uint8Array;
+}
+
+export type Transaction = UpdateTransaction | SplitTransaction | EpochTransaction | TickTransaction;
 
 export const TRANSACTION = format(
   "transaction",
@@ -50,13 +61,14 @@ export const TRANSACTION = format(
     update: { prefix, oldRoot: root, newRoot: bytes32, opening, proof: blob(MAX_PROOF_BYTES), signature },
     split: { prefix, witness: opening, leftKey: publicKey, rightKey: publicKey, signature },
     epoch: { epoch: counter, committee, votes },
+    tick: { prefix, round: counter, signature },
   }),
 );
 
 /** A shard signs all of its transaction but the signature, which comes last. */
 export function shardMessage(
   genesis: Genesis,
-  kind: "update" | "split",
+  kind: "update" | "split" | "tick",
   transaction: Uint8Array,
 ): Uint8Array {
   return message(kind, genesis.digest, transaction.subarray(0, -SIGNATURE_BYTES));
@@ -64,7 +76,10 @@ export function shardMessage(
 
 export function signTransaction(
   genesis: Genesis,
-  unsigned: Omit<UpdateTransaction, "signature"> | Omit<SplitTransaction, "signature">,
+  unsigned:
+    | Omit<UpdateTransaction, "signature">
+    | Omit<SplitTransaction, "signature">
+    | Omit<TickTransaction, "signature">,
   secretKey: Uint8Array,
 ): Uint8Array {
   const bytes = TRANSACTION.encode({ ...unsigned, signature: new Uint8Array(SIGNATURE_BYTES) });

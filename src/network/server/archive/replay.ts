@@ -42,7 +42,8 @@ export function checkNextRound(
   round: ArchivedRound,
   verify: ProofVerifier,
 ): ArchivedRound {
-  const { refusals, decision } = applyBlock(genesis, before.state, round.transactions, verify);
+  const time = round.state.timing?.time;
+  const { refusals, decision } = applyBlock(genesis, before.state, round.transactions, verify, time);
   const refusal = refusals.find((reason) => reason !== null);
   if (refusal !== undefined) throw refusal;
   if (decision === null || round.seal === null) throw new Rejection("empty-round", "nothing was certified");

@@ -7,16 +7,17 @@
  *
  * @module
  */
+
 import { join } from "node:path";
-import { type Vote, vote } from "../../../../spec/9-network/committee.js";
+import { type Committee, type Vote, vote } from "../../../../spec/9-network/committee.js";
 import type { Genesis } from "../../../../spec/9-network/genesis.js";
 import type { ProofVerifier } from "../../../../spec/9-network/round.js";
-import { roundMessage } from "../../../../spec/9-network/trust-base.js";
 import { format, struct } from "../../../../spec/support/codec.js";
 import { lockFolder, readIfPresent, writeDurably } from "../../../base/disk.js";
 import { InputError } from "../../../base/input-error.js";
 import { MAX_OBJECT_BYTES, transactionNames } from "../../protocol/archive-layout.js";
 import type { CoreLink } from "../../protocol/core-link.js";
+import { marked, roundVote, unixTime } from "../../protocol/countersigning.js";
 import { messageOf } from "../../protocol/errors.js";
 import { counter } from "../../protocol/parts.js";
 import type { CertifiedState } from "../../protocol/state.js";
@@ -25,7 +26,24 @@ import { Archive } from "../archive/archive.js";
 import { archiveFolder, coreFolder, localCommittee, readSecrets, writeSecrets } from "../folder.js";
 import { applyBlock, DEFERRED, type Decision, sealDecision } from "./machine.js";
 
-const DECISION = format("decision", 1, struct({ round: counter, transactions: transactionNames }));
+interface Block {
+  readonly round: number;
+  readonly transactions: readonly Uint8Array[];
+  /** On a wallet network. With another time the same transactions would make another round. */
+  readonly time?: number;
+}
+
+const untimedBlock = struct<Omit<Block, "time">>({ round: counter, transactions: transactionNames });
+const DECISION = format(
+  "decision",
+  1,
+  marked<Block, number>(
+    untimedBlock,
+    unixTime,
+    ({ time }) => time,
+    (block, time) => ({ ...block, time }),
+  ),
+);
 
 interface Waiting {
   readonly transaction: Uint8Array;
@@ -80,7 +98,8 @@ export class EmbeddedCore implements CoreLink {
     // The new keys must be safe before any seal names them.
     this.#keep([...this.#secrets, ...secrets]);
     const epoch = this.#certified.state.epoch + 1;
-    const votes = this.#quorum(epochMessage(this.#genesis, epoch, committee));
+    const signed = epochMessage(this.#genesis, epoch, committee);
+    const votes = this.#quorum((inOffice, secret) => vote(inOffice, signed, secret));
     const certified = await this.submit(TRANSACTION.encode({ kind: "epoch", epoch, committee, votes }));
     // A retired quorum could still deceive a client that has not heard of its end.
     if (!this.#closed) this.#keep(secrets);
@@ -112,12 +131,17 @@ export class EmbeddedCore implements CoreLink {
         this.#certified.state,
         transactions,
         this.#verify,
+        Math.floor(Date.now() / 1000),
       );
       if (decision !== null) {
         const names = decision.transactions.map((transaction) => this.archive.put(transaction));
         writeDurably(
           join(this.#folder, "decision"),
-          DECISION.encode({ round: decision.state.round, transactions: names }),
+          DECISION.encode({
+            round: decision.state.round,
+            transactions: names,
+            time: decision.state.timing?.time,
+          }),
         );
         this.#seal(decision);
       }
@@ -137,14 +161,14 @@ export class EmbeddedCore implements CoreLink {
   /** Seals the last decision, if the archive lacks it. */
   #recover(): void {
     const bytes = readIfPresent(join(this.#folder, "decision"), MAX_OBJECT_BYTES);
-    const decided = bytes === undefined ? { round: 0, transactions: [] } : DECISION.decode(bytes);
+    const decided: Block = bytes === undefined ? { round: 0, transactions: [] } : DECISION.decode(bytes);
     if (decided.round <= this.#certified.state.round) return;
     // A write may have failed only after it took effect.
     this.#certified = this.archive.certified();
     if (decided.round === this.#certified.state.round) return;
     const follows = decided.round === this.#certified.state.round + 1;
     const block = follows ? decided.transactions.map((name) => this.archive.get(name)) : [];
-    const { decision } = applyBlock(this.#genesis, this.#certified.state, block, this.#verify);
+    const { decision } = applyBlock(this.#genesis, this.#certified.state, block, this.#verify, decided.time);
     if (decision?.transactions.length !== decided.transactions.length) {
       throw new InputError(`the core has decided round ${decided.round}, which its archive does not lead to`);
     }
@@ -152,18 +176,18 @@ export class EmbeddedCore implements CoreLink {
   }
 
   #seal(decision: Decision): void {
-    const votes = this.#quorum(roundMessage(this.#genesis, decision.statement));
+    const votes = this.#quorum((inOffice, secret) => roundVote(this.#genesis, inOffice, decision, secret));
     const certified = sealDecision(this.#certified.trustBase, decision, votes);
     this.archive.append({ ...certified, transactions: decision.transactions });
     this.#certified = certified;
   }
 
   /** Just enough votes of the committee in office: each one more costs every client a verification. */
-  #quorum(signed: Uint8Array): Vote[] {
+  #quorum(voteOf: (committee: Committee, secret: Uint8Array) => Vote | undefined): Vote[] {
     const { committee } = this.#certified.state;
     const votes: Vote[] = [];
     for (const secret of this.#secrets) {
-      const cast = vote(committee, signed, secret);
+      const cast = voteOf(committee, secret);
       if (cast !== undefined && votes.push(cast) === committee.threshold) return votes;
     }
     throw new InputError(`${this.#folder} does not hold the keys of a quorum`);

@@ -6,6 +6,7 @@
  * @implements Definition 12
  * @module
  */
+
 import {
   checkCommittee,
   checkQuorum,
@@ -26,6 +27,7 @@ import { nameOf } from "../../../../spec/9-network/scheme.js";
 import { globalRoot, schemeCommitment } from "../../../../spec/9-network/shard-tree.js";
 import { isPublicKey, isSignature } from "../../../../spec/9-network/signatures.js";
 import type { SealedStatement, TrustBase } from "../../../../spec/9-network/trust-base.js";
+import { nextTiming } from "../../../../spec/10-wallets/sealing.js";
 import { rejectionOf } from "../../../../spec/support/checks.js";
 import { mismatch, Rejection } from "../../../../spec/support/rejection.js";
 import { MAX_EPOCHS, MAX_SHARDS } from "../../protocol/parts.js";
@@ -52,7 +54,7 @@ export interface BlockOutcome {
 export const DEFERRED = "one-a-round";
 
 /** Whatever the order of the block, a split comes before the updates, which may then be its children's. */
-const ORDER = ["split", "update", "epoch"] as const;
+const ORDER = ["split", "update", "tick", "epoch"] as const;
 
 /** The state with one more transaction applied, in the same round. Signatures come first: they are cheap. */
 function apply(
@@ -85,6 +87,13 @@ function apply(
     checkUpdate(genesis.suite, shard, transaction, verify);
     return { ...state, shards: state.shards.with(at, { ...shard, root: transaction.newRoot }) };
   }
+  if (transaction.kind === "tick") {
+    if (genesis.walletNetwork === undefined) throw new Rejection("tick", "this network keeps no time");
+    // Otherwise anyone could send it again and again, and fill the archive with empty rounds.
+    if (transaction.round !== state.round)
+      throw mismatch("tick", "the round to follow", state.round, transaction.round);
+    return state;
+  }
 
   if (shard.prefix.length >= genesis.maxPrefixBits || state.shards.length >= MAX_SHARDS) {
     const limits = `prefixes of ${genesis.maxPrefixBits} bits and ${MAX_SHARDS} shards`;
@@ -102,12 +111,14 @@ function apply(
 /**
  * Applies what is sound in a block, and refuses the rest. A round holds at most one update of each shard, one
  * epoch change and, by this core's policy, one split. A block of one transaction tells whether the core would take it now.
+ * `time` is the block's, in Unix seconds. Only a wallet network reads it, and no refusal depends on it.
  */
 export function applyBlock(
   genesis: Genesis,
   before: CoreState,
   block: readonly Uint8Array[],
   verify: ProofVerifier,
+  time = 0,
 ): BlockOutcome {
   const refusals: (Rejection | null)[] = block.map(() => null);
   function attempt<T>(index: number, step: () => T): T | undefined {
@@ -138,7 +149,8 @@ export function applyBlock(
         if (before.round + 1 >= HEADER_LIMIT)
           throw new Rejection("history-full", "the last round has passed");
         const next = apply(genesis, state, transaction, block[index], verifyOnce);
-        const slot = transaction.kind === "update" ? `update of shard ${nameOf(transaction.prefix)}` : kind;
+        const isShards = transaction.kind === "update" || transaction.kind === "tick";
+        const slot = isShards ? `update of shard ${nameOf(transaction.prefix)}` : kind;
         if (taken.has(slot)) throw new Rejection(DEFERRED, `this round has its ${slot} already`);
         taken.add(slot);
         transactions.push(block[index]);
@@ -159,6 +171,10 @@ export function applyBlock(
     splits: accepted.filter((transaction) => transaction?.kind === "split"),
     updates: accepted.filter((transaction) => transaction?.kind === "update"),
   };
+  if (genesis.walletNetwork !== undefined) {
+    const left = changes.updates.map(({ prefix, oldRoot }) => ({ prefix, root: oldRoot }));
+    state = { ...state, timing: nextTiming(before, time, left) };
+  }
   // A round that Definition 12 refuses could never be folded, so a replica stops before it would sign one.
   const claimed = { ...entry, historyRoot: historyRoot(suite, state) };
   const cause = rejectionOf(() => checkRound(suite, before, changes, claimed, verifyOnce));
