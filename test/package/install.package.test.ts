@@ -3,6 +3,7 @@ import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { checkPackage, createPackageFromTarballData } from "@arethetypeswrong/core";
 import { publint } from "publint";
 import { beforeAll, describe, expect, test } from "vitest";
 import { scratch } from "../rsmt.js";
@@ -51,6 +52,30 @@ beforeAll(() => {
 test("publint finds no fault in the tarball", async () => {
   const { messages } = await publint({ pack: { tarball: new Uint8Array(readFileSync(tarball)).buffer } });
   expect(messages).toEqual([]);
+});
+
+test("TypeScript finds the types of every entry point, however it resolves modules", async () => {
+  const { types, problems } = await checkPackage(
+    createPackageFromTarballData(new Uint8Array(readFileSync(tarball))),
+  );
+  expect(types).toEqual({ kind: "included" });
+  // The package is ES modules alone, which every Node that it supports can also require.
+  expect(problems.filter(({ kind }) => kind !== "CJSResolvesToESM")).toEqual([]);
+});
+
+test("on the oldest Node, neither npm's --engine-strict nor yarn 1 refuses it", () => {
+  const PATH = dirname(nodes[NODES[0]]) + delimiter + process.env.PATH;
+  const registry = run("npm", ["config", "get", "registry"]).trim();
+  const yarn = join(install("--ignore-scripts", "yarn@1"), "node_modules/.bin/yarn");
+  for (const [command, ...args] of [
+    ["npm", "install", "--engine-strict", "--ignore-scripts", "--no-audit", "--prefer-offline", tarball],
+    [yarn, "add", "--ignore-scripts", "--cache-folder", scratch(), `file:${tarball}`],
+  ]) {
+    const cwd = scratch();
+    writeFileSync(join(cwd, "package.json"), '{ "private": true }');
+    run(command, args, { cwd, env: { ...process.env, PATH, YARN_REGISTRY: registry } });
+    expect(existsSync(join(cwd, "node_modules", name, "dist"))).toBe(true);
+  }
 });
 
 describe.each([
