@@ -19,7 +19,7 @@ test.each(coqFiles().filter((path) => basename(path) === "Statements.v"))(
   async (path) => {
     const module = `Rsmt.${path.slice(0, -2).replaceAll("/", ".")}`;
     const results = [
-      ...sourceOf(path).matchAll(/^(?:Theorem|Lemma|Corollary|Proposition|Example|Definition) (\w+)/gm),
+      ...sourceOf(path).matchAll(/^\s*(?:Theorem|Lemma|Corollary|Proposition|Example|Definition) ([\w']+)/gm),
     ];
     expect(results).not.toEqual([]);
     const all = results.map(([, name]) => `let _ := @${module}.${name} in`).join(" ");
