@@ -3,7 +3,7 @@
 
     [claim or_collision reduction] says: if the reduction returns nothing, the claim holds, and if it
     returns a pair, that pair is a collision. No running time is claimed. *)
-From Rsmt.Model Require Import Generator Histories Insertion Sha256 Example.
+From Rsmt.Model Require Import Generator Histories Insertion InCircuit Sha256 Example.
 From Rsmt.Proofs Require Runs Completeness Chains Conflicts Encoding Examples.
 
 Section AnySuite.
@@ -161,6 +161,12 @@ Theorem theorem_4 : forall T R, isValid T -> digestOf T = oldRoot R -> verifyTra
   or_collision roundSoundness T R.
 Proof. exact Soundness.round_soundness. Qed.
 
+(** So the tree that Theorem 4 gives meets the in-circuit statement.
+    @statement Definition 2 (def:minimal) *)
+Theorem definition_2 : forall T B T',
+  isValid T' -> isDisjointUnion (mapOf T) B (mapOf T') -> meetsInCircuitStatement T T'.
+Proof. exact Chains.in_circuit_statement. Qed.
+
 (** The generator's test of a junction is the paper's: that it occurs in the old tree too.
     @statement Definition 11 (def:generator) *)
 Theorem definition_11 : forall T B d p l r,
@@ -257,12 +263,12 @@ End AnySuite.
 
 (** * The `sha256` suite *)
 
-(** Its encodings are injective on their domains, *)
+(** Its encodings are injective on their domains. *)
 Theorem sha256_encoding : forall H (x y : @preimage (sha256 H)),
   inDomain x = true -> inDomain y = true -> encode x = encode y -> x = y.
 Proof. exact Encoding.encode_injective. Qed.
 
-(** so a collision of the suite is two distinct byte strings on which H agrees. *)
+(** So a collision of the suite is two distinct byte strings on which H agrees. *)
 Theorem sha256_collision : forall H (x y : @preimage (sha256 H)),
   isCollision (x, y) -> encode x <> encode y /\ H (encode x) = H (encode y).
 Proof. exact Encoding.collision_of_bytes. Qed.
@@ -290,7 +296,7 @@ Theorem worked_history :
   verifyCertificate (rootAt workedHistory 2) kc (certify after kc) = Some (Inclusion 3).
 Proof. exact Examples.worked_history. Qed.
 
-(** * Two more passages that are false as worded *)
+(** * More passages that are false as worded *)
 
 (** (i) A lone round can verify from a root that is no tree's, though the hash has no collision.
     Theorem 6 is the repair: it starts from the empty tree.
@@ -298,6 +304,19 @@ Proof. exact Examples.worked_history. Qed.
 Theorem definition_1_counterexample :
   exists R, verifyTranscript R = true /\ forall T, digestOf T <> oldRoot R.
 Proof. exact Examples.lone_round. Qed.
+
+(** (ii) is too weak: a key can be recorded again, with its new leaf placed and its old one displaced.
+    @statement Definition 2 (def:minimal) *)
+Theorem definition_2_counterexample :
+  let T := Some (Leaf kb 2) in
+  let T' := Some (Junction 0 [] (Leaf kb 2) (Leaf kb 3)) in
+  preserves (mapOf T) (mapOf T') /\ isPlaced T' (kb, 3) /\ ~ isPlaced T' (kb, 2).
+Proof. exact Examples.displaced_leaf. Qed.
+
+(** Section 6.1: an insertion does re-hash the junctions above it. Lemma 2 says what they keep. *)
+Theorem section_6_1_counterexample :
+  hasJunction before 0 [] /\ hasJunction after 0 [] /\ digestOf before <> digestOf after.
+Proof. exact Examples.rehashed_junction. Qed.
 
 (** The update reading is defined for some certificates that verify against no root. Theorem 2 is the
     repair: it verifies first.

@@ -51,7 +51,7 @@ function linked(prose: string): string {
   );
 }
 
-function sideBySide({ file, line, name, prose, code }: Declaration): string {
+function sideBySide({ file, line, name, prose, code }: Omit<Declaration, "mentions">): string {
   return markdown(
     '<div class="passage"><div class="words">',
     linked(prose) || `\`${name}\``,
@@ -76,7 +76,7 @@ function partsOf(declarations: readonly Declaration[], shown: Set<string>): Decl
 }
 
 function statement(trace: StatementTrace, shown: Set<string>): string {
-  const { name, title, label, spec, tests, implementations, constraints, vectors } = trace;
+  const { name, title, label, spec, formal, tests, implementations, constraints, vectors } = trace;
   const main = spec.map(({ file, line }) => declared(file, (declaration) => declaration.line === line, name));
   const parts = partsOf(main, shown);
   const evidence = Object.entries({
@@ -93,6 +93,9 @@ function statement(trace: StatementTrace, shown: Set<string>): string {
     </p>,
     name in FORMULAS ? <Formula lines={FORMULAS[name]} /> : "",
     ...main.map(sideBySide),
+    ...formal.map(({ name, says, ...place }) =>
+      sideBySide({ ...place, name: name ?? "", prose: `**In Coq.** ${says}` }),
+    ),
     ...(parts.length === 0
       ? []
       : [
@@ -147,8 +150,8 @@ export function book(index: readonly StatementTrace[]): Page {
       "# The specification, as a book",
       `These are the ${index.length} numbered statements of Laanoja, Gault, Draheim and Buldas, _The Trust-Free Aggregation
 Layer of the Unicity Infrastructure_, in the chapters of the code. Each is given in symbols, then in our words, beside the code
-that embodies it. The words and the code are read from [\`spec/\`](${sourceUrl("spec")}). The formulas are a summary,
-and leave out the alternative that every claim about digests has: a collision.`,
+that embodies it. The words and the code are read from [\`spec/\`](${sourceUrl("spec")}), and the statements in Coq from
+[\`formal/\`](${sourceUrl("formal")}). The formulas are a summary, and leave out the alternative that every claim about digests has: a collision.`,
       summaryOf("spec/support/claims.ts"),
       "[The manual](~/manual/specification.html) says how far this code has been checked, and what it found in the paper.",
       <Grid head={["chapter", "statements"]} rows={contents} />,

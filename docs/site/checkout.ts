@@ -13,6 +13,7 @@ export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 /** The folders that the site shows. Whatever else lies in a checkout, such as a network's keys, stays out. */
 const FOLDERS = [
   "spec",
+  "formal",
   "fri",
   "air",
   "recursion",
@@ -24,7 +25,7 @@ const FOLDERS = [
   "scripts",
   "docs",
 ];
-const BUILT = ["node_modules", "target"];
+const BUILT = /^(node_modules|target|build|Export)$|\.(vo[ks]?|glob)$/;
 
 export function read(file: string): string {
   return readFileSync(join(ROOT, file), "utf8").replaceAll("\r\n", "\n");
@@ -38,7 +39,7 @@ export interface Entry {
 
 export function entriesOf(folder: string): Entry[] {
   return readdirSync(join(ROOT, folder), { withFileTypes: true })
-    .filter((entry) => !entry.name.startsWith(".") && !BUILT.includes(entry.name) && !entry.isSymbolicLink())
+    .filter((entry) => !entry.name.startsWith(".") && !BUILT.test(entry.name) && !entry.isSymbolicLink())
     .filter(({ name }) => folder !== "" || FOLDERS.includes(name) || /^(LICENSE|package\.json)$/.test(name))
     .sort((a, b) => Number(b.isDirectory()) - Number(a.isDirectory()) || (a.name < b.name ? -1 : 1))
     .map((entry) => {

@@ -19,8 +19,8 @@ export interface Reference {
 }
 
 export function referencesOf(index: readonly StatementTrace[]): Reference[] {
-  return index.flatMap(({ name: statement, spec, implementations, tests, vectors }) =>
-    [...spec, ...implementations, ...tests, ...vectors].map((place) => ({ ...place, statement })),
+  return index.flatMap(({ name: statement, spec, formal, implementations, tests, vectors }) =>
+    [...spec, ...formal, ...implementations, ...tests, ...vectors].map((place) => ({ ...place, statement })),
   );
 }
 
@@ -35,6 +35,7 @@ function evidence({
   name,
   title,
   spec,
+  formal,
   implementations,
   tests,
   constraints,
@@ -61,6 +62,7 @@ function evidence({
   ]);
   const rows = [
     ...places("spec", spec),
+    ...places("Coq", formal),
     ...places("fast code", implementations),
     ...tables,
     ...places("test", tests),
@@ -81,6 +83,7 @@ function row({
   name,
   title,
   spec,
+  formal,
   tests,
   implementations,
   constraints,
@@ -92,7 +95,7 @@ function row({
     <Citation text={name} />,
     title,
     listed(spec.map((place) => <a href={sourceUrl(place.file, place.line)}>{place.name ?? place.file}</a>)),
-    ...[tests, implementations, constraints, vectors.flatMap(({ cases }) => cases)].map(tally),
+    ...[formal, tests, implementations, constraints, vectors.flatMap(({ cases }) => cases)].map(tally),
   ];
 }
 
@@ -108,13 +111,13 @@ export function matrix(index: readonly StatementTrace[]): Page {
     path: "matrix/index",
     markdown: markdown(
       "# Traceability",
-      `Where each statement of the paper is specified, tested, implemented, enforced and exemplified. A number leads to
+      `Where each statement of the paper is specified, proved, tested, implemented, enforced and exemplified. A number leads to
 [the list behind it](~/matrix/statements.html). The links also run backwards: [each file](~/matrix/files.html) names its
 statements, as do the margins of the source and the rules of [the tables](~/tables/index.html). \`rsmt spec\` prints
 the same index.`,
       <div class="wide matrix">
         <Grid
-          head={["statement", "title", "spec", "tests", "fast code", "AIR rules", "vectors"]}
+          head={["statement", "title", "spec", "Coq", "tests", "fast code", "AIR rules", "vectors"]}
           rows={index.map(row)}
         />
       </div>,

@@ -55,7 +55,8 @@ export function Listing(props: {
   readonly number: (line: number) => JSX.Element;
 }): JSX.Element {
   const { file, text, first = 1, number } = props;
-  const suffix = file.slice(file.lastIndexOf(".") + 1);
+  // highlight.js takes the suffix of Coq files for Verilog's.
+  const suffix = file.endsWith(".v") ? "coq" : file.slice(file.lastIndexOf(".") + 1);
   const { value } = hljs.highlight(text, { language: hljs.getLanguage(suffix) ? suffix : "plaintext" });
   return (
     <div class="listing">

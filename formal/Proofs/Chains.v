@@ -1,5 +1,5 @@
-(** Theorem 6, and Corollaries 3 to 6. *)
-From Rsmt.Model Require Export Histories.
+(** Theorem 6, Corollaries 3 to 6, and Definition 2. *)
+From Rsmt.Model Require Export Histories InCircuit.
 From Rsmt.Proofs Require Export Soundness Update Sequences.
 
 Section Chains.
@@ -75,6 +75,13 @@ Proof.
   destruct (Sound i L) as [H ->]. split; [now apply certificate_completeness|].
   destruct (certify_is_true M k H) as [A I]. fold C in A, I. destruct C as [C|]; auto.
   split; [intros <-; now apply key_in|]. simpl in A. now destruct (equalBits_spec k (fst (terminal C))).
+Qed.
+
+Lemma in_circuit_statement T B T' :
+  isValid T' -> isDisjointUnion (mapOf T) B (mapOf T') -> meetsInCircuitStatement T T'.
+Proof.
+  intros V [_ P]. unfold equalMaps in P. split; [intros b I; rewrite P; auto using in_or_app|].
+  destruct T' as [t|]; [|easy]. intros [k v] I. unfold isPlaced; simpl. f_equal. now apply descent_finds.
 Qed.
 
 End Chains.

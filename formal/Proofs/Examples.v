@@ -1,5 +1,5 @@
 (** The worked example, and the counterexamples to the paper's wording. Most are checked by computing. *)
-From Rsmt.Model Require Export Example.
+From Rsmt.Model Require Export Example InCircuit.
 From Rsmt.Proofs Require Export Descent.
 
 Section Symbolic.
@@ -42,6 +42,16 @@ Proof.
   exists (certify (@treeOf symbolic [(kb, 2); (kc, 3)]) kc), ka, 1. split; [easy|]. split; [easy|].
   intros r. unfold verifyCertificate. now destruct (equalRoots _ r).
 Qed.
+
+Lemma displaced_leaf :
+  let T := Some (Leaf kb 2) in
+  let T' := Some (Junction 0 [] (Leaf kb 2) (Leaf kb 3)) in
+  preserves (mapOf T) (mapOf T') /\ isPlaced T' (kb, 3) /\ ~ isPlaced T' (kb, 2).
+Proof. split; [intros b [<-|[]]; now left | easy]. Qed.
+
+Lemma rehashed_junction :
+  hasJunction before 0 [] /\ hasJunction after 0 [] /\ digestOf before <> digestOf after.
+Proof. split; [|split; [|easy]]; do 2 eexists; now left. Qed.
 
 End Symbolic.
 

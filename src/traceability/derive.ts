@@ -7,6 +7,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Air } from "../../air/engine/table.js";
+import { formalTagsIn } from "./formal.js";
 import { citedIn, STATEMENTS } from "./statements.js";
 import { type TagKind, tagsIn } from "./tags.js";
 import type { StatementTrace } from "./trace.js";
@@ -36,7 +37,7 @@ export function deriveIndex(root: string, air: Air): { index: StatementTrace[]; 
   const traces = new Map<string, Omit<StatementTrace, "module">>(
     STATEMENTS.map((statement) => [
       statement.name,
-      { ...statement, spec: [], tests: [], implementations: [], constraints: [], vectors: [] },
+      { ...statement, spec: [], formal: [], tests: [], implementations: [], constraints: [], vectors: [] },
     ]),
   );
   const tracesCited = (text: string, where: string): Omit<StatementTrace, "module">[] =>
@@ -44,19 +45,30 @@ export function deriveIndex(root: string, air: Air): { index: StatementTrace[]; 
       if (!traces.has(name)) faults.push(`${where}: the paper has no ${name}`);
       return traces.get(name) ?? [];
     });
+  const traceTagged = (citation: string, where: string): Omit<StatementTrace, "module"> | undefined => {
+    const [, name, label] = CITATION.exec(citation) ?? [];
+    const trace = traces.get(name);
+    if (trace !== undefined && (label === undefined || label === trace.label)) return trace;
+    faults.push(`${where}: "${citation}" names no statement`);
+    return undefined;
+  };
 
   for (const folder of Object.values(HOMES).flat()) {
     for (const file of filesUnder(root, folder, ".ts")) {
       for (const { kind, citation, line, subject, prose } of tagsIn(readFileSync(join(root, file), "utf8"))) {
-        const [, name, label] = CITATION.exec(citation) ?? [];
-        const [trace, place] = [traces.get(name), { file, line, name: subject }];
-        if (trace === undefined || (label !== undefined && label !== trace.label)) {
-          faults.push(`${file}:${line}: "${citation}" names no statement`);
-        } else if (!HOMES[kind].includes(folder)) {
+        const [trace, place] = [traceTagged(citation, `${file}:${line}`), { file, line, name: subject }];
+        if (trace === undefined) continue;
+        if (!HOMES[kind].includes(folder)) {
           faults.push(`${file}:${line}: @${kind} belongs in ${HOMES[kind].join(", ")}`);
         } else if (kind === "statement") trace.spec.push({ ...place, says: prose });
         else trace[kind === "tests" ? "tests" : "implementations"].push(place);
       }
+    }
+  }
+
+  for (const file of filesUnder(root, "formal", ".v")) {
+    for (const { citation, ...tag } of formalTagsIn(readFileSync(join(root, file), "utf8"))) {
+      traceTagged(citation, `${file}:${tag.line}`)?.formal.push({ file, ...tag });
     }
   }
 

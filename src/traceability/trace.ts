@@ -1,5 +1,5 @@
 /**
- * The traceability index: for each statement of the paper, where it is specified, tested, implemented,
+ * The traceability index: for each statement of the paper, where it is specified, proved, tested, implemented,
  * enforced and exemplified. The build writes it beside this module, so an installed package has it too.
  *
  * @module
@@ -20,6 +20,8 @@ export interface StatementTrace extends Statement {
   readonly module: string | null;
   /** Each with its doc comment, which says the statement in our words. */
   readonly spec: (Place & { readonly says: string })[];
+  /** Its definitions and theorems in Coq, each with its comment and its text. Empty where there are none. */
+  readonly formal: (Place & { readonly says: string; readonly code: string })[];
   readonly tests: Place[];
   readonly implementations: Place[];
   /** Rules of the round's AIR. */

@@ -17,7 +17,7 @@ export function registerSpec(program: Command): void {
 
   spec
     .command("show")
-    .description("show a statement's code, tests, constraints and vectors")
+    .description("show a statement's code, Coq statements, tests, constraints and vectors")
     .argument("<statement...>", "its name or its label")
     .addHelpText("after", examples('rsmt spec show "Theorem 4"', "rsmt spec show thm:round --json"))
     .action(reporting(show));
@@ -26,9 +26,9 @@ export function registerSpec(program: Command): void {
 const casesOf = ({ vectors }: StatementTrace): number =>
   vectors.reduce((sum, { cases }) => sum + cases.length, 0);
 
-function refersTo({ spec, tests, implementations, vectors }: StatementTrace, path: string): boolean {
+function refersTo({ spec, formal, tests, implementations, vectors }: StatementTrace, path: string): boolean {
   const wanted = path.replaceAll("\\", "/").replace(/^\.\/|\/$/g, "");
-  return [...spec, ...tests, ...implementations, ...vectors].some(({ file }) =>
+  return [...spec, ...formal, ...tests, ...implementations, ...vectors].some(({ file }) =>
     `${file}/`.startsWith(`${wanted}/`),
   );
 }
@@ -42,13 +42,17 @@ async function list(path: string | undefined): Promise<Report> {
     trace.name,
     trace.label ?? "-",
     trace.module ?? "-",
-    ...[trace.tests.length, trace.implementations.length, trace.constraints.length, casesOf(trace)].map(
-      (n) => n || "-",
-    ),
+    ...[
+      trace.tests.length,
+      trace.implementations.length,
+      trace.constraints.length,
+      casesOf(trace),
+      trace.formal.length,
+    ].map((n) => n || "-"),
   ]);
   return {
     json: traces,
-    text: table([["statement", "label", "module", "tests", "fast", "rules", "vectors"], ...rows]),
+    text: table([["statement", "label", "module", "tests", "fast", "rules", "vectors", "formal"], ...rows]),
   };
 }
 
@@ -62,13 +66,16 @@ async function show(words: string[]): Promise<Report> {
   const row = ({ file, line, name }: Place): string[] => [`${file}:${line}`, name ?? ""];
   const section = (title: string, lines: string[]): string[] =>
     lines.length === 0 ? [] : ["", title, ...lines];
-  const specified = trace.spec.flatMap((place) => [
+  const passage = (place: Place, text: string): string[] => [
     ...table([row(place)]),
-    ...place.says.split("\n").map((line) => `    ${line}`.trimEnd()),
-  ]);
+    ...text.split("\n").map((line) => `    ${line}`.trimEnd()),
+  ];
+  const specified = trace.spec.flatMap((place) => passage(place, place.says));
+  const formal = trace.formal.flatMap((place) => passage(place, `(* ${place.says} *)\n${place.code}`));
   const text = [
     `${trace.name}: ${trace.title}${trace.label === null ? "" : ` (${trace.label})`}`,
     ...section("Specification", specified),
+    ...section("Formal statement, in Coq", formal),
     ...section("Tests", table(trace.tests.map(row))),
     ...section("Fast implementation", table(trace.implementations.map(row))),
     ...section("AIR rules", table(trace.constraints.map(({ table, rule, source }) => [table, rule, source]))),

@@ -12,6 +12,17 @@ test("every statement has code and a test, and every tag names a statement", () 
   expect(deriveIndex(".", ROUND_AIR).faults).toEqual([]);
 });
 
+test("every lemma, proposition, theorem and corollary is a theorem of formal/Statements.v", () => {
+  const claims = deriveIndex(".", ROUND_AIR).index.filter(({ name }) => /^(Lem|Prop|Theo|Cor)/.test(name));
+  expect(claims).toHaveLength(21);
+  for (const { name, formal } of claims) {
+    const theorem = new RegExp(`^Theorem ${name.toLowerCase().replace(" ", "_")}(_i+)? :`);
+    expect(formal, name).toContainEqual(
+      expect.objectContaining({ file: "formal/Statements.v", code: expect.stringMatching(theorem) }),
+    );
+  }
+});
+
 test.skipIf(sharedIsAbsent)("the statements are the paper's 41", () => {
   const rows = readFileSync(sharedPath("statements.tsv"), "utf8").trim().split("\n").slice(1);
   const expected = rows.map((row) => row.split("\t")).map(([kind, n, label]) => [`${kind} ${n}`, label]);
@@ -27,6 +38,9 @@ describe("in a made-up checkout", () => {
       "/** §statement Lemma 4 (lem:match) */\nconst x = 1;\n// §statement Lemma 9\n\n// §tests Lemma 3",
     "src/c.ts": "/**\n * §implements Lemma 3\n * §module\n */\nimport x from 'y';",
     "test/d.ts": '// §tests Lemma 3(c), Theorem 4\ntest.each([1])(\n  "it holds",\n  () => {});\n// §tests',
+    "formal/f.v":
+      "(** It matches,\n    in Coq.\n    §statement Lemma 3 (lem:match) *)\nTheorem lemma_3 :\n  True.\nProof. easy. Qed.\n" +
+      "(** §statement Lemma 3, Lemma 9 *)\nDefinition x := 1.",
     "vectors/e.json": JSON.stringify({
       cases: ["Lemma 3", "Section 7", "Lemma 3(d)", "Theorem 7"].map((statement, i) => ({
         id: `c${i}`,
@@ -52,6 +66,16 @@ describe("in a made-up checkout", () => {
       title: "Matching",
       module: "spec/a.ts",
       spec: [{ file: "spec/a.ts", line: 6, name: "match", says: "It matches." }],
+      formal: [
+        {
+          file: "formal/f.v",
+          line: 4,
+          name: "lemma_3",
+          says: "It matches,\nin Coq.",
+          code: "Theorem lemma_3 :\n  True.",
+        },
+        { file: "formal/f.v", line: 8, name: "x", says: "", code: "Definition x := 1." },
+      ],
       tests: [{ file: "test/d.ts", line: 2, name: "it holds" }],
       implementations: [{ file: "src/c.ts", line: 1, name: null }],
       constraints: [{ table: "t", rule: "good", source: "Lemma 3(a)" }],
@@ -65,6 +89,7 @@ describe("in a made-up checkout", () => {
       'spec/b.ts:1: "Lemma 9" names no statement',
       "spec/b.ts:1: @tests belongs in test",
       'test/d.ts:1: "" names no statement',
+      'formal/f.v:8: "Lemma 9" names no statement',
       "rule bad of t: the paper has no Equation 3",
       "vectors/e.json, case c3: the paper has no Theorem 7",
     ]);
@@ -111,6 +136,13 @@ describe("rsmt spec", () => {
     ]) {
       expect(stdout).toMatch(part);
     }
+  });
+
+  test("show prints the statement in Coq without its proof, where there is one", () => {
+    const { stdout } = rsmt(["spec", "show", "Theorem 4"], { cwd });
+    expect(stdout).toMatch(/Theorem theorem_4 : forall T R,[\s\S]+or_collision roundSoundness T R\.\n/);
+    expect(stdout).not.toContain("Qed");
+    expect(rsmt(["spec", "show", "Remark 3", "--json"], { cwd }).json.formal).toEqual([]);
   });
 
   test("show refuses what the paper does not have", () => {
