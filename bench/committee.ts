@@ -14,7 +14,7 @@ import { median, randomBatch } from "../dist/src/base/measure.js";
 import { integerArgument } from "../dist/src/cli/options.js";
 import { interruption } from "../dist/src/cli/progress.js";
 import { duration, size, table } from "../dist/src/cli/text.js";
-import { COMETBFT_VERSION } from "../dist/src/committee/cometbft.js";
+import { COMETBFT_VERSION } from "../dist/src/committee/cometbft-release.js";
 import { launch, type Role } from "../dist/src/committee/launcher.js";
 import { committeeLink } from "../dist/src/committee/peers.js";
 import { initCommittee } from "../dist/src/committee/setup.js";

@@ -71,13 +71,34 @@ export function readIfPresent(path: string, limit: number): Uint8Array | undefin
   }
 }
 
+/** Returns how to lock an open file, which is false if another has it locked. */
+function loadLock(): (descriptor: number) => boolean {
+  const require = createRequire(import.meta.url);
+  try {
+    // Its version is pinned: 1.6.0 crashes Node 20 on loading.
+    return require("fs-native-extensions").tryLock;
+  } catch (error) {
+    if (process.platform !== "linux" || (error as NodeJS.ErrnoException).code !== "ADDON_NOT_FOUND")
+      throw error;
+  }
+  // On Alpine the package looks for a build for musl, and has none. Its Linux build calls only what musl has too, and
+  // takes the same lock, so a container and its host still exclude each other.
+  const root = dirname(require.resolve("fs-native-extensions"));
+  const addon = require(join(root, "prebuilds", `linux-${process.arch}`, "fs-native-extensions.node"));
+  return (descriptor) => {
+    try {
+      addon.tryLock(descriptor, 0, 0, true);
+      return true;
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === "EAGAIN") return false;
+      throw error;
+    }
+  };
+}
+
 /** Takes a folder, and returns how to give it back. The system's lock ends with the process, however that ends. */
 export function lockFolder(folder: string, name = "lock"): () => void {
-  const require = createRequire(import.meta.url);
-  // Its version is pinned: 1.6.0 crashes Node 20 on loading.
-  const { tryLock } = require("fs-native-extensions") as {
-    tryLock(fd: number): boolean;
-  };
+  const tryLock = loadLock();
   let descriptor: number | undefined = openSync(join(folder, name), "a");
   const release = (): void => {
     if (descriptor !== undefined) closeSync(descriptor);

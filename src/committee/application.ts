@@ -8,6 +8,7 @@
  *
  * @module
  */
+
 import { sha256 } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import {
@@ -25,9 +26,20 @@ import { CORE_STATE, stateHash } from "../network/protocol/state.js";
 import type { Decision } from "../network/server/core/machine.js";
 import type { Application } from "./abci.js";
 import type { Replica } from "./replica.js";
+import { MIN_RETAIN_BLOCKS } from "./roster.js";
 
 /** In each block's header. Replicas of different versions could disagree, so it changes with any rule. */
 export const APP_VERSION = 1n;
+
+/**
+ * CometBFT never deletes the header of a block that it prunes while evidence against that block could still count.
+ * So evidence expires before any validator may prune. Nothing is lost, since no penalty here depends on evidence.
+ */
+export const EVIDENCE_LIMITS = {
+  maxAgeNumBlocks: BigInt(MIN_RETAIN_BLOCKS - 1),
+  maxAgeDuration: { seconds: 0n, nanos: 1_000_000 },
+  maxBytes: 2n ** 20n,
+};
 
 const SNAPSHOT_FORMAT = 1;
 
@@ -127,6 +139,8 @@ export function coreApplication(
       return {
         txResults: refusals.map((refusal) => ExecTxResult.fromPartial(verdict(refusal))),
         validatorUpdates: validatorUpdates(replica.state.committee, after.committee),
+        // A chain that release 0.1 began has two days in its genesis. No header hashes these limits.
+        consensusParamUpdates: { evidence: EVIDENCE_LIMITS },
         appHash: stateHash(after),
       };
     },

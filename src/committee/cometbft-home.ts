@@ -1,10 +1,10 @@
 /**
  * The folder in which CometBFT runs. All of its configuration follows from genesis.json, committee.json and
- * the validator's keys, and is written anew at each start. A `CMT_…` variable in the environment overrides
- * a setting, as `CMT_CONSENSUS_TIMEOUT_PROPOSE=10s` does.
+ * the validator's keys, and is written anew at each start, with the operator's settings over ours.
  *
  * @module
  */
+
 import { readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { ed25519 } from "@noble/curves/ed25519.js";
@@ -12,7 +12,8 @@ import type { Genesis } from "../../spec/9-network/genesis.js";
 import { readIfPresent, SECRET, writeDurably } from "../base/disk.js";
 import { InputError } from "../base/input-error.js";
 import { MAX_TRANSACTION_BYTES } from "../network/protocol/transactions.js";
-import { APP_VERSION, chainId } from "./application.js";
+import { APP_VERSION, chainId, EVIDENCE_LIMITS } from "./application.js";
+import { goDurationMs, type Setting } from "./cometbft-settings.js";
 import { cometBftAddress, type ValidatorSecrets } from "./keys.js";
 import type { Member, Roster } from "./roster.js";
 
@@ -29,6 +30,7 @@ interface CometBftSettings {
   readonly secrets: ValidatorSecrets;
   /** The path of the application's socket. */
   readonly socket: string;
+  readonly overrides?: readonly Setting[];
 }
 
 const MIB = 2 ** 20;
@@ -62,14 +64,17 @@ export function resetCometBftHome(home: string, trusted: TrustedBlock): void {
 
 function cometBftGenesis(genesis: Genesis): object {
   return {
-    // The core has no clock. A fixed time lets each host derive the same file.
+    // A fixed time lets each host derive the same file.
     genesis_time: "2020-01-01T00:00:00Z",
     chain_id: chainId(genesis),
     initial_height: "1",
     consensus_params: {
       block: { max_bytes: String(MAX_BLOCK_BYTES), max_gas: "-1" },
-      // Two days, in nanoseconds. CometBFT keeps headers for this long, though it prunes their blocks.
-      evidence: { max_age_num_blocks: "1000", max_age_duration: "172800000000000", max_bytes: String(MIB) },
+      evidence: {
+        max_age_num_blocks: String(EVIDENCE_LIMITS.maxAgeNumBlocks),
+        max_age_duration: String(EVIDENCE_LIMITS.maxAgeDuration.nanos),
+        max_bytes: String(EVIDENCE_LIMITS.maxBytes),
+      },
       validator: { pub_key_types: ["ed25519"] },
       version: { app: String(APP_VERSION) },
       abci: { vote_extensions_enable_height: "0" },
@@ -81,13 +86,15 @@ function cometBftGenesis(genesis: Genesis): object {
   };
 }
 
+type Sections = Record<string, Record<string, unknown> | undefined>;
+
 function cometBftConfig(
-  { roster, self, socket }: CometBftSettings,
+  { roster, self, socket, overrides = [] }: CometBftSettings,
   trusted: TrustedBlock | undefined,
-): string {
+): Sections {
   const others = roster.validators.filter(({ name }) => name !== self.name);
   const servers = others.map(({ rpc }) => `http://${rpc}`);
-  const sections = {
+  const sections: Sections = {
     "": { moniker: self.name, proxy_app: `unix://${socket}`, abci: "socket", log_level: "error" },
     // A transaction travels in base64.
     rpc: { laddr: `tcp://${self.rpc}`, max_body_bytes: Math.ceil((4 * MAX_TRANSACTION_BYTES) / 3) + MIB },
@@ -132,8 +139,15 @@ function cometBftConfig(
     storage: { discard_abci_responses: true },
     tx_index: { indexer: "null" },
   };
+  for (const { section, key, value } of overrides) sections[section] = { ...sections[section], [key]: value };
+  return sections;
+}
+
+function toml(sections: Sections): string {
   const lines = Object.entries(sections).flatMap(([section, settings]) => [
-    section === "" ? "# Written at each start of the validator. Changes here are lost." : `\n[${section}]`,
+    section === ""
+      ? "# Written at each start of the validator. Changes here are lost: use CMT_ variables."
+      : `\n[${section}]`,
     ...Object.entries(settings ?? {}).map(([name, value]) => `${name} = ${JSON.stringify(value)}`),
   ]);
   return `${lines.join("\n")}\n`;
@@ -148,15 +162,23 @@ function keyFile(seed: Uint8Array): string {
   });
 }
 
-export function configureCometBftHome(home: string, settings: CometBftSettings): void {
+/** Returns how long an idle CometBFT will wait between blocks, and whether it may start from a snapshot. */
+export function configureCometBftHome(
+  home: string,
+  settings: CometBftSettings,
+): { idleMs: number; resynced: boolean } {
   if (readIfPresent(join(home, "data", LAST_VOTE), MIB) === undefined) {
     throw new InputError(`${join(home, "data", LAST_VOTE)} is missing; without it CometBFT could vote twice`);
   }
   const text = readIfPresent(join(home, "trusted-block"), 100);
   const trusted = text && parseTrustedBlock(new TextDecoder().decode(text).trim());
   const config = join(home, "config");
-  writeDurably(join(config, "config.toml"), cometBftConfig(settings, trusted));
+  const sections = cometBftConfig(settings, trusted);
+  writeDurably(join(config, "config.toml"), toml(sections), SECRET);
   writeDurably(join(config, "genesis.json"), JSON.stringify(cometBftGenesis(settings.genesis), null, 2));
   writeDurably(join(config, "priv_validator_key.json"), keyFile(settings.secrets.consensus), SECRET);
   writeDurably(join(config, "node_key.json"), keyFile(settings.secrets.node), SECRET);
+  const idleMs = goDurationMs(String(sections.consensus?.create_empty_blocks_interval));
+  // An interval of 0 means no empty blocks at all.
+  return { idleMs: idleMs || Number.POSITIVE_INFINITY, resynced: trusted !== undefined };
 }

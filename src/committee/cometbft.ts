@@ -1,33 +1,11 @@
 /**
- * CometBFT as a program: finding it, running it, and the two calls that we make to its RPC.
+ * CometBFT as a program: running it, reading its log, and the two calls that we make to its RPC.
  *
  * @module
  */
-import { spawn, spawnSync } from "node:child_process";
-import { homedir } from "node:os";
-import { delimiter, join } from "node:path";
-import { InputError } from "../base/input-error.js";
+import { spawn } from "node:child_process";
 import { type Child, supervise } from "./child.js";
 import type { TrustedBlock } from "./cometbft-home.js";
-
-/** The release against which the adapter is written and tested. Its line, 0.38, speaks ABCI 2.0. */
-export const COMETBFT_VERSION = "v0.38.27";
-
-const INSTALL = `go install github.com/cometbft/cometbft/cmd/cometbft@${COMETBFT_VERSION}`;
-
-/** The program that `COMETBFT` names, or else the one on the path, or else the one that `go install` left. */
-export function findCometBft(env: NodeJS.ProcessEnv = process.env): string {
-  const goBin = env.GOBIN || join(env.GOPATH?.split(delimiter)[0] || join(homedir(), "go"), "bin");
-  let found = env.COMETBFT ? `COMETBFT names ${env.COMETBFT}, which does not run` : "it is not installed";
-  for (const program of env.COMETBFT ? [env.COMETBFT] : ["cometbft", join(goBin, "cometbft")]) {
-    const { status, stdout } = spawnSync(program, ["version"], { env, encoding: "utf8", timeout: 30_000 });
-    if (status !== 0) continue;
-    // A release may report the patch number of the one before it, as ours does.
-    if (stdout.startsWith("0.38.")) return program;
-    found = `${program} is version ${stdout.trim().slice(0, 40)}`;
-  }
-  throw new InputError(`a validator needs CometBFT 0.38, but ${found}. Install it with: ${INSTALL}`);
-}
 
 /**
  * Becomes CometBFT, and leaves a watcher that kills it once descriptor 3 closes, which it does however the
@@ -46,6 +24,30 @@ export function startCometBft(program: string, home: string, log: (line: string)
   });
   child.once("exit", () => child.stdio[3]?.destroy());
   return supervise(child, log);
+}
+
+/** The message of an error in CometBFT's log. Its other fields may quote a stranger, and must not pass for it. */
+function errorMessage(line: string): string {
+  if (!line.startsWith("{")) return /^E\[[^\]]*\] (.*)/.exec(line)?.[1] ?? "";
+  try {
+    return String(JSON.parse(line)._msg);
+  } catch {
+    return "";
+  }
+}
+
+/** What to tell the operator, if this line means that CometBFT has stopped voting for good, though it runs on. */
+export function consensusFailure(line: string): string | undefined {
+  if (!errorMessage(line).startsWith("CONSENSUS FAILURE")) return undefined;
+  const cause = /\berr"?[=:]("(?:[^"\\]|\\.)*"|\S+)/.exec(line)?.[1] ?? "it names no cause";
+  const hint = cause.includes("too far in the future")
+    ? "; this host's clock is slow, so synchronise it"
+    : "";
+  return `CometBFT's consensus failed: ${cause}${hint}`;
+}
+
+export function isSigningFailure(line: string): boolean {
+  return errorMessage(line).startsWith("failed signing vote");
 }
 
 interface Reply<Result> {
@@ -80,6 +82,8 @@ export interface CometBftStatus {
   readonly nodeId: string;
   /** Its height is 0 before the first block. */
   readonly latest: TrustedBlock;
+  /** The time of that block: the median of the validators' clocks at the one before. */
+  readonly latestTimeMs: number;
   /** The first block that has not been pruned. */
   readonly earliestHeight: number;
   readonly catchingUp: boolean;
@@ -97,6 +101,7 @@ export async function cometBftStatus(rpc: string, signal: AbortSignal): Promise<
   return {
     nodeId: String(node.id),
     latest: { height: Number(sync.latest_block_height), hash: String(sync.latest_block_hash).toLowerCase() },
+    latestTimeMs: Date.parse(String(sync.latest_block_time)),
     earliestHeight: Number(sync.earliest_block_height),
     catchingUp: sync.catching_up === true,
     voting: Number(validator.voting_power) > 0,

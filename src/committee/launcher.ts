@@ -11,7 +11,7 @@ import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { InputError } from "../base/input-error.js";
 import { type Child, supervise } from "./child.js";
-import { findCometBft } from "./cometbft.js";
+import { findCometBft } from "./cometbft-release.js";
 import { readRoster, splitAddress } from "./roster.js";
 import { validatorFolder } from "./setup.js";
 

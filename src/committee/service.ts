@@ -4,10 +4,12 @@
  *
  * @module
  */
+
 import { once } from "node:events";
 import { Rejection } from "../../spec/support/rejection.js";
 import { within } from "../base/deadline.js";
 import { Unavailable } from "../network/protocol/errors.js";
+import type { BallotBox } from "../network/server/http/core-routes.js";
 import type { CoreService } from "../network/server/http/server.js";
 import type { Archivist } from "./archivist.js";
 import { nameOfTransaction } from "./executor.js";
@@ -29,7 +31,7 @@ export function validatorService(
   replica: Replica,
   archivist: Archivist,
   broadcast: (transaction: Uint8Array) => Promise<void>,
-): Required<Omit<CoreService, "troubles">> {
+): CoreService & { ballots: BallotBox } {
   const sealed = (round: number, signal: AbortSignal): Promise<unknown> =>
     archivist.until(() => archivist.certified.state.round >= round, signal);
 

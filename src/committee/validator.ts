@@ -4,6 +4,7 @@
  *
  * @module
  */
+
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
@@ -20,15 +21,19 @@ import { proofVerifier } from "../verifiers/consistency.js";
 import { serveAbci } from "./abci.js";
 import { coreApplication } from "./application.js";
 import { Archivist } from "./archivist.js";
-import { broadcast, cometBftStatus, findCometBft, startCometBft } from "./cometbft.js";
+import { broadcast, cometBftStatus, consensusFailure, isSigningFailure, startCometBft } from "./cometbft.js";
 import { configureCometBftHome } from "./cometbft-home.js";
+import { findCometBft } from "./cometbft-release.js";
+import { operatorSettings } from "./cometbft-settings.js";
 import { cometBftKeyRefusal } from "./executor.js";
 import { identityOf, readValidatorSecrets } from "./keys.js";
+import { Monitor } from "./monitor.js";
 import { type Colleague, followRoster, remoteValidator } from "./peers.js";
 import { Replica } from "./replica.js";
 import { memberNamed, readRoster, splitAddress } from "./roster.js";
 import { validatorService } from "./service.js";
 import { cometBftFolder, replicaFolder, validatorFolder } from "./setup.js";
+import { standingRoute } from "./standing.js";
 
 interface ValidatorOptions {
   /** Stops the validator. */
@@ -104,11 +109,24 @@ async function run(folder: string, name: string, options: ValidatorOptions, defe
       throw new Unavailable(messageOf(error));
     }),
   );
-  const listener = await listen(service, { ...splitAddress(self.http), log });
+  const socket = socketPath(home, defer);
+  const overrides = operatorSettings(program, log);
+  const configured = configureCometBftHome(cometBftFolder(home), {
+    genesis,
+    roster,
+    self,
+    secrets,
+    socket,
+    overrides,
+  });
+  const monitor = new Monitor({ self, members, replica, archivist, log, ...configured });
+  const health = {
+    troubles: () => monitor.standing.troubles,
+    routes: [standingRoute(() => monitor.standing)],
+  };
+  const listener = await listen({ ...service, ...health }, { ...splitAddress(self.http), log });
   defer(() => listener.close());
 
-  const socket = socketPath(home, defer);
-  configureCometBftHome(cometBftFolder(home), { genesis, roster, self, secrets, socket });
   defer(
     await serveAbci(coreApplication(replica, roster.retainBlocks, log), socket, (error) =>
       failure.abort(error),
@@ -118,6 +136,9 @@ async function run(folder: string, name: string, options: ValidatorOptions, defe
   const cometBft = startCometBft(program, cometBftFolder(home), (line) => {
     lastWords = line;
     if (!ending.aborted) log(`CometBFT: ${line}`);
+    const fatal = consensusFailure(line);
+    if (fatal !== undefined) failure.abort(new Error(fatal));
+    if (isSigningFailure(line)) monitor.noteSigningFailure();
   });
   defer(() => cometBft.stop(COMETBFT_GRACE_MS));
   cometBft.ended.then((how) => failure.abort(new Error(`CometBFT ${how}${lastWords && `: ${lastWords}`}`)));
@@ -133,6 +154,6 @@ async function run(folder: string, name: string, options: ValidatorOptions, defe
     await sleep(100);
   }
   if (!ending.aborted) onReady?.(listener.url);
-  await archiving;
+  await Promise.all([archiving, monitor.run(ending)]);
   if (!options.signal.aborted) throw failure.signal.reason;
 }

@@ -54,9 +54,9 @@ export function registerCommittee(program: Command): void {
 
   committee
     .command("status")
-    .description("ask each validator for its round and its latest block")
+    .description("ask each validator for its round, its latest block and its troubles")
     .argument("<dir>", FOLDER)
-    .action(reporting(async (dir) => (await managing()).committeeStatus(dir)));
+    .action(reporting(async (dir) => (await import("./status.js")).committeeStatus(dir)));
 
   committee
     .command("add")

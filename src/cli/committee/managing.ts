@@ -4,13 +4,10 @@
  * @module
  */
 import { existsSync } from "node:fs";
-import { equalBytes } from "../../../spec/primitives/bits.js";
-import { within } from "../../base/deadline.js";
 import { InputError } from "../../base/input-error.js";
-import { cometBftStatus } from "../../committee/cometbft.js";
 import { parseTrustedBlock } from "../../committee/cometbft-home.js";
 import { approveEpoch, laggards } from "../../committee/epoch.js";
-import { committeeLink, remoteValidator } from "../../committee/peers.js";
+import { committeeLink } from "../../committee/peers.js";
 import { memberNamed, readRoster, rosterPath } from "../../committee/roster.js";
 import {
   addValidator,
@@ -25,7 +22,6 @@ import { checkOutput, readInput, writeOutput } from "../files.js";
 import type { Report } from "../report.js";
 import { count, hex, table } from "../text.js";
 
-const STATUS_MS = 5000;
 const MAX_APPROVALS_BYTES = 2 ** 16;
 
 export async function runCommitteeInit(folder: string, options: CommitteeOptions): Promise<Report> {
@@ -66,42 +62,6 @@ export async function resync(folder: string, name: string, block: string): Promi
   return {
     json: { name, trusted },
     text: [`Validator ${name} will start from a snapshot, checked against block ${trusted.height}.`],
-  };
-}
-
-/** What each validator says of itself. None of it is verified, but for who is in office. */
-export async function committeeStatus(folder: string): Promise<Report> {
-  const members = readRoster(folder).validators;
-  const link = committeeLink(folder);
-  const orNull = <T>(ask: (signal: AbortSignal) => Promise<T>): Promise<T | null> =>
-    within(STATUS_MS, undefined, ask).catch(() => null);
-  const asking = members.map(async (member) => {
-    const [certified, engine] = await Promise.all([
-      orNull((signal) => remoteValidator(member).latest(signal)),
-      orNull((signal) => cometBftStatus(member.rpc, signal)),
-    ]);
-    return { name: member.name, round: certified?.state.round ?? null, engine };
-  });
-  const [{ state }, answers] = await Promise.all([link.latest(), Promise.all(asking)]);
-  const validators = answers.map((answer, i) => ({
-    ...answer,
-    inOffice: state.committee.validators.some(({ key }) => equalBytes(key, members[i].key)),
-  }));
-  const rows = validators.map(({ name, inOffice, round, engine }) => [
-    name,
-    inOffice ? "yes" : "no",
-    round ?? "no answer",
-    engine?.earliestHeight || "",
-    engine?.latest.height ? `${engine.latest.height}:${engine.latest.hash}` : "",
-    engine?.catchingUp ? "catching up" : "",
-  ]);
-  const { round, epoch, committee } = state;
-  return {
-    json: { round, epoch, threshold: committee.threshold, validators },
-    text: [
-      `Round ${round}, epoch ${epoch}; a quorum is ${committee.threshold} of ${committee.validators.length}.`,
-      ...table([["", "in office", "round", "first block", "latest block"], ...rows]),
-    ],
   };
 }
 

@@ -4,7 +4,9 @@
  *
  * @module
  */
+
 import { z } from "zod";
+import { Rejection } from "../../../../spec/support/rejection.js";
 import { ARCHIVE_PATH } from "../../protocol/archive-layout.js";
 import type { CoreLink } from "../../protocol/core-link.js";
 import { BINARY } from "../../protocol/http.js";
@@ -83,6 +85,15 @@ const SUMMARY = z.object({
   checkpoint: z.object({ round: z.int(), object: z.string() }).nullable(),
 });
 
+/** Damage is this service's fault. As a `Rejection` it would tell a mirror that the history is false. */
+function fileOf(archive: Archive, path: string): Uint8Array | undefined {
+  try {
+    return archive.file(path);
+  } catch (error) {
+    throw error instanceof Rejection ? new HttpError(500, error.message) : error;
+  }
+}
+
 export function archiveRoutes(archive: Archive): Route[] {
   return [
     defineRoute({
@@ -104,7 +115,7 @@ export function archiveRoutes(archive: Archive): Route[] {
         404: { description: "The archive has no such file." },
       },
       handle({ params: { file } }) {
-        const bytes = ARCHIVE_PATH.test(file) ? archive.file(file) : undefined;
+        const bytes = ARCHIVE_PATH.test(file) ? fileOf(archive, file) : undefined;
         if (bytes === undefined) throw new HttpError(404, "the archive has no such file");
         return bytesReply(bytes);
       },

@@ -13,6 +13,7 @@ import { adminRoutes } from "./admin-routes.js";
 import { archiveRoutes, type BallotBox, ballotRoutes, coreRoutes } from "./core-routes.js";
 import { serviceMetrics } from "./metrics.js";
 import { withOpenApi } from "./openapi.js";
+import type { Route } from "./route.js";
 import { shardRoutes } from "./shard-routes.js";
 import { type Condition, statusRoutes } from "./status-routes.js";
 import { type Listener, type ServingOptions, serveRoutes } from "./transport.js";
@@ -27,6 +28,8 @@ export interface CoreService {
   readonly ballots?: BallotBox;
   /** Each reason why it cannot do its job now. */
   troubles?(): readonly string[];
+  /** Further routes of its own. */
+  readonly routes?: readonly Route[];
 }
 
 export interface ListenOptions extends ServingOptions {
@@ -75,6 +78,7 @@ export async function listen(
     metrics.route,
     core && coreRoutes(core.link),
     core?.ballots && ballotRoutes(core.ballots),
+    core?.routes,
     core?.archive && archiveRoutes(core.archive),
     node && adminToken !== undefined ? adminRoutes(node, adminToken) : undefined,
   ].flatMap((some) => some ?? []);
