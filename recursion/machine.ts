@@ -19,8 +19,9 @@ import { DIGEST_WORDS } from "../spec/primitives/sponge.js";
 import type { Circuit, DigestWires, Wire } from "./circuit/circuit.js";
 import { assertDigest, canonicalBits, coordinatesOf, toWords } from "./circuit/gadgets.js";
 
-/** An opened row: whole words, then up to three single elements. */
+/** An opened row: whole words, then up to three single elements. A part of one may start with some too. */
 interface Row {
+  readonly lead?: readonly Wire[];
   readonly words: readonly Wire[];
   readonly rest: readonly Wire[];
 }
@@ -94,9 +95,26 @@ function circuitMachine(circuit: Circuit, config: FriConfig, words: Words): Mach
         .map((element) => canonicalBits(circuit, element)),
     read: (count) => hints(words.take(4 * count, "elements")),
     readDigest: () => hints(words.take(DIGEST_WORDS, "digests")),
-    horner(sum, { words, rest }, x) {
-      const afterWords = words.reduce((before, word) => circuit.hornerStep(before, x, word), sum);
-      return rest.reduce((before, element) => mulAdd(before, x, element), afterWords);
+    split({ words, rest }, count) {
+      const whole = Math.floor(count / 4);
+      const isInWord = count % 4 > 0 && whole < words.length;
+      const cut = isInWord ? coordinatesOf(circuit, words[whole]) : whole === words.length ? rest : [];
+      return [
+        { words: words.slice(0, whole), rest: cut.slice(0, count % 4) },
+        {
+          lead: cut.slice(count % 4),
+          words: words.slice(whole + Number(isInWord)),
+          rest: cut === rest ? [] : rest,
+        },
+      ];
+    },
+    horner(sum, { lead = [], words, rest }, x) {
+      const step = (before: Wire, element: Wire): Wire => mulAdd(before, x, element);
+      const afterWords = words.reduce(
+        (before, word) => circuit.hornerStep(before, x, word),
+        lead.reduce(step, sum),
+      );
+      return rest.reduce(step, afterWords);
     },
     elementsOf: (row) => [...row.words],
   };

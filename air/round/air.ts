@@ -4,6 +4,7 @@
  *
  * @module
  */
+import { memoize } from "../../fri/support/memo.js";
 import type { Digest, Root } from "../../spec/1-hashing/suite.js";
 import { DIGEST_WORDS, digestToWords } from "../../spec/primitives/sponge.js";
 import type { Instance } from "../engine/instance.js";
@@ -28,6 +29,32 @@ export const ROUND_INSTANCE: Instance = {
   air: ROUND_AIR,
   fixed: LISTINGS.map((listing) => ("fixed" in listing ? listing.fixed : null)),
 };
+
+/** In a shape, this stands for a listing that has no real row, and is no part of the proof. */
+export const LEFT_OUT = 0;
+
+/** The items of the listings that a shape keeps. */
+export function kept<T>(shape: readonly number[], items: readonly T[]): T[] {
+  return items.filter((_, t) => shape[t] !== LEFT_OUT);
+}
+
+/** There is one object for each choice of listings, since what is compiled for an AIR is kept with it. */
+const instanceOf = memoize((choice: string): Instance => {
+  const shape: number[] = JSON.parse(choice);
+  if (!shape.includes(LEFT_OUT)) return ROUND_INSTANCE;
+  return {
+    air: { ...ROUND_AIR, tables: kept(shape, ROUND_AIR.tables) },
+    fixed: kept(shape, ROUND_INSTANCE.fixed),
+  };
+});
+
+/**
+ * The tables that a STARK of this shape is about, and their heights. Padding puts nothing on a bus, so a witness for
+ * them, with a table of padding for each listing that is left out, is a witness for the whole AIR.
+ */
+export function roundTables(shape: readonly number[]): { instance: Instance; logHeights: number[] } {
+  return { instance: instanceOf(JSON.stringify(shape.map(Math.sign))), logHeights: kept(shape, shape) };
+}
 
 /** What one STARK states. It records at least one binding, so its new root is present. */
 export interface RootPair {

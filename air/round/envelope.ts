@@ -3,7 +3,7 @@
  * has exactly one encoding.
  *
  * ```text
- * header    "RSMT", kind 1, version 1
+ * header    "RSMT", kind 1, and the version of the profile's protocol
  * profile   its identifier (1 byte)
  * old root  0x00 if absent, or 0x01 ‖ digest
  * new root  digest
@@ -27,14 +27,14 @@ import {
   struct,
   uint,
 } from "../../spec/support/codec.js";
-import { Rejection } from "../../spec/support/rejection.js";
-import { PROFILES, type Profile } from "../profiles.js";
+import { mismatch, Rejection } from "../../spec/support/rejection.js";
+import { type Profile, profileWithId, RELEASED_PROFILES } from "../profiles.js";
 import { proofWords } from "../stark/shape.js";
-import { publicValuesOf, ROUND_AIR, type RootPair } from "./air.js";
+import { publicValuesOf, ROUND_AIR, type RootPair, roundTables } from "./air.js";
 import { checkRoundShape, type Shape } from "./shape.js";
 
-/** The identity transition has no STARK to bind a profile, so it always names this one. */
-const IDENTITY_PROFILE = PROFILES.default;
+/** The identity transition has no STARK to bind a profile, so it always names this one, in version 1. */
+const IDENTITY_PROFILE = RELEASED_PROFILES.default;
 
 export interface SegmentProof extends RootPair {
   readonly shape: Shape;
@@ -57,7 +57,7 @@ export function contextOf(chain: RootPair, index: number, count: number): number
 
 const head = struct({ id: uint(1), oldRoot: optional(fieldDigest), newRoot: fieldDigest, count: uint(4) });
 
-const layout: Codec<RoundProof> = {
+const layout = (version: number): Codec<RoundProof> => ({
   write({ profile, oldRoot, newRoot, segments }, out) {
     const { id } = segments.length > 0 ? profile : IDENTITY_PROFILE;
     head.write({ id, oldRoot, newRoot, count: segments.length }, out);
@@ -69,19 +69,26 @@ const layout: Codec<RoundProof> = {
   },
   read(input, what) {
     const { id, oldRoot, newRoot, count } = head.read(input, what);
-    const profile = Object.values(PROFILES).find((candidate) => candidate.id === id);
+    const profile = profileWithId(id);
     if (profile === undefined) throw new Rejection("profile", `no profile has the identifier ${id}`);
+    if (profile.version !== version) {
+      throw mismatch("version", `the version of a proof under profile ${id}`, profile.version, version);
+    }
     if (count === 0 && profile !== IDENTITY_PROFILE) {
-      throw new Rejection("profile", `a proof with no segment names default, not ${profile.name}`);
+      throw new Rejection(
+        "profile",
+        `a proof with no segment names profile ${IDENTITY_PROFILE.id}, not ${id}`,
+      );
     }
     const segments: SegmentProof[] = [];
     while (segments.length < count) {
       const name = `segment ${segments.length + 1} of ${count}`;
       const shape = Array.from(input.bytes(ROUND_AIR.tables.length, `the shape of ${name}`));
-      checkRoundShape(shape);
+      checkRoundShape(profile, shape);
       const before: Root = segments.at(-1)?.newRoot ?? oldRoot;
       const after = segments.length < count - 1 ? fieldDigest.read(input, `the root after ${name}`) : newRoot;
-      const stark = starkWords(() => proofWords(profile, ROUND_AIR, shape));
+      const { instance, logHeights } = roundTables(shape);
+      const stark = starkWords(() => proofWords(profile, instance.air, logHeights));
       segments.push({
         oldRoot: before,
         newRoot: after,
@@ -91,7 +98,17 @@ const layout: Codec<RoundProof> = {
     }
     return { profile, oldRoot, newRoot, segments };
   },
-};
+});
 
-/** Decoding throws a `Rejection` unless the file is well formed. It does not verify the proof. */
-export const { encode: encodeRoundProof, decode: decodeRoundProof } = format("round-proof", 1, layout);
+const [FIRST, SECOND] = [1, 2].map((version) => format("round-proof", version, layout(version)));
+
+const VERSION_AT = 5;
+
+export function encodeRoundProof(proof: RoundProof): Uint8Array {
+  return (proof.segments.length === 0 || proof.profile.version === 1 ? FIRST : SECOND).encode(proof);
+}
+
+/** Throws a `Rejection` unless the file is well formed. It does not verify the proof. */
+export function decodeRoundProof(bytes: Uint8Array): RoundProof {
+  return (bytes[VERSION_AT] === 1 ? FIRST : SECOND).decode(bytes);
+}

@@ -15,7 +15,7 @@ function rowsOf(shape: Shape): RowCounts {
 
 /** Proving time follows the committed cells. */
 function cellsOf({ opcodes, permutations, leaves, joins, openings }: RowCounts): number {
-  const { main, lookup } = shapeOf(ROUND_AIR, SMALLEST_SHAPE);
+  const { main, lookup } = shapeOf({ version: 2 }, ROUND_AIR, SMALLEST_SHAPE);
   return [opcodes, permutations, 0, leaves, joins, openings].reduce(
     (cells, rows, t) => cells + rows * (main[t].width + lookup[t].width),
     0,

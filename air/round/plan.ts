@@ -14,6 +14,7 @@ import {
   fits,
   foldableShape,
   LARGEST_SHAPE,
+  narrowShape,
   type RowCounts,
   type Shape,
   SIZE_CLASSES,
@@ -33,6 +34,8 @@ export interface PlanOptions {
   readonly foldable?: boolean;
   /** The highest size class that a segment may reach. A lower one takes less memory and more segments. */
   readonly largestClass?: number;
+  /** Leaves out the listings that a segment can spare, as version 2 allows. */
+  readonly narrow?: boolean;
 }
 
 interface PlannedSegment {
@@ -52,7 +55,7 @@ interface Plan {
  */
 export function planRound(
   round: Round,
-  { foldable = false, largestClass }: PlanOptions = {},
+  { foldable = false, largestClass, narrow = false }: PlanOptions = {},
   largest = LARGEST_SHAPE,
 ): Plan {
   if (largestClass !== undefined && !SIZE_CLASSES.includes(largestClass)) {
@@ -61,7 +64,7 @@ export function planRound(
   const isClassed = foldable || largestClass !== undefined;
   const limit = isClassed ? shapeOfClass(largestClass ?? Math.max(...SIZE_CLASSES)) : largest;
   const plan = (counts: RowCounts, hashed: () => [FlatTerm, Sponges]): PlannedSegment => {
-    const shape = foldable ? foldableShape(counts) : tightShape(counts);
+    const shape = foldable ? foldableShape(counts) : (narrow ? narrowShape : tightShape)(counts);
     return {
       shape,
       build() {

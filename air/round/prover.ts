@@ -7,16 +7,17 @@ import type { Backend } from "../../fri/backends/backend.js";
 import { poseidon2 } from "../../spec/1-hashing/suites.js";
 import type { Round } from "../../spec/3-transcripts/round.js";
 import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
-import { PROFILES, type ProfileName } from "../profiles.js";
+import { PROFILES, type Profile, type ProfileName } from "../profiles.js";
 import { type Progress, proveStark } from "../stark/prover.js";
-import { ROUND_INSTANCE } from "./air.js";
+import { kept, roundTables } from "./air.js";
 import { contextOf, encodeRoundProof, type SegmentProof } from "./envelope.js";
 import { type PlanOptions, planRound } from "./plan.js";
 import { HALF_LARGEST_SHAPE, LARGEST_SHAPE, type Shape } from "./shape.js";
 import { identityRoot } from "./verifier.js";
 
 export interface ProveRoundOptions extends PlanOptions {
-  readonly profile: ProfileName;
+  /** A name stands for its latest revision. */
+  readonly profile: ProfileName | Profile;
   readonly backend: Backend;
   /** The fraction covers all segments. */
   readonly onProgress?: (progress: Progress) => void;
@@ -35,10 +36,10 @@ export interface ProveRoundOptions extends PlanOptions {
  */
 export async function proveRound(round: Round, options: ProveRoundOptions): Promise<Uint8Array> {
   const { backend, foldable, onProgress, signal } = options;
-  if (!Object.hasOwn(PROFILES, options.profile)) {
+  if (typeof options.profile !== "object" && !Object.hasOwn(PROFILES, options.profile)) {
     throw new RangeError(`a profile is one of ${Object.keys(PROFILES).join(", ")}, not ${options.profile}`);
   }
-  const profile = PROFILES[options.profile];
+  const profile = typeof options.profile === "object" ? options.profile : PROFILES[options.profile];
   if (foldable && profile.hash !== "poseidon2") {
     throw new RangeError(
       `the profile ${profile.name} does not commit with Poseidon2, so it cannot be folded`,
@@ -54,7 +55,11 @@ export async function proveRound(round: Round, options: ProveRoundOptions): Prom
   onProgress?.({ stage: "witness", fraction: 0 });
   // Blowup 4 doubles the memory that a row takes. A round to be folded still goes in the fewest segments.
   const largest = profile.logBlowup > 1 ? HALF_LARGEST_SHAPE : LARGEST_SHAPE;
-  const { transition, segments: plan } = planRound(round, options, largest);
+  const { transition, segments: plan } = planRound(
+    round,
+    { narrow: profile.version > 1, ...options },
+    largest,
+  );
   const allWork = plan.reduce((sum, { shape }) => sum + workOf(shape), 0);
   const segments: SegmentProof[] = [];
   let done = 0;
@@ -67,8 +72,8 @@ export async function proveRound(round: Round, options: ProveRoundOptions): Prom
     };
     const proof = await proveStark({
       profile,
-      instance: ROUND_INSTANCE,
-      witness,
+      instance: roundTables(shape).instance,
+      witness: { ...witness, traces: kept(shape, witness.traces) },
       context: contextOf(transition, index, plan.length),
       backend,
       onProgress: report,

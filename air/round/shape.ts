@@ -6,7 +6,8 @@
  */
 import { Rejection } from "../../spec/support/rejection.js";
 import { MIN_LOG_HEIGHT } from "../engine/instance.js";
-import { ROUND_AIR } from "./air.js";
+import type { Profile } from "../profiles.js";
+import { LEFT_OUT, ROUND_AIR } from "./air.js";
 
 export type Shape = readonly number[];
 
@@ -24,11 +25,15 @@ const FIXED_HEIGHTS = [11, 5];
 
 export const SMALLEST_SHAPE: Shape = [...Array(6).fill(MIN_LOG_HEIGHT), ...FIXED_HEIGHTS];
 
-/**
- * It holds 43,691 insertions into an empty tree. Memory sets this limit before security does: every
- * profile keeps 100 conjectured bits at eight times these heights.
- */
+/** It holds 43,691 insertions into an empty tree. Memory sets this limit before security does. */
 export const LARGEST_SHAPE: Shape = [17, 17, 17, 16, 16, 15, ...FIXED_HEIGHTS];
+
+/** From version 2 on, the second B and O may be left out, and A and the first B may be twice as tall. */
+const [FIRST_B, SECOND_B, TABLE_O] = [1, 2, 5];
+
+export function largestAdmitted({ version }: Profile): Shape {
+  return version === 1 ? LARGEST_SHAPE : LARGEST_SHAPE.map((most, t) => (t <= FIRST_B ? most + 1 : most));
+}
 
 export const HALF_LARGEST_SHAPE: Shape = [16, 16, 16, 15, 15, 14, ...FIXED_HEIGHTS];
 
@@ -45,7 +50,7 @@ export function classOf(shape: Shape): number | undefined {
 }
 
 export function fits(counts: RowCounts, shape: Shape): boolean {
-  const [a, b0, b1, l, j, o] = shape.map((logHeight) => 2 ** logHeight);
+  const [a, b0, b1, l, j, o] = shape.map((logHeight) => (logHeight === LEFT_OUT ? 0 : 2 ** logHeight));
   const { opcodes, permutations, leaves, joins, openings } = counts;
   return opcodes <= a && permutations <= b0 + b1 && leaves <= l && joins <= j && openings <= o;
 }
@@ -58,6 +63,17 @@ export function tightShape({ opcodes, permutations, leaves, joins, openings }: R
   return [logFor(opcodes), firstB, secondB, ...[leaves, joins, openings].map(logFor), ...FIXED_HEIGHTS];
 }
 
+/** The tight shape without the listings that it can spare, whose columns would only lengthen the proof. */
+export function narrowShape(counts: RowCounts): Shape {
+  const shape = [...tightShape(counts)];
+  if (counts.openings === 0) shape[TABLE_O] = LEFT_OUT;
+  if (counts.permutations <= 2 ** shape[FIRST_B]) shape[SECOND_B] = LEFT_OUT;
+  else if (shape[FIRST_B] === shape[SECOND_B] && shape[FIRST_B] < LARGEST_SHAPE[FIRST_B]) {
+    shape.splice(FIRST_B, 2, shape[FIRST_B] + 1, LEFT_OUT);
+  }
+  return shape;
+}
+
 /** The shape of the smallest size class that has room. */
 export function foldableShape(counts: RowCounts): Shape {
   const shape = SIZE_CLASSES.map(shapeOfClass).find((candidate) => fits(counts, candidate));
@@ -66,9 +82,10 @@ export function foldableShape(counts: RowCounts): Shape {
 }
 
 /** Throws a `Rejection` unless every height lies within the limits for which security is computed. */
-export function checkRoundShape(shape: Shape): void {
+export function checkRoundShape(profile: Profile, shape: Shape): void {
   for (const [i, { name }] of ROUND_AIR.tables.entries()) {
-    const [least, most] = [SMALLEST_SHAPE[i], LARGEST_SHAPE[i]];
+    if (profile.version > 1 && shape[i] === LEFT_OUT && (i === SECOND_B || i === TABLE_O)) continue;
+    const [least, most] = [SMALLEST_SHAPE[i], largestAdmitted(profile)[i]];
     if (!(shape[i] >= least && shape[i] <= most)) {
       throw new Rejection("shape", `table ${name} may have 2^${least} to 2^${most} rows, not 2^${shape[i]}`);
     }

@@ -13,7 +13,7 @@ import { fixedLogHeights } from "../engine/instance.js";
 import type { Profile, ProfileName } from "../profiles.js";
 import type { Key } from "../stark/statement.js";
 import { verifyStark } from "../stark/verifier.js";
-import { publicValuesOf, ROUND_AIR, ROUND_INSTANCE, type RootPair } from "./air.js";
+import { publicValuesOf, ROUND_INSTANCE, type RootPair, roundTables } from "./air.js";
 import { contextOf, decodeRoundProof } from "./envelope.js";
 import { ROUND_KEYS } from "./keys.js";
 import { classOf, type Shape } from "./shape.js";
@@ -26,13 +26,15 @@ interface VerifiedSegment extends RootPair {
 
 interface VerifiedRound extends RootPair {
   readonly profile: ProfileName;
+  /** Tells the revisions of a name apart. */
+  readonly profileId: number;
   /** None for the identity transition. */
   readonly segments: readonly VerifiedSegment[];
 }
 
 /** The commitment to Tables R and P under a profile. It ships ready, to save each process from computing it. */
-export function roundKey({ name }: Profile): Key {
-  return { root: ROUND_KEYS[name], logHeights: fixedLogHeights(ROUND_INSTANCE) };
+export function roundKey({ name }: Profile, instance = ROUND_INSTANCE): Key {
+  return { root: ROUND_KEYS[name], logHeights: fixedLogHeights(instance) };
 }
 
 /**
@@ -50,12 +52,13 @@ export function verifyRound(bytes: Uint8Array): VerifiedRound {
   // With no segment there is no STARK, so without this any two roots would pass.
   if (chain.segments.length === 0) identityRoot(chain);
   const segments = chain.segments.map(({ proof, ...segment }, index, { length }) => {
+    const { instance, logHeights } = roundTables(segment.shape);
     verifyStark({
       profile,
-      air: ROUND_AIR,
+      air: instance.air,
       // With a key of its own, a prover could put any number in the range table.
-      key: roundKey(profile),
-      logHeights: segment.shape,
+      key: roundKey(profile, instance),
+      logHeights,
       publicValues: publicValuesOf(segment),
       // Otherwise a segment could be cut out of its chain, and pass for a round.
       context: contextOf(chain, index, length),
@@ -63,7 +66,7 @@ export function verifyRound(bytes: Uint8Array): VerifiedRound {
     });
     return { ...segment, sizeClass: classOf(segment.shape) };
   });
-  return { profile: profile.name, oldRoot, newRoot, segments };
+  return { profile: profile.name, profileId: profile.id, oldRoot, newRoot, segments };
 }
 
 /** An empty round is not a STARK with no rows, whose roots nothing would bind, but a statement of its own. */

@@ -6,15 +6,16 @@
  *
  * @module
  */
-import { foldingSchedule } from "../../fri/pcs/config.js";
+import { FINAL_LOG_HEIGHT, MAX_LOG_ARITY } from "../../fri/pcs/config.js";
 import { P } from "../../spec/primitives/field.js";
 import { DIGEST_WORDS } from "../../spec/primitives/sponge.js";
 import { type Air, MAX_DEGREE } from "../engine/table.js";
 import type { Profile } from "../profiles.js";
-import { constraintCount } from "../stark/constraints.js";
+import { COVERED_FRACTIONS, constraintCount, fractionCount } from "../stark/constraints.js";
 import { shapeOf } from "../stark/shape.js";
+import { listSize } from "./lists.js";
 
-/** What every shipped profile keeps, conjectured and in total, at every shape that a verifier admits. */
+/** The least conjectured bits at which an AIR of the user's own gets a verifier. */
 export const REQUIRED_BITS = 100;
 
 const EXTENSION_DEGREE = 4;
@@ -36,8 +37,21 @@ export interface Budget {
   readonly total: Bits;
 }
 
+/** What the analysis takes to be near the code, and what a cheat gains by it. */
+interface Regime {
+  /** A function is near a polynomial if they agree on more than this share of the domain. */
+  readonly agreement: number;
+  /** How many polynomials can be near one committed function. Each has its own lucky challenges. */
+  readonly list: number;
+  /** How many points of a line through far functions can be near the code, beyond one for each point of the domain. */
+  readonly strays: number;
+}
+
+/** The agreements that are tried are multiples of one over this. */
+const STEPS = 1024;
+
 /**
- * The security of one STARK.
+ * The security of a verifier that admits these heights. No term is lower at lower heights.
  *
  * @example
  * ```ts
@@ -46,57 +60,72 @@ export interface Budget {
  * ```
  */
 export function securityOf(profile: Profile, air: Air, logHeights: readonly number[]): Budget {
-  const { grinding, logBlowup } = profile;
-  const { fixed, main, lookup, quotient } = shapeOf(air, logHeights);
-  const cells = total(
-    [...fixed, ...main, ...lookup, ...quotient].map(({ width, logHeight }) => width * 2 ** logHeight),
-  );
+  const { logBlowup, version } = profile;
+  const [rate, tallest] = [2 ** -logBlowup, Math.max(...logHeights)];
+  const termsIn = termsOf(profile, air, logHeights);
+  const proven = termsIn({ agreement: (1 + rate) / 2, list: 1, strays: 0 });
+
+  // A lower agreement makes each query worth more, and the lists longer. The bound holds for any, so take the best.
+  let conjectured = proven;
+  for (let agreement = rate; agreement < (1 + rate) / 2; agreement += 1 / STEPS) {
+    const terms = termsIn({
+      agreement,
+      // Version 1 lets a column have one coefficient too many. A challenge can stand in for one in any version.
+      list: listSize(tallest, logBlowup, version === 1 ? 1 : 0, agreement),
+      strays: listSize(tallest, logBlowup, 1, agreement),
+    });
+    if (inAll(terms) > inAll(conjectured)) conjectured = terms;
+  }
+  const names = Object.keys(proven) as TermName[];
+  const terms = names.map((name) => [name, { conjectured: conjectured[name], proven: proven[name] }]);
+  return {
+    terms: Object.fromEntries(terms),
+    total: { conjectured: inAll(conjectured), proven: inAll(proven) },
+  };
+}
+
+type Terms = Record<TermName, number>;
+
+function termsOf(profile: Profile, air: Air, logHeights: readonly number[]): (regime: Regime) => Terms {
+  const { grinding, logBlowup, queries, version } = profile;
+  const tallest = Math.max(...logHeights);
+  const matrices = Object.values({ ...shapeOf(profile, air, logHeights) }).flat();
+  // The degree that each matrix adds to the batching. Version 1 takes a power of λ for each column at each point.
+  // Version 2 takes one for each column, and κ², which is counted with every matrix.
+  const degrees = matrices.map(({ width }) => (version === 1 ? 2 * width : width + 2));
+  // A fold's degree is its arity. The layers' domains add up to less than twice the first.
+  const arities = 2 ** MAX_LOG_ARITY * ((tallest - FINAL_LOG_HEIGHT) / MAX_LOG_ARITY);
+  const mostConstraints = Math.max(...air.tables.map(constraintCount));
   const busFields = total(
     air.tables.flatMap(({ interactions }, t) =>
       interactions.map(({ bus }) => bus.width * 2 ** logHeights[t]),
     ),
   );
-  const lucky = (challenges: number, work: number): Bits =>
-    both(FIELD_BITS - Math.log2(Math.max(challenges, 1)) + work);
+  // In version 1 a fingerprint's degree is its bus's width. In version 2 it is 1, and more fractions take more work.
+  const busDegree = version === 1 ? busFields : Math.min(fractionCount(air, logHeights), COVERED_FRACTIONS);
+  const lucky = (challenges: number, work: number): number =>
+    FIELD_BITS - Math.log2(Math.max(challenges, 1)) + work;
 
-  const terms = {
-    queries: queryBits(profile),
-    folding: lucky(luckyFoldings(logHeights, logBlowup), grinding.folding),
-    // Each column is opened at two points, and each opening takes one power of the challenge.
-    batching: lucky(2 * cells * 2 ** logBlowup, grinding.batching),
-    outOfDomain: lucky((MAX_DEGREE + 1) * 2 ** Math.max(...logHeights), grinding.outOfDomain),
-    constraints: lucky(Math.max(...air.tables.map(constraintCount)), 0),
-    // A fingerprint's degree is its bus's width. The sum must be neither at a root nor at a pole.
-    logUp: lucky(2 * busFields, grinding.lookup),
+  return ({ agreement, list, strays }) => ({
+    // A function that is far from the code passes a query at most as often as it agrees with a codeword.
+    queries: -queries * Math.log2(agreement) + grinding.queries,
+    folding: lucky(2 * 2 ** (tallest + logBlowup) + arities * strays, grinding.folding),
+    batching: lucky(
+      total(matrices.map(({ logHeight }, m) => degrees[m] * (2 ** (logHeight + logBlowup) + strays))),
+      grinding.batching,
+    ),
+    outOfDomain: lucky(list * (MAX_DEGREE + 1) * 2 ** tallest, grinding.outOfDomain),
+    constraints: lucky(list * mostConstraints, grinding.constraints ?? 0),
+    // The sum must be neither at a root nor at a pole.
+    logUp: lucky(list * 2 * busDegree, grinding.lookup),
     // The challenger's capacity is a Poseidon2 digest's size under every profile; 256-bit hashes have more.
-    hash: both((DIGEST_WORDS * Math.log2(P)) / 2),
-  };
-  const sum = (regime: keyof Bits): number =>
-    -Math.log2(total(Object.values(terms).map((bits) => 2 ** -bits[regime])));
-  return { terms, total: { conjectured: sum("conjectured"), proven: sum("proven") } };
+    hash: (DIGEST_WORDS * Math.log2(P)) / 2,
+  });
 }
 
-/** A function that is far from the code passes a query as often as it agrees with some codeword. */
-function queryBits({ logBlowup, queries, grinding }: Profile): Bits {
-  const rate = 2 ** -logBlowup;
-  const gap = (rate * Math.log2(Math.E / rate)) / FIELD_BITS;
-  const bits = (agreement: number): number => -queries * Math.log2(agreement) + grinding.queries;
-  return { conjectured: bits(rate + gap), proven: bits((1 + rate) / 2) };
-}
-
-/** A step combines `arity` cosets and one rolled-in function: a curve of degree `arity` on the smaller domain. */
-function luckyFoldings(logHeights: readonly number[], logBlowup: number): number {
-  let logDomain = Math.max(...logHeights) + logBlowup;
-  let count = 0;
-  for (const logArity of foldingSchedule(logHeights)) {
-    logDomain -= logArity;
-    count += 2 ** logArity * 2 ** logDomain;
-  }
-  return count;
-}
-
-function both(bits: number): Bits {
-  return { conjectured: bits, proven: bits };
+/** From the sum of all terms' errors. */
+function inAll(terms: Terms): number {
+  return -Math.log2(total(Object.values(terms).map((bits) => 2 ** -bits)));
 }
 
 function total(numbers: readonly number[]): number {

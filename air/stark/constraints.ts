@@ -3,7 +3,7 @@
  * The prover compiles it for the quotient, the verifier evaluates it at a point, and the recursion lays it
  * out as gates.
  *
- * An interaction is the fraction ±count / (γ − bus − Σ β^(i+1) · tuple[i]), and all fractions of all tables
+ * An interaction is the fraction ±count / (γ − bus − Σ βᵢ · tuple[i]), and all fractions of all tables
  * must add up to zero. Each LogUp column holds the sum of two fractions. The last column holds, instead, the
  * running sum of whole rows, each less their mean; it so comes back to where it began, and the same
  * constraint holds on every row.
@@ -12,12 +12,14 @@
  */
 import { type Algebra, type Field, powers } from "../../fri/field/algebra.js";
 import { memoize } from "../../fri/support/memo.js";
+import { ONE } from "../../spec/primitives/extension.js";
 import { type Expr, interpreter, type TableColumn } from "../engine/expression.js";
 import type { Air, Scope, Table } from "../engine/table.js";
+import type { Profile } from "../profiles.js";
 
 export interface LookupChallenges<X> {
   readonly gamma: X;
-  /** 1, β, β², …, for a bus's number and its widest tuple. */
+  /** 1 for a bus's number, then one for each field of the widest tuple. */
   readonly betas: readonly X[];
 }
 
@@ -62,8 +64,34 @@ export function betaCount(air: Air): number {
   );
 }
 
-export function lookupChallenges<X>(field: Field<X>, air: Air, sample: () => X): LookupChallenges<X> {
-  return { betas: powers(field, sample(), betaCount(air)), gamma: sample() };
+/** Version 1 takes the powers of one challenge, which gives a cheat as many times the luck as a tuple has fields. */
+export function lookupChallenges<X>(
+  field: Field<X>,
+  { version }: Profile,
+  air: Air,
+  sample: () => X,
+): LookupChallenges<X> {
+  const count = betaCount(air);
+  const betas =
+    version === 1
+      ? powers(field, sample(), count)
+      : Array.from({ length: count }, (_, i) => (i === 0 ? field.constant(ONE) : sample()));
+  return { betas, gamma: sample() };
+}
+
+/** A profile's work before β and γ covers this many fractions. */
+export const COVERED_FRACTIONS = 2 ** 18;
+
+export function fractionCount(air: Air, logHeights: readonly number[]): number {
+  return air.tables.reduce((sum, { interactions }, t) => sum + interactions.length * 2 ** logHeights[t], 0);
+}
+
+/** Each fraction adds to a cheat's luck, so from version 2 on, twice the fractions take twice the work. */
+export function lookupWork({ version, grinding }: Profile, air: Air, logHeights: readonly number[]): number {
+  let bits = grinding.lookup;
+  if (version === 1) return bits;
+  for (let covered = COVERED_FRACTIONS; covered < fractionCount(air, logHeights); covered *= 2) bits++;
+  return bits;
 }
 
 export function alphaPowers<X>(field: Field<X>, air: Air, alpha: X): X[] {

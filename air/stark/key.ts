@@ -8,8 +8,10 @@ import { type Backend, type Column, slices } from "../../fri/backends/backend.js
 import { localBackend } from "../../fri/backends/local.js";
 import { type Committed, planCommitment } from "../../fri/pcs/commit.js";
 import { fixedLogHeights, type Instance } from "../engine/instance.js";
+import type { Air } from "../engine/table.js";
 import type { Trace } from "../engine/trace.js";
 import type { Profile } from "../profiles.js";
+import { shapeOf } from "./shape.js";
 import type { Key } from "./statement.js";
 
 /** Copies a trace into the first of `width` new columns. */
@@ -26,10 +28,15 @@ export function uploadTrace(
 export function planFixed(
   backend: Backend,
   profile: Profile,
+  air: Air,
   columns: readonly (readonly Column[])[],
 ): Committed | undefined {
   if (columns.flat().length === 0) return undefined;
-  const groups = columns.map((columns) => ({ logHeight: Math.log2(columns[0]?.length ?? 1), columns }));
+  const logHeights = columns.map(([first]) => Math.log2(first?.length ?? 1));
+  const groups = shapeOf(profile, air, logHeights).fixed.map((matrix, t) => ({
+    ...matrix,
+    columns: columns[t],
+  }));
   return planCommitment(backend, profile, groups);
 }
 
@@ -37,7 +44,7 @@ export function keyOf(profile: Profile, instance: Instance): Key {
   const backend = localBackend();
   const root = backend.scoped(() => {
     const columns = instance.fixed.map((trace) => (trace === null ? [] : uploadTrace(backend, trace)));
-    const committed = planFixed(backend, profile, columns);
+    const committed = planFixed(backend, profile, instance.air, columns);
     for (const jobs of committed?.phases ?? []) backend.runNow(jobs);
     return committed?.tree.root() ?? [];
   });

@@ -17,10 +17,10 @@ import { add, inverse, mul, pow, sub } from "../../spec/primitives/field.js";
 import { checkDimensions, type Instance, type Witness } from "../engine/instance.js";
 import { mainWidth } from "../engine/table.js";
 import type { Profile } from "../profiles.js";
-import { alphaPowers, lookupChallenges, lookupColumns } from "./constraints.js";
+import { alphaPowers, lookupChallenges, lookupColumns, lookupWork } from "./constraints.js";
 import { planFixed, uploadTrace } from "./key.js";
 import { programsOf } from "./programs.js";
-import { checkShape, QUOTIENT_CHUNKS } from "./shape.js";
+import { checkShape, QUOTIENT_CHUNKS, shapeOf } from "./shape.js";
 import { bindStatement } from "./statement.js";
 
 export interface Progress {
@@ -61,6 +61,7 @@ export async function proveOn(writer: ProofWriter, input: ProveInput): Promise<v
   const { profile, instance, witness, context = [], backend, onProgress } = input;
   const { air } = instance;
   const [programs, logHeights] = [programsOf(air), logHeightsOfWitness(witness)];
+  const shape = shapeOf(profile, air, logHeights);
   const sample = (): Ext => writer.challenger.sample();
   const stage = (stage: string, fraction: number): void => onProgress?.({ stage, fraction });
   const commit = async (groups: readonly Polynomials[]): Promise<Committed> => {
@@ -82,6 +83,7 @@ export async function proveOn(writer: ProofWriter, input: ProveInput): Promise<v
   const fixed = planFixed(
     backend,
     profile,
+    air,
     tables.map((table) => table.fixed),
   );
   const deriving = tables.flatMap((table, t) =>
@@ -98,12 +100,12 @@ export async function proveOn(writer: ProofWriter, input: ProveInput): Promise<v
   });
 
   stage("commit", 0.05);
-  const main = await commit(tables.map(({ logHeight, main }) => ({ logHeight, columns: main })));
+  const main = await commit(tables.map(({ main }, t) => ({ ...shape.main[t], columns: main })));
 
   stage("lookups", 0.6);
   const hasBuses = tables.some(({ lookup }) => lookup.length > 0);
-  if (hasBuses) await writer.grind(profile.grinding.lookup);
-  const challenges = lookupChallenges(NUMBERS, air, sample);
+  if (hasBuses) await writer.grind(lookupWork(profile, air, logHeights));
+  const challenges = lookupChallenges(NUMBERS, profile, air, sample);
   await writer.run(
     tables.flatMap((table, t) =>
       table.lookup.length > 0 ? [programs[t].lookup({ ...table, ...challenges })] : [],
@@ -113,11 +115,12 @@ export async function proveOn(writer: ProofWriter, input: ProveInput): Promise<v
     lookup.length > 0 ? pack(lookup.slice(-4).map(accumulate))[0] : undefined,
   );
   const lookup = hasBuses
-    ? await commit(tables.map(({ logHeight, lookup }) => ({ logHeight, columns: lookup })))
+    ? await commit(tables.map(({ lookup }, t) => ({ ...shape.lookup[t], columns: lookup })))
     : undefined;
   for (const sum of sums) if (sum !== undefined) writer.send([sum]);
 
   stage("quotient", 0.72);
+  if (profile.version > 1) await writer.grind(profile.grinding.constraints ?? 0);
   const alphas = alphaPowers(NUMBERS, air, sample());
   const dividing: Job[] = [];
   const chunks = logHeights.flatMap((logHeight, t) => {
@@ -148,7 +151,7 @@ export async function proveOn(writer: ProofWriter, input: ProveInput): Promise<v
           output,
         }),
       );
-      return { logHeight, columns: output, shift };
+      return { ...shape.quotient[QUOTIENT_CHUNKS * t + chunk], columns: output, shift };
     });
   });
   await writer.run(dividing);

@@ -5,13 +5,15 @@
  */
 
 import { openingWords } from "../../fri/merkle/verifier.js";
-import { type Dimensions, FINAL_LOG_HEIGHT } from "../../fri/pcs/config.js";
+import { type Dimensions, FINAL_LOG_HEIGHT, openedValueCount } from "../../fri/pcs/config.js";
 import { layersOf } from "../../fri/pcs/formulas.js";
+import { memoize } from "../../fri/support/memo.js";
 import { P } from "../../spec/primitives/field.js";
 import { DIGEST_WORDS } from "../../spec/primitives/sponge.js";
 import { mismatch, Rejection } from "../../spec/support/rejection.js";
+import { interpreter } from "../engine/expression.js";
 import { MIN_LOG_HEIGHT } from "../engine/instance.js";
-import { type Air, mainWidth, type Table } from "../engine/table.js";
+import { type Air, mainWidth, placeOf, type Table } from "../engine/table.js";
 import type { Profile } from "../profiles.js";
 import { busNames, lookupColumns } from "./constraints.js";
 
@@ -29,14 +31,42 @@ interface Shape {
   readonly quotient: readonly Dimensions[];
 }
 
-export function shapeOf(air: Air, logHeights: readonly number[]): Shape {
-  const matrices = (width: (table: Table) => number): Dimensions[] =>
-    air.tables.map((table, t) => ({ logHeight: logHeights[t], width: width(table) }));
+/** For each commitment, the columns of a table that some constraint reads on the next row. */
+const readBelow = memoize((table: Table): Record<keyof Shape, number[]> => {
+  const read = { fixed: new Set<number>(), main: new Set<number>() };
+  const visited = (): boolean => true;
+  const visit = interpreter<boolean>({
+    ...{ constant: visited, publicValue: visited, add: visited, sub: visited, mul: visited },
+    cell(column, next) {
+      if (next) read[column.kind === "fixed" ? "fixed" : "main"].add(placeOf(table, column));
+      return true;
+    },
+  });
+  for (const { constraints } of table.rules) constraints.forEach(visit);
+  for (const { tuple, count } of table.interactions) [...tuple, count].forEach(visit);
+  const [fixed, main] = [read.fixed, read.main].map((places) => [...places].sort((a, b) => a - b));
+  const runningSum = Array.from({ length: 4 * lookupColumns(table) }, (_, i) => i).slice(-4);
+  return { fixed, main, lookup: runningSum, quotient: [] };
+});
+
+export function shapeOf(
+  { version }: Pick<Profile, "version">,
+  air: Air,
+  logHeights: readonly number[],
+): Shape {
+  const matrices = (name: keyof Shape, width: (table: Table) => number): Dimensions[] =>
+    air.tables.map((table, t) => ({
+      logHeight: logHeights[t],
+      width: width(table),
+      openedBelow: version === 1 ? undefined : readBelow(table)[name],
+    }));
   return {
-    fixed: matrices((table) => table.fixed.length),
-    main: matrices(mainWidth),
-    lookup: matrices((table) => 4 * lookupColumns(table)),
-    quotient: matrices(() => 4).flatMap((chunk) => Array<Dimensions>(QUOTIENT_CHUNKS).fill(chunk)),
+    fixed: matrices("fixed", (table) => table.fixed.length),
+    main: matrices("main", mainWidth),
+    lookup: matrices("lookup", (table) => 4 * lookupColumns(table)),
+    quotient: matrices("quotient", () => 4).flatMap((chunk) =>
+      Array<Dimensions>(QUOTIENT_CHUNKS).fill(chunk),
+    ),
   };
 }
 
@@ -78,7 +108,7 @@ export function proofLayout(
   air: Air,
   logHeights: readonly number[],
 ): { name: string; words: number }[] {
-  const shape = shapeOf(air, logHeights);
+  const shape = shapeOf(profile, air, logHeights);
   const commitments = Object.entries<readonly Dimensions[]>({ ...shape }).filter(([, matrices]) =>
     hasColumns(matrices),
   );
@@ -88,9 +118,9 @@ export function proofLayout(
   const withBuses = shape.lookup.filter(({ width }) => width > 0).length;
   return [
     { name: "roots", words: DIGEST_WORDS * sent },
-    { name: "nonces", words: 4 * (3 + layers.length + Math.min(withBuses, 1)) },
+    { name: "nonces", words: 4 * ((profile.version === 1 ? 3 : 4) + layers.length + Math.min(withBuses, 1)) },
     { name: "LogUp sums", words: 4 * withBuses },
-    { name: "opened values", words: 8 * matrices.reduce((sum, { width }) => sum + width, 0) },
+    { name: "opened values", words: 4 * openedValueCount(matrices) },
     { name: "final polynomial", words: 4 * 2 ** FINAL_LOG_HEIGHT },
     ...commitments.map(([name, matrices]) => ({
       name: `${name} openings`,

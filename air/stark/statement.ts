@@ -15,8 +15,6 @@ import { type Air, mainWidth, placeOf, type Table } from "../engine/table.js";
 import type { Profile } from "../profiles.js";
 import { busNames } from "./constraints.js";
 
-const PROTOCOL_VERSION = 1;
-
 /** The verifier's own commitment to the fixed columns, with their heights. */
 export interface Key {
   /** Eight words, or none if the AIR has no fixed column. */
@@ -69,11 +67,12 @@ export function bindStatement<X>(
   statement: StarkStatement<X>,
 ): void {
   const { profile, air, logHeights, key, publicValues, context } = statement;
-  const { lookup, outOfDomain, batching, folding, queries } = profile.grinding;
+  const { lookup, constraints = 0, outOfDomain, batching, folding, queries } = profile.grinding;
   const header: Ext[] = [
-    [PROTOCOL_VERSION, profile.id, profile.logBlowup, profile.queries],
+    [profile.version, profile.id, profile.logBlowup, profile.queries],
     [lookup, outOfDomain, batching, folding],
     [queries, logHeights.length, publicValues.length, context.length],
+    ...(profile.version === 1 ? [] : [embed(constraints)]),
     ...airDigest(air),
     ...logHeights.map(embed),
   ];

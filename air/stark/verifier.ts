@@ -7,7 +7,6 @@
 import { localBackend } from "../../fri/backends/local.js";
 import { algebraOf, fromCoordinates, squared } from "../../fri/field/algebra.js";
 import { omega } from "../../fri/field/domain.js";
-import type { Opened } from "../../fri/pcs/formulas.js";
 import { verifyOpening } from "../../fri/pcs/verifier.js";
 import { nativeMachine, Words } from "../../fri/transcript/native.js";
 import { type Machine, ProofReader, type StarkRule } from "../../fri/transcript/reader.js";
@@ -17,7 +16,7 @@ import { GENERATOR, inverse, isElement, pow } from "../../spec/primitives/field.
 import { Rejection } from "../../spec/support/rejection.js";
 import { type Air, placeOf } from "../engine/table.js";
 import type { Profile } from "../profiles.js";
-import { alphaPowers, foldConstraints, lookupChallenges } from "./constraints.js";
+import { alphaPowers, foldConstraints, lookupChallenges, lookupWork } from "./constraints.js";
 import { checkShape, hasColumns, QUOTIENT_CHUNKS, shapeOf } from "./shape.js";
 import type { Key } from "./statement.js";
 import { bindStatement, type StarkStatement } from "./statement.js";
@@ -81,7 +80,7 @@ export function verifyOn<X, Row>(
   reader = new ProofReader(machine),
 ): void {
   const { profile, air, logHeights, key, publicValues } = statement;
-  const shape = shapeOf(air, logHeights);
+  const shape = shapeOf(profile, air, logHeights);
   const sample = (): X => reader.challenger.sample();
   const scalar = (value: number): X => machine.constant(embed(value));
   const [zero, one] = [machine.constant(ZERO), machine.constant(ONE)];
@@ -93,14 +92,15 @@ export function verifyOn<X, Row>(
   // fractions are equal. The work prices each try for a lucky pair.
   const mainRoot = reader.receiveDigest();
   const hasBuses = hasColumns(shape.lookup);
-  if (hasBuses) reader.checkWork(profile.grinding.lookup);
-  const challenges = lookupChallenges(machine, air, sample);
+  if (hasBuses) reader.checkWork(lookupWork(profile, air, logHeights));
+  const challenges = lookupChallenges(machine, profile, air, sample);
   const lookupRoot = hasBuses ? reader.receiveDigest() : [];
   const sums = shape.lookup.map(({ width }) => (width > 0 ? reader.receive(1)[0] : zero));
   // The rules tie each sum to its own table. Only this ties the tables to each other: without it, one could receive
   // a hash that no table has computed.
   machine.assertEqual(sums.reduce(machine.add), zero, BALANCE);
   // α comes after all that the constraints read. Otherwise their errors could be chosen to cancel.
+  if (profile.version > 1) reader.checkWork(profile.grinding.constraints ?? 0);
   const alphas = alphaPowers(machine, air, sample());
   // The quotient is committed before ζ is drawn. Otherwise a constant that fits at ζ would do.
   const quotientRoot = reader.receiveDigest();
@@ -119,11 +119,18 @@ export function verifyOn<X, Row>(
   const present = commitments.filter(({ matrices }) => hasColumns(matrices));
   // From here on the values at ζ are those of the committed polynomials, and not the prover's word.
   const opened = verifyOpening(reader, present, zeta);
-  const [fixed, main, lookup, quotient] = commitments.map(
-    (commitment) => opened[present.indexOf(commitment)],
-  );
-  const extensionAt = (matrix: Opened<X>, index: number, next: boolean): X =>
-    fromCoordinates(machine, matrix[Number(next)].slice(4 * index, 4 * index + 4));
+  const [fixed, main, lookup, quotient] = commitments.map((commitment) => {
+    const values = opened[present.indexOf(commitment)];
+    return (m: number, column: number, next: boolean): X =>
+      next
+        ? values[m][1][commitment.matrices[m].openedBelow?.indexOf(column) ?? column]
+        : values[m][0][column];
+  });
+  const extensionAt = (valueAt: typeof main, m: number, index: number, next: boolean): X =>
+    fromCoordinates(
+      machine,
+      [0, 1, 2, 3].map((k) => valueAt(m, 4 * index + k, next)),
+    );
 
   air.tables.forEach((table, t) => {
     const height = 2 ** logHeights[t];
@@ -141,15 +148,14 @@ export function verifyOn<X, Row>(
       mean: machine.mul(sums[t], scalar(inverse(height))),
       selector: (scope) => selectors[scope],
       publicValue: (index) => publicValues[index],
-      cell: (column, next) =>
-        (column.kind === "fixed" ? fixed : main)[t][Number(next)][placeOf(table, column)],
-      lookup: (index, next) => extensionAt(lookup[t], index, next),
+      cell: (column, next) => (column.kind === "fixed" ? fixed : main)(t, placeOf(table, column), next),
+      lookup: (index, next) => extensionAt(lookup, t, index, next),
     });
 
     // u = (x / 31)^height is 1 on the first chunk's coset and −1 on the second's.
     const u = machine.mul(zetaToHeight, scalar(inverse(pow(GENERATOR, height))));
     const [first, second] = [0, 1].map((chunk) =>
-      extensionAt(quotient[QUOTIENT_CHUNKS * t + chunk], 0, false),
+      extensionAt(quotient, QUOTIENT_CHUNKS * t + chunk, 0, false),
     );
     const doubled = machine.mulAdd(u, machine.sub(first, second), machine.add(first, second));
     // If a rule fails on any row, the vanishing polynomial does not divide the folded constraints, and the two

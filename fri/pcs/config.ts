@@ -7,9 +7,11 @@
 export type HashName = "poseidon2" | "sha256" | "blake3";
 
 export interface FriConfig {
+  /** The version of the protocol. docs/stark.md lists the differences. */
+  readonly version: 1 | 2;
   /** The hash of the Merkle trees. Challenges always come from Poseidon2. */
   readonly hash: HashName;
-  /** 1 or 2. */
+  /** From 1 to 3. */
   readonly logBlowup: number;
   readonly queries: number;
   /** Bits of work before the challenge of each step. */
@@ -33,6 +35,31 @@ export const LOG_CAP = 6;
 export interface Dimensions {
   readonly logHeight: number;
   readonly width: number;
+  /** The columns that are opened one row down as well, in rising order. By default, all. */
+  readonly openedBelow?: readonly number[];
+}
+
+/**
+ * What stands for the columns of a matrix, in two lists: those that are opened one row down as well, and the rest.
+ * A committed row holds the first lists of all its matrices before the second, so that a verifier finds the columns
+ * of either point in one run.
+ */
+export function byOpening<T>(
+  { openedBelow }: Pick<Dimensions, "openedBelow">,
+  columns: readonly T[],
+): [twice: readonly T[], once: readonly T[]] {
+  if (openedBelow === undefined) return [columns, []];
+  return [openedBelow.map((i) => columns[i]), columns.filter((_, i) => !openedBelow.includes(i))];
+}
+
+/** How many columns of these matrices are opened one row down. */
+export function widthBelow(matrices: readonly Dimensions[]): number {
+  return matrices.reduce((sum, { width, openedBelow }) => sum + (openedBelow?.length ?? width), 0);
+}
+
+/** How many values open these matrices. */
+export function openedValueCount(matrices: readonly Dimensions[]): number {
+  return matrices.reduce((sum, { width }) => sum + width, widthBelow(matrices));
 }
 
 /** The distinct log heights of some matrices, tallest first. */

@@ -10,21 +10,34 @@
 import { embed } from "../../spec/primitives/extension.js";
 import { type Algebra, type Field, horner, power, type Ring } from "../field/algebra.js";
 import { omega, subgroup } from "../field/domain.js";
-import { type Dimensions, foldingSchedule, logHeightsOf } from "./config.js";
+import { byOpening, type Dimensions, type FriConfig, foldingSchedule, logHeightsOf } from "./config.js";
 
-/** The value of each column of a matrix at the point ζ, and at ζ one row down. */
+/** The values of a matrix at the point ζ, one for each column, and at ζ one row down, for those opened there. */
 export type Opened<X> = readonly [here: readonly X[], below: readonly X[]];
 
+/** The challenges that join all claims into one. */
+export interface BatchingChallenges<X> {
+  readonly lambda: X;
+  /** Keeps the terms of a DEEP quotient apart. Version 1 draws none, and takes a power of λ. */
+  readonly kappa?: X;
+}
+
+export function batchingChallenges<X>({ version }: FriConfig, sample: () => X): BatchingChallenges<X> {
+  return version === 1 ? { lambda: sample() } : { lambda: sample(), kappa: sample() };
+}
+
 /**
- * All columns of one height, joined into one polynomial S by Horner's rule at the batching challenge, are
- * opened at two points: ζ, and ζ one row down.
+ * All columns of one height are joined into one polynomial by Horner's rule at λ, and opened at ζ. Those that are
+ * opened one row down too come first, so that they are joined on the way.
  */
 export interface Claim<X> {
+  /** ζ, and ζ one row down unless no column is opened there. */
   readonly points: readonly X[];
-  /** What S is said to be at each point. */
+  /** What the joined columns are said to be at each point. */
   readonly values: readonly X[];
-  /** The batching challenge to the number of columns: it keeps the two points' terms apart. */
   readonly separator: X;
+  /** Whether the joined columns are a term of the quotient themselves. */
+  readonly boundsDegree: boolean;
 }
 
 export function claimAt<X>(
@@ -33,23 +46,37 @@ export function claimAt<X>(
   matrices: readonly Dimensions[],
   opened: readonly Opened<X>[],
   zeta: X,
-  lambda: X,
+  { lambda, kappa }: BatchingChallenges<X>,
 ): Claim<X> {
-  const ofHeight = opened.filter((_, m) => matrices[m].logHeight === logHeight);
-  const columns = [0, 1].map((point) => ofHeight.flatMap((matrix) => matrix[point]));
+  const ofHeight = [...matrices.keys()].filter((m) => matrices[m].logHeight === logHeight);
+  const here = [0, 1].flatMap((part) => ofHeight.flatMap((m) => byOpening(matrices[m], opened[m][0])[part]));
+  const below = ofHeight.flatMap((m) => opened[m][1]);
+  const columns = below.length > 0 ? [here, below] : [here];
   return {
-    points: [zeta, field.mul(zeta, field.constant(embed(omega(logHeight))))],
+    points: columns.map((_, i) =>
+      i === 0 ? zeta : field.mul(zeta, field.constant(embed(omega(logHeight)))),
+    ),
     values: columns.map((values) => horner(field, values, lambda)),
-    separator: power(field, lambda, columns[0].length),
+    separator: kappa ?? power(field, lambda, here.length),
+    boundsDegree: kappa !== undefined,
   };
 }
 
-/** The DEEP quotient at x, given S(x). It has low degree only if the claim is true. */
-export function deepQuotient<X>(ring: Ring<X>, invert: (a: X) => X, claim: Claim<X>, x: X, joined: X): X {
-  const [here, below] = claim.points.map((point, i) =>
-    ring.mul(ring.sub(joined, claim.values[i]), invert(ring.sub(x, point))),
+/** The DEEP quotient at x, given the joined columns of each point there. It has low degree only if the claim is true. */
+export function deepQuotient<X>(
+  ring: Ring<X>,
+  invert: (a: X) => X,
+  claim: Claim<X>,
+  x: X,
+  joined: readonly X[],
+): X {
+  const terms = claim.points.map((point, i) =>
+    ring.mul(ring.sub(joined[i], claim.values[i]), invert(ring.sub(x, point))),
   );
-  return ring.add(ring.mul(here, claim.separator), below);
+  // Division lowers the degree by one. Without this term a column could have one coefficient more than its table has
+  // rows, and with that coefficient a cheat can put 2^24 polynomials near one function, and not 2^10.
+  if (claim.boundsDegree) terms.push(joined[0]);
+  return terms.reduce((sum, term) => ring.add(ring.mul(sum, claim.separator), term));
 }
 
 /**

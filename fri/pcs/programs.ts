@@ -51,16 +51,27 @@ interface DeepEnv extends OnCoset {
   readonly claim: Claim<Ext>;
 }
 
-export const deepProgram: (width: number) => Program<DeepEnv> = memoize((width: number) =>
+/** For `width` columns, of which the first `twice` are opened at both points. */
+export function deepProgram(width: number, twice: number, boundsDegree: boolean): Program<DeepEnv> {
+  return deepPrograms(JSON.stringify([width, twice, boundsDegree]));
+}
+
+const deepPrograms = memoize((key: string) =>
   cosetProgram<DeepEnv>((builder, x) => {
-    const cells = Array.from({ length: width }, (_, i) => builder.read((env) => env.columns[i]));
-    const weights = cells.map((_, i) => builder.challenge((env) => env.lambdas[width - 1 - i]));
+    const [width, twice, boundsDegree]: [number, number, boolean] = JSON.parse(key);
+    const join = (count: number): Wide =>
+      builder.combine(
+        Array.from({ length: count }, (_, i) => builder.challenge((env) => env.lambdas[count - 1 - i])),
+        Array.from({ length: count }, (_, i) => builder.read((env) => env.columns[i])),
+      );
+    const all = join(width);
+    const joined = twice === 0 ? [all] : [all, twice === width ? all : join(twice)];
     const claim = {
-      points: [0, 1].map((i) => builder.challenge((env) => env.claim.points[i])),
-      values: [0, 1].map((i) => builder.challenge((env) => env.claim.values[i])),
+      points: joined.map((_, i) => builder.challenge((env) => env.claim.points[i])),
+      values: joined.map((_, i) => builder.challenge((env) => env.claim.values[i])),
       separator: builder.challenge((env) => env.claim.separator),
+      boundsDegree,
     };
-    const joined = builder.combine(weights, cells);
     return deepQuotient(builder.ext, (a) => builder.invertWide(a), claim, widen(builder, x), joined);
   }),
 );

@@ -14,8 +14,15 @@ import { type Cosets, MerkleTree } from "../merkle/prover.js";
 import { pack } from "../transcript/words.js";
 import type { ProofWriter } from "../transcript/writer.js";
 import type { Committed, Extended } from "./commit.js";
-import { FINAL_LOG_HEIGHT, logHeightsOf } from "./config.js";
-import { claimAt, foldingChallenges, layersOf, type Opened } from "./formulas.js";
+import { byOpening, FINAL_LOG_HEIGHT, logHeightsOf, widthBelow } from "./config.js";
+import {
+  type BatchingChallenges,
+  batchingChallenges,
+  claimAt,
+  foldingChallenges,
+  layersOf,
+  type Opened,
+} from "./formulas.js";
 import { deepProgram, foldProgram, weightsProgram } from "./programs.js";
 
 export async function proveOpening(
@@ -28,7 +35,8 @@ export async function proveOpening(
   const opened = await evaluateAt(writer, matrices, zeta);
   writer.send(opened.flat(2));
   await writer.grind(config.grinding.batching);
-  const quotients = await deepQuotients(writer, matrices, opened, zeta, challenger.sample());
+  const batching = batchingChallenges(config, () => challenger.sample());
+  const quotients = await deepQuotients(writer, matrices, opened, zeta, batching);
   const layers = await foldAll(writer, matrices, quotients);
   await writer.grind(config.grinding.queries);
   const indices = writer.sampleIndices(config.queries, logHeightsOf(matrices)[0] + config.logBlowup);
@@ -54,10 +62,11 @@ async function evaluateAt(
     });
     weightsByHeight.set(logHeight, weights);
   }
-  const sums = matrices.map(({ logHeight, width, cosets: [columns] }) =>
-    backend.allocate(2, 4 * width).map((output, point) => {
-      const weights = weightsByHeight.get(logHeight)?.[point];
-      if (weights !== undefined) summing.push({ kind: "inner-product", columns, weights, output });
+  const sums = matrices.map((matrix) =>
+    [matrix.cosets[0], byOpening(matrix, matrix.cosets[0])[0]].map((columns, point) => {
+      const [output] = backend.allocate(1, 4 * columns.length);
+      const weights = weightsByHeight.get(matrix.logHeight)?.[point] ?? [];
+      if (columns.length > 0) summing.push({ kind: "inner-product", columns, weights, output });
       return output;
     }),
   );
@@ -76,7 +85,7 @@ async function deepQuotients(
   matrices: readonly Extended[],
   opened: readonly Opened<Ext>[],
   zeta: Ext,
-  lambda: Ext,
+  batching: BatchingChallenges<Ext>,
 ): Promise<Map<number, Cosets>> {
   const { backend, config } = writer;
   const jobs: Job[] = [];
@@ -85,15 +94,16 @@ async function deepQuotients(
     const width = ofHeight.reduce((sum, matrix) => sum + matrix.width, 0);
     const shared = {
       subgroup: upload(backend, subgroup(logHeight)),
-      lambdas: powers(NUMBERS, lambda, width),
-      claim: claimAt(NUMBERS, logHeight, matrices, opened, zeta, lambda),
+      lambdas: powers(NUMBERS, batching.lambda, width),
+      claim: claimAt(NUMBERS, logHeight, matrices, opened, zeta, batching),
     };
+    const program = deepProgram(width, widthBelow(ofHeight), shared.claim.boundsDegree);
     const cosets = cosetShifts(logHeight, config.logBlowup).map((shift, c) => {
-      const [columns, output] = [
-        ofHeight.flatMap(({ cosets }) => cosets[c]),
-        backend.allocate(4, 2 ** logHeight),
-      ];
-      jobs.push(deepProgram(width)({ ...shared, shift, columns, output }));
+      const columns = [0, 1].flatMap((part) =>
+        ofHeight.flatMap((matrix) => byOpening(matrix, matrix.cosets[c])[part]),
+      );
+      const output = backend.allocate(4, 2 ** logHeight);
+      jobs.push(program({ ...shared, shift, columns, output }));
       return output;
     });
     return [logHeight, cosets] as const;

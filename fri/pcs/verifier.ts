@@ -12,8 +12,16 @@ import { GENERATOR, inverse, sub } from "../../spec/primitives/field.js";
 import { algebraOf, type Field, horner, squared } from "../field/algebra.js";
 import { omega } from "../field/domain.js";
 import { type ProofReader, type StarkRule, select } from "../transcript/reader.js";
-import { type Dimensions, FINAL_LOG_HEIGHT, logHeightsOf } from "./config.js";
-import { claimAt, deepQuotient, fold, foldingChallenges, layersOf, type Opened } from "./formulas.js";
+import { type Dimensions, FINAL_LOG_HEIGHT, logHeightsOf, openedValueCount, widthBelow } from "./config.js";
+import {
+  batchingChallenges,
+  claimAt,
+  deepQuotient,
+  fold,
+  foldingChallenges,
+  layersOf,
+  type Opened,
+} from "./formulas.js";
 
 interface Commitment<X> {
   readonly root: readonly X[];
@@ -44,15 +52,17 @@ export function verifyOpening<X, Row>(
 
   // The opened values enter the transcript before λ is drawn. Otherwise a prover could pick false values whose
   // errors cancel.
-  const values = reader.receive(2 * matrices.reduce((sum, { width }) => sum + width, 0));
+  const values = reader.receive(openedValueCount(matrices));
   const opened = commitments.map((commitment) =>
-    commitment.matrices.map(({ width }): Opened<X> => [values.splice(0, width), values.splice(0, width)]),
+    commitment.matrices.map(
+      (matrix): Opened<X> => [values.splice(0, matrix.width), values.splice(0, widthBelow([matrix]))],
+    ),
   );
   // A few values of λ hide a false value all the same. The work makes each try at one cost 2^bits hashes.
   reader.checkWork(grinding.batching);
-  const lambda = challenger.sample();
+  const batching = batchingChallenges(machine.config, () => challenger.sample());
   const claims = logHeights.map((logHeight) =>
-    claimAt(machine, logHeight, matrices, opened.flat(), zeta, lambda),
+    claimAt(machine, logHeight, matrices, opened.flat(), zeta, batching),
   );
 
   const steps = layers.map((layer) => {
@@ -73,18 +83,26 @@ export function verifyOpening<X, Row>(
   // known.
   const rows = commitments.map(({ root, matrices }) => machine.open(root, matrices, indices));
   const layerRows = steps.map(({ root, layer }) => machine.open(root, [layer], indices));
-  const heightsOfRows = commitments.map(({ matrices }) => logHeightsOf(matrices));
+  // For each height: where its rows are in the openings, and how many of their cells are opened at both points.
+  const places = logHeights.map((logHeight) =>
+    commitments.flatMap(({ matrices }, c) => {
+      const at = logHeightsOf(matrices).indexOf(logHeight);
+      const twice = widthBelow(matrices.filter((matrix) => matrix.logHeight === logHeight));
+      return at < 0 ? [] : [{ rows: rows[c], at, twice }];
+    }),
+  );
   const algebra = algebraOf(machine);
 
   indices.forEach((bits, q) => {
     const quotient = (logHeight: number, x: X): X => {
-      const joined = heightsOfRows.reduce((sum, heights, c) => {
-        return heights.includes(logHeight)
-          ? machine.horner(sum, rows[c][q][heights.indexOf(logHeight)], lambda)
-          : sum;
-      }, machine.constant(ZERO));
-      const [claim, point] = [claims[logHeights.indexOf(logHeight)], machine.mul(x, scalar(GENERATOR))];
-      return deepQuotient(machine, (a) => machine.invert(a, INSIDE), claim, point, joined);
+      const h = logHeights.indexOf(logHeight);
+      const parts = places[h].map(({ rows, at, twice }) => machine.split(rows[q][at], twice));
+      const join = (start: X, part: number): X =>
+        parts.reduce((sum, row) => machine.horner(sum, row[part], batching.lambda), start);
+      const below = join(machine.constant(ZERO), 0);
+      const joined = [join(below, 1), below];
+      const point = machine.mul(x, scalar(GENERATOR));
+      return deepQuotient(machine, (a) => machine.invert(a, INSIDE), claims[h], point, joined);
     };
 
     let x = pointOf(machine, bits);

@@ -86,6 +86,7 @@ export function nativeMachine(backend: Backend, config: FriConfig, words: Words)
       }
       return opening.queries.map(({ rows }) => [...rows]);
     },
+    split: (row, count) => [row.subarray(0, count), row.subarray(count)],
     horner: hornerOver,
     elementsOf: pack,
   };

@@ -32,6 +32,8 @@ export interface Machine<X, Row> extends Field<X>, Sponge<X> {
   readDigest(): X[];
   /** Reads the next Merkle opening and checks it against a root. Returns each query's row at each height. */
   open(root: readonly X[], matrices: readonly Dimensions[], indices: readonly (readonly X[])[]): Row[][];
+  /** The first `count` elements of a row, and the rest, as `horner` takes them. */
+  split(row: Row, count: number): [Row, Row];
   /** Carries on Horner's rule at `x`, from `sum`, over the elements of a row. */
   horner(sum: X, row: Row, x: X): X;
   /** A row read as extension elements, four coordinates each. */

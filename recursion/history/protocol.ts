@@ -3,13 +3,13 @@
  *
  * @module
  */
-import { PROFILES, type Profile } from "../../air/profiles.js";
+import { type Profile, RELEASED_PROFILES } from "../../air/profiles.js";
 import { SIZE_CLASSES } from "../../air/round/shape.js";
 import type { GenesisParameters } from "../../spec/9-network/genesis.js";
 import { CIRCUIT_AIR } from "../circuit/tables.js";
 
 /** The profile of the shard proofs that can be folded, and of the history proofs themselves. */
-export const FOLDABLE_PROFILE: Profile = PROFILES.small;
+export const FOLDABLE_PROFILE: Profile = RELEASED_PROFILES.small;
 
 export function isFoldable({ suiteName, profileId }: GenesisParameters): boolean {
   return suiteName === "poseidon2" && profileId === FOLDABLE_PROFILE.id;

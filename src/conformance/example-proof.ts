@@ -36,7 +36,11 @@ export const exampleProof = z.object({
 export type ExampleProof = z.output<typeof exampleProof>;
 
 /** The engine reads no profile's name. */
-export const asProfile = (profile: ExampleProof["profile"]): Profile => ({ ...profile, name: "default" });
+export const asProfile = (profile: ExampleProof["profile"]): Profile => ({
+  version: 1,
+  ...profile,
+  name: "default",
+});
 
 export function verifyExample({ profile, key, shape, publicValues, context, proof }: ExampleProof): void {
   verifyStark({
@@ -56,7 +60,7 @@ export function verifyTampered(
   tamper: (reader: ProofReader<Ext, Uint32Array>) => void,
 ): void {
   const reader = new ProofReader(
-    nativeMachine(localBackend(), profile, new Words(profile, wordsOfBytes(proof))),
+    nativeMachine(localBackend(), asProfile(profile), new Words(asProfile(profile), wordsOfBytes(proof))),
   );
   tamper(reader);
   const statement = {

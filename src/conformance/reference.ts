@@ -6,7 +6,7 @@
  */
 import { bytesToHex } from "@noble/hashes/utils.js";
 import type { Air } from "../../air/engine/table.js";
-import { PROFILES } from "../../air/profiles.js";
+import { RELEASED_PROFILES } from "../../air/profiles.js";
 import { ROUND_AIR } from "../../air/round/air.js";
 import { LARGEST_SHAPE, SMALLEST_SHAPE } from "../../air/round/shape.js";
 import { roundKey } from "../../air/round/verifier.js";
@@ -41,7 +41,7 @@ export function referenceFiles(): Record<string, object> {
     "example-air.json": { version: VERSION, ...graphOf(EXAMPLE.air) },
     "round-air.json": {
       version: VERSION,
-      profiles: Object.values(PROFILES).map((profile) => {
+      profiles: Object.values(RELEASED_PROFILES).map((profile) => {
         const { name, id, hash, logBlowup, queries, grinding } = profile;
         const key = bytesToHex(wordsToDigest(roundKey(profile).root));
         return { name, id, hash, logBlowup, queries, grinding, key };

@@ -5,7 +5,6 @@
  * @module
  */
 import { bytesToHex } from "@noble/hashes/utils.js";
-import { PROFILES } from "../../air/profiles.js";
 import type { Suite } from "../../spec/1-hashing/suite.js";
 import type { Binding } from "../../spec/2-accumulator/maps.js";
 import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
@@ -28,6 +27,7 @@ import { roundMessage } from "../../spec/9-network/trust-base.js";
 import { type Bit, withBit } from "../../spec/primitives/bits.js";
 import { decodeTranscript, encodeTranscript } from "../formats/transcript.js";
 import type { ArchivedRound } from "../network/protocol/archive-layout.js";
+import { profileInGenesis } from "../network/protocol/genesis.js";
 import { type CertifiedState, certificateOf, genesisState } from "../network/protocol/state.js";
 import {
   epochMessage,
@@ -55,7 +55,8 @@ export class Rehearsal {
     this.genesis = createGenesis({
       alpha: 7,
       suiteName: suite.name as NetworkSuiteName,
-      profileId: suite.name === "sha256" ? 0 : PROFILES.small.id,
+      profileId:
+        suite.name === "sha256" ? 0 : (profileInGenesis("small", chosen.maxSegments ? 2 : 1)?.id ?? 0),
       maxPrefixBits: 12,
       shards: evenScheme(shards).map((prefix) => ({ prefix, key: this.newKey() })),
       committee: this.newCommittee(4),

@@ -29,6 +29,15 @@ export function proofVerifier(genesis: Genesis): ProofVerifier {
     checkSegmentCount(genesis, proof);
     const proved = verifyRound(proof);
     if (proved.profile !== profile) throw mismatch("profile", "the proof's profile", profile, proved.profile);
+    // Otherwise a shard could fall back to a weaker revision, or use one that the fold cannot verify.
+    if (proved.segments.length > 0 && proved.profileId !== genesis.profileId) {
+      throw mismatch(
+        "profile",
+        `the identifier of the profile ${profile}`,
+        genesis.profileId,
+        proved.profileId,
+      );
+    }
     // One certified round that the recursion cannot verify would end the folding of the history for good.
     if (isFoldable(genesis) && proved.segments.some(({ sizeClass }) => sizeClass === undefined)) {
       throw new Rejection("size-class", "this network takes only proofs that are padded to a size class");

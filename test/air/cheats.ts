@@ -24,7 +24,7 @@ interface Example {
 /** With no work to do, a rejection comes from the check under test, never from a stale nonce. */
 export const UNGROUND: Profile = {
   ...PROFILES.default,
-  grinding: { lookup: 0, outOfDomain: 0, batching: 0, folding: 0, queries: 0 },
+  grinding: { lookup: 0, constraints: 0, outOfDomain: 0, batching: 0, folding: 0, queries: 0 },
 };
 
 /** Tables in which each column holds one value throughout. */

@@ -2,7 +2,7 @@ import { afterAll, describe, expect, test } from "vitest";
 import { check, mainTrace } from "../../air/engine/checker.js";
 import { TableBuilder } from "../../air/engine/table.js";
 import { zeroTrace } from "../../air/engine/trace.js";
-import { PROFILES } from "../../air/profiles.js";
+import { PROFILES, RELEASED_PROFILES } from "../../air/profiles.js";
 import { keyOf } from "../../air/stark/key.js";
 import { logHeightsOfWitness, proveStark } from "../../air/stark/prover.js";
 import { proofLayout } from "../../air/stark/shape.js";
@@ -16,7 +16,7 @@ afterAll(() => backend.close());
 /** Less grinding, which the plain backend would spend its time on. */
 const quick = (profile) => ({
   ...profile,
-  grinding: { ...profile.grinding, queries: 6, lookup: 5, batching: 5 },
+  grinding: { lookup: 5, constraints: 3, outOfDomain: 2, batching: 5, folding: 4, queries: 6 },
 });
 
 async function proved(profile, { instance, witness }, on = backend) {
@@ -33,25 +33,28 @@ async function proved(profile, { instance, witness }, on = backend) {
   };
 }
 
-describe.each(["default", "small", "sha256", "blake3"])("under %s", (name) => {
-  const profile = quick(PROFILES[name]);
+describe.each([PROFILES.default, PROFILES.small, PROFILES.sha256, PROFILES.blake3, RELEASED_PROFILES.blake3])(
+  "under $name of version $version",
+  (full) => {
+    const profile = quick(full);
 
-  test.each([5, 6, 12])(
-    "a table of 2^%i rows proves and verifies, at the predicted size",
-    async (logHeight) => {
-      const input = await proved(profile, counterExample(logHeight));
-      verifyStark(input);
-      const layout = proofLayout(profile, input.air, input.logHeights);
-      expect(input.proof.length).toBe(layout.reduce((sum, { words }) => sum + words, 0));
-    },
-  );
+    test.each([5, 6, 12])(
+      "a table of 2^%i rows proves and verifies, at the predicted size",
+      async (logHeight) => {
+        const input = await proved(profile, counterExample(logHeight));
+        verifyStark(input);
+        const layout = proofLayout(profile, input.air, input.logHeights);
+        expect(input.proof.length).toBe(layout.reduce((sum, { words }) => sum + words, 0));
+      },
+    );
 
-  test("the proof does not depend on the backend or the threads", async () => {
-    const backends = [backend, openBackend({ threads: 1 }), openBackend({ kind: "plain" })];
-    const inputs = await Promise.all(backends.map((on) => proved(profile, counterExample(9), on)));
-    expect(new Set(inputs.map(({ proof }) => proof.join())).size).toBe(1);
-  });
-});
+    test("the proof does not depend on the backend or the threads", async () => {
+      const backends = [backend, openBackend({ threads: 1 }), openBackend({ kind: "plain" })];
+      const inputs = await Promise.all(backends.map((on) => proved(profile, counterExample(9), on)));
+      expect(new Set(inputs.map(({ proof }) => proof.join())).size).toBe(1);
+    });
+  },
+);
 
 test("an AIR needs neither fixed columns nor buses", async () => {
   const table = new TableBuilder("zeros");

@@ -68,19 +68,24 @@ describe("a false statement cannot be saved by choosing late", () => {
 
   test("the final polynomial", async () => {
     const example = constantTables([[zeroTable(), 6, 1, 0]]);
-    const profile = { ...UNGROUND, queries: 1 };
-    const truthful = await proofOf(example, profile);
-    const words = wordsOf(truthful, "opened values");
-    const spy = new DeafVerifier(truthful);
-    const lie = spy.solve(truthful, (spy.starts.get(words) as number[])[0], "constraints");
-    // This prover opens x to what the rule needs, and folds the function, of high degree, that follows.
-    class Lying extends ProofWriter {
-      override send(message: readonly Ext[]) {
-        if (4 * message.length === words) Object.assign(message[0], extension.add(message[0], lie));
-        super.send(message);
+    const lying = async (id: number) => {
+      const profile = { ...UNGROUND, id, queries: 1 };
+      const truthful = await proofOf(example, profile);
+      const words = wordsOf(truthful, "opened values");
+      const spy = new DeafVerifier(truthful);
+      const lie = spy.solve(truthful, (spy.starts.get(words) as number[])[0], "constraints");
+      // This prover opens x to what the rule needs, and folds the function, of high degree, that follows.
+      class Lying extends ProofWriter {
+        override send(message: readonly Ext[]) {
+          if (4 * message.length === words) Object.assign(message[0], extension.add(message[0], lie));
+          super.send(message);
+        }
       }
-    }
-    const input = await proofOf(example, profile, Lying);
+      return proofOf(example, profile, Lying);
+    };
+    // A single query passes half of all such proofs. Take one that it does not.
+    let input = await lying(0);
+    for (let id = 1; id < 16 && ruleAgainst(input) === undefined; id++) input = await lying(id);
     expect(ruleAgainst(input)).toBe("fri-final");
     const deaf = new DeafVerifier(input);
     const [constant] = deaf.starts.get(wordsOf(input, "final polynomial")) as number[];

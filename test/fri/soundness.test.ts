@@ -18,6 +18,7 @@ import { rejectionOf } from "../../spec/support/checks.js";
 
 const backend = localBackend();
 const CONFIG: FriConfig = {
+  version: 2,
   hash: "poseidon2",
   logBlowup: 1,
   queries: 100,
@@ -81,6 +82,26 @@ describe.each([1, 2])("at blowup 2^%i", (logBlowup) => {
     },
   );
 
+  test.each([0, 1, 2])("matrix %i can have one coefficient too many in version 1 alone", async (m) => {
+    const columns = honest.with(m, [honest[m][0], ofDegree(2 ** honest[m][0])]);
+    // The prover finds its values at ζ from one coset, on which x^height is constant. This one sends the true ones.
+    class Truthful extends ProofWriter {
+      override send(message: readonly Ext[]) {
+        if (message.length === 6) {
+          for (const [i, point] of [Z, scale(Z, omega(honest[m][0]))].entries()) {
+            Object.assign(
+              message[2 * m + i],
+              extension.add(extension.pow(point, 2 ** honest[m][0]), embed(3)),
+            );
+          }
+        }
+        super.send(message);
+      }
+    }
+    expect(ruleAgainst(await opening(columns, { ...config, version: 1 }, Truthful))).toBeUndefined();
+    expect(ruleAgainst(await opening(columns, config, Truthful))).toBe("fri-final");
+  });
+
   test.each([0, 1, 2, 3, 4, 5])(
     "opened value %i cannot be false, with the true quotient folded instead",
     async (i) => {
@@ -107,7 +128,7 @@ test("a shorter matrix is rolled in with a power of the challenge that the fold 
   const sample = vi.spyOn(honest.challenger, "sample");
   verifyOpening(honest, [input.commitment], Z);
   const challenges: Ext[] = sample.mock.results.map(({ value }) => value);
-  const [beta, [index]] = [challenges[3], challenges[5]];
+  const [kappa, beta, [index]] = [challenges[2], challenges[4], challenges[6]];
 
   // Under the same challenges, lower the shorter matrix's last opened value by one, and watch the final check.
   const misses: Ext[] = [];
@@ -120,7 +141,9 @@ test("a shorter matrix is rolled in with a power of the challenge that the fold 
   verifyOpening(reader, [input.commitment], Z);
 
   const distance = extension.sub(embed(mul(GENERATOR, pow(omega(6), index % 64))), scale(Z, omega(5)));
-  expect(extension.mul(misses[misses.length - 1], distance)).toEqual(extension.mul(beta, beta));
+  expect(extension.mul(misses[misses.length - 1], distance)).toEqual(
+    [beta, beta, kappa].reduce(extension.mul),
+  );
 });
 
 test("the challenger tells a message from its extension by zeros, and from its halves", () => {

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { RELEASED_PROFILES } from "../../air/profiles.js";
 import { proveRound } from "../../air/round/prover.js";
 import { simdBackend } from "../../fri/backends/simd/backend.js";
 import { poseidon2, sha256 } from "../../spec/1-hashing/suites.js";
@@ -219,9 +220,9 @@ test("a foldable network takes only STARKs of its profile, in a size class", asy
   const backend = simdBackend();
   const rules = [];
   for (const [profile, foldable] of [
+    [RELEASED_PROFILES.small, true],
+    [RELEASED_PROFILES.small, false],
     ["small", true],
-    ["small", false],
-    ["default", true],
   ]) {
     const proof = await proveRound(generateRound(poseidon2, null, batch), { profile, foldable, backend });
     rules.push(...judge(network, [network.update("0", batch, { proof })], proofVerifier(network.genesis)));

@@ -9,7 +9,7 @@ import { verifyInCircuit } from "../../recursion/machine.js";
 import { counterExample } from "../air/example.js";
 
 // Few queries keep the circuit small. With little grinding, some corruptions get past the nonces to later checks.
-const grinding = { lookup: 1, outOfDomain: 1, batching: 1, folding: 1, queries: 1 };
+const grinding = { lookup: 1, constraints: 1, outOfDomain: 1, batching: 1, folding: 1, queries: 1 };
 export const profile = { ...PROFILES.small, queries: 2, grinding };
 export const { instance, witness } = counterExample(9);
 

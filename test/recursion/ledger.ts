@@ -1,4 +1,5 @@
 /** A network made of the specification alone: the rounds that the recursion's tests fold. */
+import { RELEASED_PROFILES } from "../../air/profiles.js";
 import { proveRound } from "../../air/round/prover.js";
 import { simdBackend } from "../../fri/backends/simd/backend.js";
 import { poseidon2 } from "../../spec/1-hashing/suites.js";
@@ -24,7 +25,7 @@ export const rootOf = (recorded) => digestOf(poseidon2, treeOf(recorded));
 export const openingOf = (recorded) => (recorded.length === 0 ? null : opened(poseidon2, treeOf(recorded)));
 
 export const starkOf = (round, options = {}) =>
-  proveRound(round, { profile: "small", foldable: true, backend: simdBackend(), ...options });
+  proveRound(round, { profile: RELEASED_PROFILES.small, foldable: true, backend: simdBackend(), ...options });
 
 export class Ledger {
   recorded = [];

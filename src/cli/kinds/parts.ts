@@ -59,7 +59,7 @@ export function securityReport({ terms, total }: Budget): { json: object; text: 
   };
 }
 
-export function profileRow({ name, hash, logBlowup, queries, grinding }: Profile): string[] {
-  const parameters = `blowup ${2 ** logBlowup}, ${queries} queries, ${grinding.queries} bits of grinding`;
+export function profileRow({ name, version, hash, logBlowup, queries, grinding }: Profile): string[] {
+  const parameters = `blowup ${2 ** logBlowup}, ${queries} queries, ${grinding.queries} bits of grinding, protocol ${version}`;
   return ["profile", `${name}: ${hash} commitments, ${parameters}`];
 }

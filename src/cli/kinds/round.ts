@@ -3,9 +3,9 @@
  *
  * @module
  */
-import { ROUND_AIR } from "../../../air/round/air.js";
+import { LEFT_OUT, ROUND_AIR, roundTables } from "../../../air/round/air.js";
 import { decodeRoundProof, type RoundProof } from "../../../air/round/envelope.js";
-import { securityOf } from "../../../air/security/budget.js";
+import { roundSecurity } from "../../../air/round/security.js";
 import { proofLayout } from "../../../air/stark/shape.js";
 import { equalRoots, type Root } from "../../../spec/1-hashing/suite.js";
 import { kindOf } from "../../../spec/support/frame.js";
@@ -52,11 +52,10 @@ function verify(bytes: Uint8Array, expected: Expectations): KindReport {
   };
 }
 
-/** A false chain has a false segment, and its forger picks the weakest. */
+/** A forger picks the weakest shape that the profile admits, whatever shape this file has. */
 function securityOfChain({ profile, segments }: RoundProof): { json: object; text: string[] } {
   if (segments.length === 0) return { json: { securityBits: null, securityTerms: null }, text: [] };
-  const budgets = segments.map(({ shape }) => securityOf(profile, ROUND_AIR, shape));
-  return securityReport(budgets.reduce((a, b) => (b.total.conjectured < a.total.conjectured ? b : a)));
+  return securityReport(roundSecurity(profile));
 }
 
 function inspectStark(bytes: Uint8Array): KindReport {
@@ -64,26 +63,31 @@ function inspectStark(bytes: Uint8Array): KindReport {
   const { profile, oldRoot, newRoot, segments } = proof;
   const sizes = sizesOf(
     bytes.length,
-    segments.flatMap(({ shape }) =>
-      proofLayout(profile, ROUND_AIR, shape).map(({ name, words }): [string, number] => [name, 4 * words]),
-    ),
+    segments
+      .map(({ shape }) => roundTables(shape))
+      .flatMap(({ instance, logHeights }) => proofLayout(profile, instance.air, logHeights))
+      .map(({ name, words }): [string, number] => [name, 4 * words]),
   );
   const security = securityOfChain(proof);
   const names = ROUND_AIR.tables.map(({ name }) => name);
   const shapes = segments.map(({ shape }, i) => [
     `segment ${i + 1}`,
-    ...shape.map((logHeight) => `2^${logHeight}`),
+    ...shape.map((logHeight) => (logHeight === LEFT_OUT ? "none" : `2^${logHeight}`)),
   ]);
   return {
     json: {
       suite: "poseidon2",
       profile: profile.name,
+      protocolVersion: profile.version,
       oldRoot,
       newRoot,
       segments: segments.map(({ oldRoot, newRoot, shape }) => ({
         oldRoot,
         newRoot,
-        tables: shape.map((logHeight, t) => ({ name: names[t], rows: 2 ** logHeight })),
+        tables: shape.map((logHeight, t) => ({
+          name: names[t],
+          rows: logHeight === LEFT_OUT ? 0 : 2 ** logHeight,
+        })),
       })),
       sizes: sizes.json,
       ...security.json,

@@ -6,6 +6,7 @@
  */
 import { concatBytes } from "@noble/hashes/utils.js";
 import { z } from "zod";
+import { RELEASED_PROFILES } from "../../../air/profiles.js";
 import { decodeRoundProof, encodeRoundProof, type RoundProof } from "../../../air/round/envelope.js";
 import { proveRound } from "../../../air/round/prover.js";
 import { LARGEST_SHAPE } from "../../../air/round/shape.js";
@@ -33,7 +34,7 @@ export const roundProof = defineGroup({
     const [fresh, ...recorded] = random.comb([29, 255, 0]).toReversed();
     const prove = (batch: Binding[]): Promise<Uint8Array> =>
       proveRound(generateRound(suite, treeOf(recorded), batch), {
-        profile: "small",
+        profile: RELEASED_PROFILES.small,
         backend: localBackend(),
       });
     const [identity, proof] = [await prove([]), await prove([fresh])];

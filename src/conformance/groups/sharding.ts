@@ -4,7 +4,6 @@
  * @module
  */
 import { z } from "zod";
-import { PROFILES } from "../../../air/profiles.js";
 import type { Binding } from "../../../spec/2-accumulator/maps.js";
 import { digestOf, treeOf } from "../../../spec/4-trees/tree.js";
 import { opened } from "../../../spec/7-rounds/generator.js";
@@ -22,7 +21,7 @@ import {
 import { type RootOpening, seedRoots } from "../../../spec/9-network/opening.js";
 import { checkScheme, evenScheme } from "../../../spec/9-network/scheme.js";
 import { globalRoot, schemeCommitment } from "../../../spec/9-network/shard-tree.js";
-import { profileOf } from "../../network/protocol/genesis.js";
+import { profileInGenesis, profileOf } from "../../network/protocol/genesis.js";
 import { type Context, defineGroup } from "../group.js";
 import { Rehearsal } from "../rehearsal.js";
 import { arrayOf, bytes, hexRoot, integer, named, nothing, opcode } from "../shapes.js";
@@ -62,8 +61,7 @@ export function fileOf(genesis: Genesis): GenesisFile {
 }
 
 export function genesisOf({ suite, profile, threshold, validators, ...rest }: GenesisFile): Genesis {
-  const profileId =
-    profile === null ? 0 : (Object.values(PROFILES).find(({ name }) => name === profile)?.id ?? -1);
+  const profileId = profile === null ? 0 : (profileInGenesis(profile, rest.version)?.id ?? -1);
   return createGenesis({
     ...rest,
     suiteName: suite as NetworkSuiteName,

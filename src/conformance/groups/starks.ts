@@ -140,14 +140,14 @@ function withWord(honest: Input, at: number, by: (word: number) => number): Inpu
 
 /** Openings follow the last challenge, so a sibling or a spare node of the cap concerns one check alone. */
 function damagedOpenings(honest: Input): DraftCase<Input>[] {
-  const commitments = Object.entries({ ...shapeOf(EXAMPLE.air, honest.shape) });
+  const commitments = Object.entries({ ...shapeOf(asProfile(honest.profile), EXAMPLE.air, honest.shape) });
   const layers = layersOf(commitments.flatMap(([, matrices]) => matrices));
   const openings = [...commitments, ...layers.map((layer, i) => [`layer-${i}`, [layer]] as const)];
   const next = (word: number): number => add(word, 1);
   const drafts: DraftCase<Input>[] = [];
   let end = honest.proof.length / 4;
   for (const [name, matrices] of openings.toReversed()) {
-    const start = end - openingWords(honest.profile, matrices);
+    const start = end - openingWords(asProfile(honest.profile), matrices);
     // Fewer queries than this many nodes leave one of them spare.
     const caps = Array.from({ length: honest.profile.queries + 1 }, (_, node) =>
       withWord(honest, start + DIGEST_WORDS * node, next),

@@ -5,7 +5,7 @@
  */
 
 import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
-import { PROFILES, type ProfileName } from "../../../air/profiles.js";
+import { ALL_PROFILES, type Profile, type ProfileName, profileWithId } from "../../../air/profiles.js";
 import { MAX_VALIDATORS } from "../../../spec/9-network/committee.js";
 import { createGenesis, type Genesis, type NetworkSuiteName } from "../../../spec/9-network/genesis.js";
 import { Rejection } from "../../../spec/support/rejection.js";
@@ -35,7 +35,14 @@ export const MAX_GENESIS_BYTES = 2 ** 20;
 
 /** The profile of the shards' proofs; `null` under the `sha256` suite. */
 export function profileOf(genesis: Genesis): ProfileName | null {
-  return Object.values(PROFILES).find(({ id }) => id === genesis.profileId)?.name ?? null;
+  return profileWithId(genesis.profileId)?.name ?? null;
+}
+
+/** The revision that a name stands for in a genesis of this version. */
+export function profileInGenesis(name: unknown, genesisVersion: unknown): Profile | undefined {
+  // The fold verifies the released revision of `small`.
+  const version = name === "small" ? 1 : genesisVersion;
+  return ALL_PROFILES.find((profile) => profile.name === name && profile.version === version);
 }
 
 export function encodeGenesis(genesis: Genesis): string {
@@ -116,7 +123,7 @@ export function parseGenesis(source: string | Uint8Array): Genesis {
   const names = FIELDS.get((json as { version?: unknown } | null)?.version);
   if (names === undefined) refuse('expected "version": 1 or 2');
   const top = object(json, "it", ...names);
-  const profile = Object.values(PROFILES).find(({ name }) => name === top.profile);
+  const profile = profileInGenesis(top.profile, top.version);
   if (profile === undefined && top.profile !== null) refuse("it names an unknown profile");
   if (typeof top.suite !== "string") refuse("its suite is not a name");
   const shards = array(top.shards, "shards", MAX_SHARDS).map((item, i) => {

@@ -24,7 +24,7 @@ import { newSecretKey, publicKeyOf } from "../../../spec/9-network/signatures.js
 import { Rejection } from "../../../spec/support/rejection.js";
 import { readIfPresent, SECRET, writeDurably } from "../../base/disk.js";
 import { InputError } from "../../base/input-error.js";
-import { encodeGenesis, MAX_GENESIS_BYTES, parseGenesis } from "../protocol/genesis.js";
+import { encodeGenesis, MAX_GENESIS_BYTES, parseGenesis, profileInGenesis } from "../protocol/genesis.js";
 import { MAX_SHARDS } from "../protocol/parts.js";
 import { Archive } from "./archive/archive.js";
 
@@ -135,7 +135,7 @@ export function initNetwork(folder: string, options: NetworkOptions = {}): Genes
     genesis = createGenesis({
       alpha: options.alpha ?? randomInt(HEADER_LIMIT),
       suiteName: suite,
-      profileId: suite === "sha256" ? 0 : PROFILES[profile ?? "small"].id,
+      profileId: suite === "sha256" ? 0 : (profileInGenesis(profile ?? "small", 2)?.id ?? 0),
       maxPrefixBits,
       maxSegments: options.maxSegments ?? 8,
       walletNetwork: options.walletNetwork,

@@ -5,13 +5,13 @@
  * @module
  */
 
+import { profileWithId } from "../../../air/profiles.js";
 import type { Backend } from "../../../fri/backends/backend.js";
 import { Mutex } from "../../../fri/support/mutex.js";
 import { isFoldable } from "../../../recursion/history/protocol.js";
 import type { Round } from "../../../spec/3-transcripts/round.js";
 import type { Genesis } from "../../../spec/9-network/genesis.js";
 import { encodeTranscript } from "../../formats/transcript.js";
-import { profileOf } from "../protocol/genesis.js";
 
 export interface ProverOptions {
   backend?: "simd" | "plain";
@@ -32,12 +32,12 @@ export interface Prover {
 
 /** Loads and starts nothing until the first proof, so that a process that only serves is quick to open. */
 export function openProver(genesis: Genesis, { backend: kind, threads }: ProverOptions = {}): Prover {
-  const profile = profileOf(genesis);
+  const profile = profileWithId(genesis.profileId);
   let backend: Backend | undefined;
   const turns = new Mutex();
   return {
     async prove(round, { signal, onProgress } = {}) {
-      if (profile === null) return encodeTranscript(round);
+      if (profile === undefined) return encodeTranscript(round);
       return turns.run(async () => {
         signal?.throwIfAborted();
         const { proveRound } = await import("../../../air/round/prover.js");

@@ -14,7 +14,7 @@ const classes = classesOf(PROFILES.default);
 test("every class is an admitted shape, and the last holds all others", () => {
   for (const family of [classes, classesOf(PROFILES.small)]) {
     for (const shape of family) {
-      checkRoundShape(shape);
+      checkRoundShape(PROFILES.default, shape);
       expect(shape.every((logHeight, t) => logHeight <= family.at(-1)[t])).toBe(true);
     }
   }

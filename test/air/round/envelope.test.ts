@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
-import { PROFILES, type ProfileName } from "../../../air/profiles.js";
-import { ROUND_AIR } from "../../../air/round/air.js";
+import { ALL_PROFILES, PROFILES, type ProfileName, RELEASED_PROFILES } from "../../../air/profiles.js";
+import { ROUND_AIR, roundTables } from "../../../air/round/air.js";
 import { decodeRoundProof, encodeRoundProof, type RoundProof } from "../../../air/round/envelope.js";
 import { type ProveRoundOptions, proveRound } from "../../../air/round/prover.js";
-import { LARGEST_SHAPE, SMALLEST_SHAPE } from "../../../air/round/shape.js";
+import { LARGEST_SHAPE, largestAdmitted, SMALLEST_SHAPE } from "../../../air/round/shape.js";
 import { verifyRound } from "../../../air/round/verifier.js";
 import { proofLayout } from "../../../air/stark/shape.js";
 import { localBackend } from "../../../fri/backends/local.js";
@@ -32,20 +32,29 @@ beforeAll(async () => {
 });
 
 // @tests Theorem 5
-test.each(["default", "small", "sha256", "blake3"] as ProfileName[])(
-  "a round proves and verifies under %s, and under no other identifier",
+test.each([PROFILES.default, PROFILES.small, PROFILES.sha256, PROFILES.blake3, RELEASED_PROFILES.blake3])(
+  "a round proves and verifies under $name of version $version, and under no other identifier",
   async (profile) => {
     const proof = await proved(round, { profile });
-    expect(verifyRound(proof)).toMatchObject({ profile, oldRoot: round.oldRoot, newRoot: round.newRoot });
-    for (const id of [0, 1, 2, 3, 4, 5, 6, 255].filter((other) => other !== PROFILES[profile].id)) {
-      expect(ruleAgainst(proof.with(PROFILE, id))).toBeDefined();
+    expect(verifyRound(proof)).toMatchObject({
+      profile: profile.name,
+      profileId: profile.id,
+      oldRoot: round.oldRoot,
+      newRoot: round.newRoot,
+    });
+    for (const id of [0, 255, ...ALL_PROFILES.map(({ id }) => id)].filter((other) => other !== profile.id)) {
+      for (const version of [1, 2])
+        expect(ruleAgainst(proof.with(PROFILE, id).with(PROFILE - 1, version))).toBeDefined();
     }
   },
 );
 
 test("the first round of a tree starts from the absent root, which is not a root of zeros", async () => {
   const first = await proved(roundOf([], bindings("new", 1)));
-  expect(verifyRound(first)).toMatchObject({ oldRoot: null, segments: [{ shape: SMALLEST_SHAPE }] });
+  expect(verifyRound(first)).toMatchObject({
+    oldRoot: null,
+    segments: [{ shape: [5, 5, 0, 5, 5, 0, 11, 5] }],
+  });
   expect(ruleAgainst(edited(first, { oldRoot: new Uint8Array(32) }))).toBe("proof-of-work");
 });
 
@@ -78,9 +87,9 @@ describe("a proof is rejected", () => {
   });
 
   test("with a byte changed in any part of its STARK", () => {
-    const [{ shape }] = decodeRoundProof(bytes).segments;
+    const { instance, logHeights } = roundTables(decodeRoundProof(bytes).segments[0].shape);
     let start = STARK;
-    for (const { words } of proofLayout(PROFILES.default, ROUND_AIR, shape)) {
+    for (const { words } of proofLayout(PROFILES.default, instance.air, logHeights)) {
       for (const at of [start, start + 2 * words, start + 4 * words - 1]) {
         expect(ruleAgainst(bytes.with(at, bytes[at] ^ 4)), `${at}`).toBeDefined();
       }
@@ -105,9 +114,27 @@ describe("a proof is rejected", () => {
 
   test("with a height beyond the limits", () => {
     for (const t of ROUND_AIR.tables.keys()) {
-      for (const logHeight of [0, SMALLEST_SHAPE[t] - 1, LARGEST_SHAPE[t] + 1, 255]) {
+      for (const logHeight of [
+        t === 2 || t === 5 ? 1 : 0,
+        SMALLEST_SHAPE[t] - 1,
+        largestAdmitted(PROFILES.default)[t] + 1,
+        255,
+      ]) {
         expect(ruleAgainst(bytes.with(SHAPE + t, logHeight))).toBe("shape");
       }
+    }
+  });
+
+  test("in version 1, with a listing left out or a height that only version 2 admits", () => {
+    const released = bytes.with(PROFILE - 1, 1).with(PROFILE, 1);
+    for (const [t, logHeight] of [
+      [0, 18],
+      [1, 18],
+      [2, 0],
+      [5, 0],
+    ]) {
+      released.set(SMALLEST_SHAPE.with(t, logHeight), SHAPE);
+      expect(ruleAgainst(released)).toBe("shape");
     }
   });
 
@@ -125,7 +152,13 @@ describe("the identity transition", () => {
   test("is the proof of an empty batch, and holds only between equal, present roots", async () => {
     const identity = await proved(roundOf(recorded, []));
     const { oldRoot } = round;
-    expect(verifyRound(identity)).toEqual({ profile: "default", oldRoot, newRoot: oldRoot, segments: [] });
+    expect(verifyRound(identity)).toEqual({
+      profile: "default",
+      profileId: 1,
+      oldRoot,
+      newRoot: oldRoot,
+      segments: [],
+    });
     expect(ruleAgainst(identity.with(6, 2))).toBe("profile");
     expect(ruleAgainst(edited(identity, { newRoot: otherRoot }))).toBe("identity");
     expect(ruleAgainst(edited(identity, { oldRoot: null, newRoot: new Uint8Array(32) }))).toBe("identity");
@@ -140,7 +173,7 @@ describe("the identity transition", () => {
 
 describe("a chain of segments", () => {
   const batch = bindings("many", 130);
-  const options = { profile: "small", foldable: true, largestClass: 8 } as const;
+  const options = { profile: RELEASED_PROFILES.small, foldable: true, largestClass: 8 } as const;
   const fractions: number[] = [];
   let chain: RoundProof;
   beforeAll(async () => {
