@@ -15,6 +15,7 @@ buildSync({
   outfile: "dist/src/cli/rsmt.cjs",
   bundle: true,
   packages: "external",
+  external: ["./dist/src/wallets/cborg.js"],
   platform: "node",
   format: "cjs",
   target: "node20.19",

@@ -11,4 +11,5 @@ export { initNetwork, type NetworkOptions, openArchive } from "../network/server
 export { type Listener, type ListenOptions, listen } from "../network/server/http/server.js";
 export { type NetworkNode, openNode } from "../network/server/node.js";
 export type { NodeOptions } from "../network/server/options.js";
+export { listenAsGateway } from "../network/server/wallets/gateway.js";
 export * from "./client.js";

@@ -20,7 +20,8 @@ const PROMISED = {
     verifyTranscript`,
   "./engine": "InputError P Rejection TableBuilder airVerifier check columnOf proveAir publicValue zeroTrace",
   "./client": CLIENT,
-  "./network": `${CLIENT} foldArchive initNetwork listen openArchive openNode pruneArchive remoteCore`,
+  "./wallets": "InputError Rejection parseWalletTrustBase verifyWalletProof",
+  "./network": `${CLIENT} foldArchive initNetwork listen listenAsGateway openArchive openNode pruneArchive remoteCore`,
 };
 
 const program = ts.createProgram(Object.keys(PROMISED).map(sourceOf), {
@@ -63,7 +64,7 @@ const bundle = (subpath) =>
     logLevel: "silent",
   });
 
-test.each(["./browser", "./verify", "./spec", "./client"])(
+test.each(["./browser", "./verify", "./spec", "./client", "./wallets"])(
   "%s bundles for a browser, with nothing of Node",
   async (subpath) => {
     const { metafile } = await bundle(subpath);

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { addWalletOptions, FORCE_EPOCH } from "../net/net.command.js";
 import { integerArgument, profileOption, suiteOption } from "../options.js";
 import { reporting, wantsJson } from "../report.js";
 import { examples } from "../text.js";
@@ -21,8 +22,7 @@ export function registerCommittee(program: Command): void {
   const managing = (): Promise<typeof import("./managing.js")> => import("./managing.js");
   const running = (): Promise<typeof import("./running.js")> => import("./running.js");
 
-  committee
-    .command("init")
+  addWalletOptions(committee.command("init"))
     .description("write the keys and configuration of validators and shards, on loopback")
     .argument("<dir>", "a new or empty folder")
     .option("--validators <n>", "how many validators; 3f + 1 tolerate f faults", integerArgument(1, 256), 4)
@@ -80,6 +80,7 @@ export function registerCommittee(program: Command): void {
     .argument("<dir>", FOLDER)
     .argument("<names...>", "the whole of the next committee")
     .option("--approvals <file>", "gather the approvals in this file, from host to host")
+    .option("--force", FORCE_EPOCH)
     .action(
       reporting(async (dir, names, options) => (await managing()).runCommitteeEpoch(dir, names, options)),
     );

@@ -3,6 +3,7 @@
  *
  * @module
  */
+
 import { existsSync } from "node:fs";
 import { InputError } from "../../base/input-error.js";
 import { parseTrustedBlock } from "../../committee/cometbft-home.js";
@@ -18,7 +19,9 @@ import {
 } from "../../committee/setup.js";
 import { TRANSACTION } from "../../network/protocol/transactions.js";
 import { readGenesis } from "../../network/server/folder.js";
+import { refuseStranding, writeWalletTrustBase } from "../../network/server/wallets/epochs.js";
 import { checkOutput, readInput, writeOutput } from "../files.js";
+import { STRANDED_NOTE, walletsReport } from "../net/setup.js";
 import type { Report } from "../report.js";
 import { count, hex, table } from "../text.js";
 
@@ -26,10 +29,12 @@ const MAX_APPROVALS_BYTES = 2 ** 16;
 
 export async function runCommitteeInit(folder: string, options: CommitteeOptions): Promise<Report> {
   const { validators, shards } = initCommittee(folder, options);
-  const { digest, committee } = readGenesis(folder);
+  const genesis = readGenesis(folder);
+  const { digest, committee } = genesis;
+  const wallets = walletsReport(folder, genesis);
   const faults = validators.length - committee.threshold;
   return {
-    json: { genesis: digest, threshold: committee.threshold, validators, shards },
+    json: { genesis: digest, threshold: committee.threshold, validators, shards, ...wallets.json },
     text: [
       `Made a network of ${count(validators.length, "validator")} and ${count(shards.length, "shard")} in ${folder}.`,
       ...table([
@@ -37,6 +42,7 @@ export async function runCommitteeInit(folder: string, options: CommitteeOptions
         ["quorum", `${committee.threshold}, which tolerates ${count(faults, "fault")}`],
         ["addresses", rosterPath(folder)],
       ]),
+      ...wallets.text,
     ],
   };
 }
@@ -68,7 +74,7 @@ export async function resync(folder: string, name: string, block: string): Promi
 export async function runCommitteeEpoch(
   folder: string,
   names: string[],
-  { approvals }: { approvals?: string },
+  { approvals, force }: { approvals?: string; force?: boolean },
 ): Promise<Report> {
   const { validators } = readRoster(folder);
   const members = [...new Set(names)].sort().map((name) => memberNamed(validators, name));
@@ -78,7 +84,9 @@ export async function runCommitteeEpoch(
       ? await readInput(approvals, MAX_APPROVALS_BYTES)
       : undefined;
   const link = committeeLink(folder);
-  const { state } = await link.latest();
+  const { state, trustBase } = await link.latest();
+  const genesis = readGenesis(folder);
+  if (!force) refuseStranding(genesis, trustBase, readCommittee(members));
   const request = approveEpoch(folder, state, readCommittee(members), earlier);
   const [given, needed] = [request.votes.length, state.committee.threshold];
   if (approvals !== undefined) await writeOutput(approvals, TRANSACTION.encode(request));
@@ -98,11 +106,14 @@ export async function runCommitteeEpoch(
       `the new committee would have no quorum; not running, or still catching up: ${absent}`,
     );
   }
-  const { round } = (await link.submit(TRANSACTION.encode(request))).state;
+  const certified = await link.submit(TRANSACTION.encode(request));
+  const { round } = certified.state;
+  const hasStranded = writeWalletTrustBase(folder, genesis, certified.trustBase);
   return {
     json: { epoch: request.epoch, round, approvals: given, needed },
     text: [
       `Round ${round} handed over to epoch ${request.epoch}: ${members.map(({ name }) => name).join(", ")}.`,
+      ...(hasStranded ? [STRANDED_NOTE] : []),
     ],
   };
 }

@@ -19,6 +19,10 @@ export interface Expectations {
   profile?: ProfileName;
   /** The path of a genesis file. */
   genesis?: string;
+  /** The path of a trust-base.json. */
+  trustBase?: string;
+  /** The hash of the transaction that spent a state; `null` expects the state to be unspent. */
+  transaction?: Uint8Array | null;
 }
 
 /** `json` holds the fields of the kind; the commands add `kind`, and `verify` adds `valid`. */

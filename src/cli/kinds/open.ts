@@ -25,10 +25,12 @@ const MAX_FILE_BYTES = 1e9;
 /** Reads a file and finds the handler of its kind. */
 export async function openFile(
   path: string,
-): Promise<{ bytes: Uint8Array; kind: FileKind; handler: KindHandler }> {
+): Promise<{ bytes: Uint8Array; kind: string; handler: KindHandler }> {
   const bytes = await readProofFile(path, MAX_FILE_BYTES);
   const kind = kindOf(bytes);
   if (kind === undefined) {
+    const forWallets = (await import("./wallet.js")).openWalletFile(bytes);
+    if (forWallets !== undefined) return { bytes, ...forWallets };
     const why = bytes.length === 0 ? "is empty" : "does not start as a proof or a certificate does";
     throw new Rejection("file-kind", `the file ${why}`);
   }

@@ -14,11 +14,12 @@ import { examples } from "../text.js";
 import type { Expectations } from "./handler.js";
 import { openFile } from "./open.js";
 
-interface Options extends Pick<Expectations, "suite" | "profile" | "genesis"> {
+interface Options extends Pick<Expectations, "suite" | "profile" | "genesis" | "trustBase"> {
   old?: RootArgument;
   new?: RootArgument;
   root?: RootArgument;
   value?: Uint8Array | "none";
+  transaction?: RootArgument;
   key?: string;
   hashKeys?: boolean;
 }
@@ -43,6 +44,15 @@ export function registerVerify(program: Command): void {
       new Option("--profile <name>", "the profile that a STARK must use").choices(Object.keys(PROFILES)),
     )
     .option("--genesis <file>", "the genesis of the network that a file must belong to")
+    .option(
+      "--trust-base <file>",
+      "the trust-base.json for a proof of Unicity's wallets; --key is then its state id",
+    )
+    .option(
+      "--transaction <hash>",
+      "the transaction that must have spent that state; none if unspent",
+      rootArgument,
+    )
     .addHelpText(
       "after",
       examples(
@@ -59,6 +69,7 @@ async function verify(path: string, { hashKeys, ...options }: Options): Promise<
     old: rootFromArgument(options.old),
     new: rootFromArgument(options.new),
     root: rootFromArgument(options.root),
+    transaction: rootFromArgument(options.transaction),
     value: rootFromArgument(options.value),
     key: options.key === undefined ? undefined : keyFromArgument(options.key, { hashKeys }),
   };
@@ -69,10 +80,12 @@ async function verify(path: string, { hashKeys, ...options }: Options): Promise<
     (flag) => !handler.checks.includes(flag),
   );
   if (unchecked !== undefined) {
-    const flags = handler.checks.map((flag) => `--${flag}`).join(", ");
+    const spelt = (flag: string): string =>
+      `--${flag.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)}`;
+    const flags = handler.checks.map(spelt).join(", ");
     throw new Rejection(
       "file-kind",
-      `--${unchecked} does not apply to a file of kind ${kind}, which takes ${flags}`,
+      `${spelt(unchecked)} does not apply to a file of kind ${kind}, which takes ${flags}`,
     );
   }
   const report = await handler.verify(bytes, expected);

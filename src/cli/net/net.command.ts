@@ -1,4 +1,4 @@
-import { type Command, InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { addBatchOptions } from "../batch-file.js";
 import {
   backendOption,
@@ -22,6 +22,23 @@ export function listOf<T>(parse: (text: string) => T): (text: string, earlier?: 
   return (text, earlier = []) => [...earlier, ...text.split(",").map(parse)];
 }
 
+/** `--wallets` and `--wallet-network`, of which the first is short for the second. */
+export function addWalletOptions(command: Command): Command {
+  return command
+    .addOption(
+      new Option("--wallets", "make it a network for Unicity's wallets, with a trust-base.json").implies({
+        walletNetwork: 3,
+      }),
+    )
+    .option(
+      "--wallet-network <id>",
+      "the same, with another network id than 3, the SDK's for a local one",
+      integerArgument(1, 0xffff),
+    );
+}
+
+export const FORCE_EPOCH = "on a wallet network, do it even if it strands every token";
+
 const FOLDER = "the network's folder";
 const AT_URL = "ask the service that is running at this address";
 
@@ -43,8 +60,7 @@ export function registerNet(program: Command): void {
   const setup = (): Promise<typeof import("./setup.js")> => import("./setup.js");
   const keys = (): Promise<typeof import("./keys.js")> => import("./keys.js");
 
-  net
-    .command("init")
+  addWalletOptions(net.command("init"))
     .description("make a local network: its keys, its archive and its genesis.json")
     .argument("<dir>", "a new or empty folder")
     .option("--shards <n>", "how many shards", integerArgument(1, 4096), 1)
@@ -84,6 +100,7 @@ export function registerNet(program: Command): void {
     .description("hand the embedded core over to fresh keys, as a certified round")
     .argument("<dir>", FOLDER)
     .option("--validators <n>", "how many (default: as now)", integerArgument(1, 256))
+    .option("--force", FORCE_EPOCH)
     .option("--url <url>", AT_URL)
     .action(reporting(async (dir, options) => (await rounds()).runNetEpoch(dir, options)));
 

@@ -3,6 +3,7 @@
  *
  * @module
  */
+
 import { setTimeout as sleep } from "node:timers/promises";
 import { nameOf, type Prefix } from "../../../spec/9-network/scheme.js";
 import { InputError } from "../../base/input-error.js";
@@ -21,6 +22,7 @@ import { interruption, showProgress } from "../progress.js";
 import type { Report } from "../report.js";
 import { warn } from "../terminal.js";
 import { count, hex, size, table } from "../text.js";
+import { STRANDED_NOTE } from "./setup.js";
 
 const CONFLICTS_SHOWN = 10;
 
@@ -41,7 +43,10 @@ export async function withNode<T>(
 }
 
 async function readRows(folder: string, path: string, flags: BatchFlags): Promise<BatchFile> {
-  const file = await readBatchFile(path, flags, readGenesis(folder).suiteName);
+  const { suiteName, walletNetwork } = readGenesis(folder);
+  if (walletNetwork !== undefined)
+    throw new InputError("a wallet network takes no batches, only its wallets' signed spends");
+  const file = await readBatchFile(path, flags, suiteName);
   const long = file.rows.find(({ value }) => value.length > MAX_VALUE_BYTES);
   if (long !== undefined)
     throw new InputError(`a network takes values of at most ${MAX_VALUE_BYTES} bytes`, long.line);
@@ -145,16 +150,19 @@ export async function runSplit(folder: string, prefix: Prefix, { url }: { url?: 
 
 export async function runNetEpoch(
   folder: string,
-  { url, validators }: { url?: string; validators?: number },
+  { url, validators, force }: { url?: string; validators?: number; force?: boolean },
 ): Promise<Report> {
   const status = await (url === undefined
     ? withNode(folder, { role: "core" }, async (node) =>
-        networkStatus(node.genesis, await node.changeEpoch(validators)),
+        networkStatus(node.genesis, await node.changeEpoch(validators, { force })),
       )
-    : administer(folder, url, "epoch", { validators }));
+    : administer(folder, url, "epoch", { validators, force }));
   const quorum = `a quorum of ${status.threshold} in ${status.validators}`;
   return {
     json: status,
-    text: [`Certified round ${status.round}, after which epoch ${status.epoch} begins, with ${quorum}.`],
+    text: [
+      `Certified round ${status.round}, after which epoch ${status.epoch} begins, with ${quorum}.`,
+      ...(readGenesis(folder).walletNetwork === undefined ? [] : [STRANDED_NOTE]),
+    ],
   };
 }

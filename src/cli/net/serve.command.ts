@@ -18,7 +18,9 @@ export function registerServe(program: Command): void {
     .argument("<dir>", "the network's folder")
     .option("--host <address>", "the address to listen on", "127.0.0.1")
     .option("--port <n>", "the port; 0 for any free one", integerArgument(0, 65535), 8640)
-    .addOption(new Option("--role <role>", "what to run").choices(["all", "core", "shard"]).default("all"))
+    .addOption(
+      new Option("--role <role>", "what to run").choices(["all", "core", "shard", "gateway"]).default("all"),
+    )
     .option(
       "--shard <prefix>",
       "a folder under shards/ to serve; repeatable (default: each)",
@@ -27,6 +29,11 @@ export function registerServe(program: Command): void {
     .option(
       "--core <url>",
       "for the role shard, where the core is; repeatable. Or the word committee",
+      listOf(String),
+    )
+    .option(
+      "--upstream <url>",
+      "for the role gateway, a process that serves shards; repeatable (default: those of committee.json)",
       listOf(String),
     )
     .option("--batch-size <n>", "close a batch at this many requests", integerArgument(1, 2 ** 20), 4096)
@@ -47,9 +54,13 @@ export function registerServe(program: Command): void {
         "rsmt serve net",
         "rsmt serve net --role core --port 8640",
         "rsmt serve net --role shard --shard 01 --core http://127.0.0.1:8640 --port 8641",
+        "rsmt serve net --role gateway --upstream http://127.0.0.1:8641 --upstream http://127.0.0.1:8642",
       ),
     )
-    .action(async (dir, options, command) =>
-      (await import("./serve.js")).runService(dir, options, wantsJson(command)),
-    );
+    .action(async (dir, options, command) => {
+      if (options.role !== "gateway")
+        return (await import("./serve.js")).runService(dir, options, wantsJson(command));
+      const given = Object.keys(options).filter((name) => command.getOptionValueSource(name) === "cli");
+      return (await import("./gateway.js")).runGateway(dir, options, given, wantsJson(command));
+    });
 }

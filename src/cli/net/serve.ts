@@ -25,6 +25,7 @@ interface Flags extends Omit<NodeOptions, "core" | "authenticate"> {
   core?: string[];
   authenticate?: string;
   allowOrigin?: string[];
+  upstream?: string[];
 }
 
 async function loadHook(path: string): Promise<NodeOptions["authenticate"]> {
@@ -40,6 +41,7 @@ export async function runService(folder: string, flags: Flags, json: boolean): P
   if ((flags.role === "shard") !== (core !== undefined))
     throw new InputError("--role shard and --core go together");
   if (flags.role === "core" && shard !== undefined) throw new InputError("--role core serves no --shard");
+  if (flags.upstream !== undefined) throw new InputError("--upstream is for --role gateway");
   const stop = interruption();
   const options: NodeOptions = {
     ...rest,

@@ -15,6 +15,7 @@ export interface Call {
   /** Makes it a POST: of bytes as they are, or of anything else as JSON. */
   body?: object;
   token?: string;
+  headers?: Record<string, string>;
   signal?: AbortSignal;
 }
 
@@ -50,10 +51,10 @@ export class Endpoint {
   }
 
   /** The answer's bytes, or nothing if the service has nothing at that path. */
-  async find(path: string, { body, token, signal }: Call = {}): Promise<Uint8Array | undefined> {
+  async find(path: string, { body, token, signal, ...more }: Call = {}): Promise<Uint8Array | undefined> {
     signal?.throwIfAborted();
     const isBinary = body instanceof Uint8Array;
-    const headers: Record<string, string> = {};
+    const headers = { ...more.headers };
     if (body !== undefined) headers["content-type"] = isBinary ? BINARY : "application/json";
     if (token !== undefined) headers.authorization = `Bearer ${token}`;
 

@@ -3,6 +3,7 @@
  *
  * ```text
  * genesis.json
+ * trust-base.json   of a wallet network: what its wallets trust
  * admin.token       for the administrative routes of a service
  * archive/          public
  * core/             the embedded core's validator keys, and its last decision
@@ -11,6 +12,7 @@
  *
  * @module
  */
+
 import { randomBytes, randomInt } from "node:crypto";
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
@@ -27,6 +29,7 @@ import { InputError } from "../../base/input-error.js";
 import { encodeGenesis, MAX_GENESIS_BYTES, parseGenesis, profileInGenesis } from "../protocol/genesis.js";
 import { MAX_SHARDS } from "../protocol/parts.js";
 import { Archive } from "./archive/archive.js";
+import { writeWalletTrustBase } from "./wallets/epochs.js";
 
 export interface NetworkOptions {
   /** How many shards; 1 by default. */
@@ -114,7 +117,13 @@ export function localCommittee(size: number): { committee: Committee; secrets: U
  * ```
  */
 export function initNetwork(folder: string, options: NetworkOptions = {}): Genesis {
-  const { shards = 1, suite = "poseidon2", profile, validators = 4, maxPrefixBits = 12 } = options;
+  const {
+    shards = 1,
+    suite = options.walletNetwork === undefined ? "poseidon2" : "sha256",
+    profile,
+    validators = 4,
+    maxPrefixBits = 12,
+  } = options;
   if (existsSync(folder) && !(statSync(folder).isDirectory() && readdirSync(folder).length === 0)) {
     throw new InputError(`${folder} is not an empty folder`);
   }
@@ -149,6 +158,7 @@ export function initNetwork(folder: string, options: NetworkOptions = {}): Genes
   for (const { prefix, secret } of operators) writeSecrets(shardFolder(folder, prefix), [secret]);
   if (secrets.length > 0) writeSecrets(coreFolder(folder), secrets);
   new Archive(archiveFolder(folder), genesis);
+  writeWalletTrustBase(folder, genesis);
   // Last, so that a folder with a genesis is a whole network.
   writeDurably(genesisPath(folder), encodeGenesis(genesis));
   return genesis;

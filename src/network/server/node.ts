@@ -29,6 +29,7 @@ import { CoreView } from "./shard/core-view.js";
 import { ShardHost } from "./shard/host.js";
 import { type RoundReport, recordRound } from "./shard/one-round.js";
 import type { Shard } from "./shard/shard.js";
+import { formSpends } from "./wallets/leaves.js";
 
 /**
  * Opens a network's folder, or one role's part of it, and keeps other processes out until it is closed.
@@ -100,6 +101,7 @@ export class NetworkNode {
       batching,
       log,
       openStore,
+      form: this.genesis.walletNetwork === undefined ? undefined : formSpends,
     };
     for (const prefix of prefixes)
       this.#hosts.push(new ShardHost(shardFolder(folder, prefix), prefix, context));
@@ -130,12 +132,22 @@ export class NetworkNode {
   /** Resolves once the request is safe on the disk. A second value for a key is a `Rejection`. */
   async submit(request: Request): Promise<Admission> {
     this.#check(request);
-    const { authenticate } = this.#options;
     const binding = { key: new Uint8Array(request.key), value: new Uint8Array(request.value) };
-    if (authenticate !== undefined && (await authenticate({ ...request, ...binding })) !== true) {
+    if (this.#options.authenticate !== undefined) await this.authenticate({ ...request, ...binding });
+    return this.admit(binding);
+  }
+
+  /** @internal Throws unless the operator's hook, if there is one, admits the request. */
+  async authenticate(request: Request): Promise<void> {
+    const { authenticate } = this.#options;
+    if (authenticate !== undefined && (await authenticate(request)) !== true) {
       throw new Rejection("unauthenticated", "the request is not authorised for this key");
     }
-    return this.admit(binding);
+  }
+
+  /** @internal Has a wallet network make a round, so that its time moves on. */
+  async tick(signal?: AbortSignal): Promise<void> {
+    if (!this.#closing.signal.aborted) await this.#shards()[0]?.tick(signal);
   }
 
   /** @internal Queues a request that the caller has checked, and whose bytes it leaves alone. */
@@ -187,11 +199,11 @@ export class NetworkNode {
     });
   }
 
-  /** Hands the embedded core over to fresh keys, as a certified round. */
-  changeEpoch(validators?: number): Promise<CertifiedState> {
+  /** Hands the embedded core over to fresh keys, as a certified round. That strands wallets' tokens, so there it takes `force`. */
+  changeEpoch(validators?: number, { force = false } = {}): Promise<CertifiedState> {
     return this.#inTurn(async () => {
       if (this.core === undefined) throw new InputError("only the embedded core can change its own epoch");
-      await this.core.changeEpoch(validators);
+      await this.core.changeEpoch(validators, force);
       await this.#view.refresh();
       return this.certified;
     });
@@ -224,7 +236,10 @@ export class NetworkNode {
   }
 
   #check({ key, value }: Binding): void {
-    const { suite } = this.genesis;
+    const { suite, walletNetwork } = this.genesis;
+    // Anyone could otherwise take up the id of a state, and so destroy its token.
+    if (walletNetwork !== undefined)
+      throw new InputError("a wallet network records only spends that their owners signed");
     if (!isKey(suite, key)) throw new InputError("a key is 32 bytes");
     if (!suite.isValue(value) || value.length > MAX_VALUE_BYTES) {
       throw new InputError(

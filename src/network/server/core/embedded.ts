@@ -24,6 +24,7 @@ import type { CertifiedState } from "../../protocol/state.js";
 import { epochMessage, TRANSACTION } from "../../protocol/transactions.js";
 import { Archive } from "../archive/archive.js";
 import { archiveFolder, coreFolder, localCommittee, readSecrets, writeSecrets } from "../folder.js";
+import { refuseStranding, writeWalletTrustBase } from "../wallets/epochs.js";
 import { applyBlock, DEFERRED, type Decision, sealDecision } from "./machine.js";
 
 interface Block {
@@ -56,6 +57,7 @@ export class EmbeddedCore implements CoreLink {
   /** Why the last block could not be finished, if it could not. */
   trouble: string | undefined;
   readonly #genesis: Genesis;
+  readonly #network: string;
   readonly #folder: string;
   readonly #verify: ProofVerifier;
   readonly #locks: (() => void)[] = [];
@@ -67,6 +69,7 @@ export class EmbeddedCore implements CoreLink {
   /** Takes the core's part of a network's folder, and finishes a round that a crash cut short. */
   constructor(folder: string, genesis: Genesis, verify: ProofVerifier) {
     this.#genesis = genesis;
+    this.#network = folder;
     this.#folder = coreFolder(folder);
     this.#verify = verify;
     this.#secrets = readSecrets(this.#folder);
@@ -76,6 +79,7 @@ export class EmbeddedCore implements CoreLink {
       this.#locks.push(lockFolder(this.archive.folder));
       this.#certified = this.archive.certified();
       this.#recover();
+      writeWalletTrustBase(folder, genesis, this.#certified.trustBase);
     } catch (error) {
       this.close();
       throw error;
@@ -92,9 +96,13 @@ export class EmbeddedCore implements CoreLink {
   }
 
   /** Hands over to a committee of fresh local keys. */
-  async changeEpoch(validators = this.#certified.state.committee.validators.length): Promise<CertifiedState> {
+  async changeEpoch(
+    validators = this.#certified.state.committee.validators.length,
+    force = false,
+  ): Promise<CertifiedState> {
     if (this.#closed) throw new Error("the core is closed");
     const { committee, secrets } = localCommittee(validators);
+    if (!force) refuseStranding(this.#genesis, this.#certified.trustBase, committee);
     // The new keys must be safe before any seal names them.
     this.#keep([...this.#secrets, ...secrets]);
     const epoch = this.#certified.state.epoch + 1;
@@ -103,6 +111,7 @@ export class EmbeddedCore implements CoreLink {
     const certified = await this.submit(TRANSACTION.encode({ kind: "epoch", epoch, committee, votes }));
     // A retired quorum could still deceive a client that has not heard of its end.
     if (!this.#closed) this.#keep(secrets);
+    writeWalletTrustBase(this.#network, this.#genesis, certified.trustBase);
     return certified;
   }
 

@@ -43,9 +43,12 @@ export function adminRoutes(node: NetworkNode, token: string): Route[] {
       ...common,
       path: "/v1/admin/epoch",
       summary: "Hand the embedded core over to fresh keys",
-      body: z.strictObject({ validators: z.int().min(1).max(MAX_VALIDATORS).optional() }),
+      body: z.strictObject({
+        validators: z.int().min(1).max(MAX_VALIDATORS).optional(),
+        force: z.boolean().optional().describe("Even if it strands wallets' tokens."),
+      }),
       handle: async ({ body }) =>
-        jsonReply(networkStatus(node.genesis, await node.changeEpoch(body.validators))),
+        jsonReply(networkStatus(node.genesis, await node.changeEpoch(body.validators, body))),
     }),
   ];
 }

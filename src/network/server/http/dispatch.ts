@@ -82,7 +82,7 @@ export async function dispatch(
   if (route.method === "GET") return route.handle(parts);
 
   // A page can post plain text or a form to any address without asking. It cannot post either of our types.
-  const expected = route.upload === undefined ? JSON_TYPE : BINARY;
+  const expected = route.upload === undefined ? JSON_TYPE : (route.uploadType ?? BINARY);
   const type = headers["content-type"]?.split(";")[0].trim().toLowerCase();
   if (type !== expected) {
     const status = type === undefined || type === JSON_TYPE ? 400 : 415;

@@ -39,7 +39,10 @@ function response({ description, schema, type }: Route["answers"][number]): obje
 
 function operation({ method, path, summary, params, query, body, answers, guard, ...limits }: Route): object {
   const words = path.match(/[a-z]\w*/gi)?.filter((word) => word !== "v1") ?? [];
-  const content = body === undefined ? { [BINARY]: {} } : { [JSON_TYPE]: { schema: jsonSchema(body) } };
+  const content =
+    body === undefined
+      ? { [limits.uploadType ?? BINARY]: {} }
+      : { [JSON_TYPE]: { schema: jsonSchema(body) } };
   const otherwise = { description: "A failure. After 408, 500 and 503 the request may be sent again." };
   return {
     operationId: method.toLowerCase() + words.map((word) => word[0].toUpperCase() + word.slice(1)).join(""),

@@ -48,6 +48,8 @@ export interface Route<Params = unknown, Query = unknown, Body = unknown> {
   readonly bodyLimit?: number;
   /** The most bytes of a binary body. */
   readonly upload?: number;
+  /** JSON's, for a route that parses its body itself. */
+  readonly uploadType?: typeof JSON_TYPE;
   readonly answers: Readonly<Record<number, Answer>>;
   /** Throws unless the caller has the bearer token. It runs before the body is read. */
   guard?(headers: IncomingHttpHeaders): void;

@@ -9,6 +9,9 @@ import type { CoreLink } from "../../protocol/core-link.js";
 import { networkStatus } from "../../protocol/status.js";
 import type { Archive } from "../archive/archive.js";
 import type { NetworkNode } from "../node.js";
+import { fastestRecovery } from "../wallets/native.js";
+import { rpcRoute } from "../wallets/rpc.js";
+import { WalletService } from "../wallets/service.js";
 import { adminRoutes } from "./admin-routes.js";
 import { archiveRoutes, type BallotBox, ballotRoutes, coreRoutes } from "./core-routes.js";
 import { serviceMetrics } from "./metrics.js";
@@ -72,8 +75,10 @@ export async function listen(
     },
   };
   const metrics = serviceMetrics(condition);
+  const isForWallets = genesis.walletNetwork !== undefined;
   const routes = [
-    node && shardRoutes(node, log),
+    node && shardRoutes(node, log).filter(({ access }) => !isForWallets || access !== "submit"),
+    node && isForWallets ? rpcRoute(new WalletService(node, fastestRecovery(log)), log) : undefined,
     statusRoutes(genesis, condition),
     metrics.route,
     core && coreRoutes(core.link),

@@ -65,19 +65,23 @@ export function statusRoutes(genesis: Genesis, condition: Condition): Route[] {
       answers: { 200: { description: "Nothing in it is proved.", schema: SERVICE_STATUS } },
       handle: async ({ signal }) => jsonReply(await condition.status(signal)),
     }),
-    defineRoute({
-      method: "GET",
-      path: "/health",
-      summary: "Whether this role can do its job",
-      access: "read",
-      answers: {
-        200: { description: "It can.", schema: HEALTH },
-        503: { description: "It cannot, for the reasons listed.", schema: HEALTH },
-      },
-      handle() {
-        const troubles = condition.troubles();
-        return jsonReply({ healthy: troubles.length === 0, troubles }, troubles.length === 0 ? 200 : 503);
-      },
-    }),
+    healthRoute(condition),
   ];
+}
+
+export function healthRoute(condition: Pick<Condition, "troubles">): Route {
+  return defineRoute({
+    method: "GET",
+    path: "/health",
+    summary: "Whether this role can do its job",
+    access: "read",
+    answers: {
+      200: { description: "It can.", schema: HEALTH },
+      503: { description: "It cannot, for the reasons listed.", schema: HEALTH },
+    },
+    handle() {
+      const troubles = condition.troubles();
+      return jsonReply({ healthy: troubles.length === 0, troubles }, troubles.length === 0 ? 200 : 503);
+    },
+  });
 }

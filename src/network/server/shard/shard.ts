@@ -209,6 +209,13 @@ export class Shard {
     this.fault ??= `round ${round} certifies a root of shard ${nameOf(this.prefix)} that this store does not hold`;
   }
 
+  /** Asks the core for an empty round. It refuses if another round came first, which serves as well. */
+  async tick(signal?: AbortSignal): Promise<void> {
+    const { genesis, secretKey, core } = this.#context;
+    const tick = { kind: "tick", prefix: this.prefix, round: core.latest.state.round } as const;
+    await core.submit(signTransaction(genesis, tick, secretKey), signal).catch(() => core.refresh(signal));
+  }
+
   /** Asks the core to split the shard at its certified root. Both children keep its key. */
   requestSplit(signal?: AbortSignal): Promise<void> {
     const { genesis, secretKey, core } = this.#context;
