@@ -7,6 +7,8 @@
 import { cpSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
+import { STATEMENTS } from "../../src/traceability/statements.js";
+import { statementPath } from "./chapters.js";
 import { ROOT } from "./checkout.js";
 
 const FOLDER = join(ROOT, "docs/playground");
@@ -27,7 +29,10 @@ async function bundle(entry: string, strings: Record<string, string> = {}): Prom
 export async function writePlayground(out: string): Promise<void> {
   const ASSISTANT_SOURCE = await bundle("../../fri/backends/web-assistant.ts");
   const WORKER_SOURCE = await bundle("worker/main.ts", { ASSISTANT_SOURCE });
+  const BOOK_PATHS = JSON.stringify(
+    Object.fromEntries(STATEMENTS.map(({ name }) => [name, statementPath(name)])),
+  );
   cpSync(join(FOLDER, "index.html"), join(out, "index.html"));
-  writeFileSync(join(out, "main.js"), await bundle("main.tsx", { WORKER_SOURCE }));
+  writeFileSync(join(out, "main.js"), await bundle("main.tsx", { WORKER_SOURCE, BOOK_PATHS }));
   writeFileSync(join(out, "style.css"), await bundle("style.css"));
 }

@@ -6,7 +6,11 @@
 import { bytesToHex } from "@noble/hashes/utils.js";
 import type { ComponentChildren, JSX } from "preact";
 import type { Root } from "../../../spec/1-hashing/suite.js";
-import { statementPath } from "../../site/chapters.js";
+import { citedIn } from "../../../src/traceability/statements.js";
+
+/** Where the book has each statement, as JSON. The bundler fills it in: finding out takes the checkout. */
+declare const BOOK_PATHS: string;
+const bookPaths: Record<string, string | undefined> = JSON.parse(BOOK_PATHS);
 
 /** The start of a digest, with a dot whose colour it decides: equal digests look alike. */
 export function Digest({ of }: { readonly of: Root }): JSX.Element {
@@ -20,7 +24,7 @@ export function Digest({ of }: { readonly of: Root }): JSX.Element {
 }
 
 export function Cite({ statement }: { readonly statement: string }): JSX.Element {
-  const path = statementPath(statement);
+  const path = bookPaths[citedIn(statement)[0]];
   return path === undefined ? <span>{statement}</span> : <a href={`../${path}`}>{statement}</a>;
 }
 
