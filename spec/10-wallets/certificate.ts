@@ -150,6 +150,17 @@ export function partitionsRoot(
   );
 }
 
+/** The only hash under which the record lies on these paths. */
+export function impliedSealHash(certificate: WalletCertificate): Uint8Array {
+  const { shard, partition } = certificate;
+  const shardsRoot = shard.siblings.reduce(
+    (digest, sibling, i) =>
+      shard.prefix.at(-1 - i) === "0" ? hashCbor(digest, sibling) : hashCbor(sibling, digest),
+    recordLeaf(certificate),
+  );
+  return partitionsRoot(partition, shardsRoot);
+}
+
 /** What a validator signs. */
 export function sealDigest(seal: WalletSeal): Uint8Array {
   return hashCbor(SEAL.toItem({ ...seal, signatures: null }));
@@ -157,7 +168,7 @@ export function sealDigest(seal: WalletSeal): Uint8Array {
 
 /** Returns if a quorum of the trust base sealed this record for this shard, and throws a `Rejection` otherwise. */
 export function checkWalletCertificate(trustBase: WalletTrustBase, certificate: WalletCertificate): void {
-  const { shard, partition, seal } = certificate;
+  const { shard, seal } = certificate;
   // The same keys may serve a test network, where anyone can have anything certified.
   if (seal.networkId !== trustBase.networkId) {
     throw mismatch("network", "the seal's network", trustBase.networkId, seal.networkId);
@@ -167,13 +178,8 @@ export function checkWalletCertificate(trustBase: WalletTrustBase, certificate: 
   if (shard.siblings.length !== shard.prefix.length) {
     throw mismatch("shard-path", "the number of siblings", shard.prefix.length, shard.siblings.length);
   }
-  const shardsRoot = shard.siblings.reduce(
-    (digest, sibling, i) =>
-      shard.prefix.at(-1 - i) === "0" ? hashCbor(digest, sibling) : hashCbor(sibling, digest),
-    recordLeaf(certificate),
-  );
   // Otherwise any true seal would vouch for any root.
-  if (!equalBytes(partitionsRoot(partition, shardsRoot), seal.hash)) {
+  if (!equalBytes(impliedSealHash(certificate), seal.hash)) {
     throw new Rejection("shard-path", "the shard's record does not lie under the sealed hash");
   }
   // Going by the trust base counts each validator once. Strangers and bad signatures count for nothing.

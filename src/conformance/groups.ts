@@ -3,6 +3,7 @@
  *
  * @module
  */
+
 import type { Group } from "./group.js";
 import { extensionGroup, field, limbsGroup, permutation, subgroupGroup } from "./groups/arithmetic.js";
 import { certificates, certifying, update } from "./groups/certificates.js";
@@ -17,6 +18,7 @@ import { roundProof } from "./groups/round-proofs.js";
 import { genesis, historyGroup, historyMembership, shardRoots, splitGroup } from "./groups/sharding.js";
 import { stark, starkChallenges } from "./groups/starks.js";
 import { roundGroup, transcript } from "./groups/transcripts.js";
+import { walletProof, walletRequest } from "./groups/wallets.js";
 
 export const GROUPS: readonly Group[] = [
   field,
@@ -53,4 +55,6 @@ export const GROUPS: readonly Group[] = [
   block,
   archive,
   checkpoint,
+  walletRequest,
+  walletProof,
 ];
