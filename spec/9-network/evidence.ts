@@ -4,13 +4,12 @@
  *
  * @module
  */
-import { equalBytes } from "../primitives/bits.js";
 import { Rejection } from "../support/rejection.js";
 import type { Genesis } from "./genesis.js";
 import {
   committeeOf,
-  roundMessage,
   type Seal,
+  sealsConflict,
   type TrustBase,
   verifySeal,
   verifyTrustBase,
@@ -31,27 +30,26 @@ export interface Equivocation {
   readonly signers: Uint8Array[];
 }
 
-/** Two statements on one round conflict, and so do the end of an epoch and a later round of that epoch. */
-function conflict(genesis: Genesis, a: Seal, b: Seal): boolean {
-  if (a.epoch !== b.epoch) return false;
-  if (a.round !== b.round) return (a.round < b.round ? a : b).successor !== null;
-  return !equalBytes(roundMessage(genesis, a), roundMessage(genesis, b));
+/** A verified seal, if there is one, with the verified Trust Base that came with it. */
+export interface SealChain {
+  readonly seal: Seal | null;
+  readonly trustBase: TrustBase;
 }
 
 /**
- * Compares two verified seals, each with its own Trust Base. Seals of different epochs can conflict too:
- * the fault is then that of the first committee whose last word differs between the two chains.
+ * Compares every seal of two chains, the handovers too. Seals of different epochs can conflict: the fault is then
+ * that of the first committee whose last word differs between the two chains.
  */
-export function findEquivocation(
-  genesis: Genesis,
-  ...sides: [{ seal: Seal; trustBase: TrustBase }, { seal: Seal; trustBase: TrustBase }]
-): Evidence | undefined {
-  for (let epoch = 0; sides.every(({ seal }) => epoch <= seal.epoch); epoch++) {
-    const [first, second] = sides.map(({ seal, trustBase }) =>
-      epoch < seal.epoch ? trustBase[epoch].handover : seal,
-    );
-    if (conflict(genesis, first, second))
-      return { trustBase: sides[0].trustBase.slice(0, epoch), first, second };
+export function findEquivocation(genesis: Genesis, ...sides: [SealChain, SealChain]): Evidence | undefined {
+  const [{ trustBase }] = sides.toSorted((a, b) => b.trustBase.length - a.trustBase.length);
+  for (let epoch = 0; epoch <= trustBase.length; epoch++) {
+    const seals = sides
+      .flatMap((side) => [side.trustBase[epoch]?.handover, side.seal])
+      .filter((seal): seal is Seal => seal?.epoch === epoch);
+    for (const first of seals) {
+      const second = seals.find((other) => sealsConflict(genesis, first, other));
+      if (second !== undefined) return { trustBase: trustBase.slice(0, epoch), first, second };
+    }
   }
   return undefined;
 }
@@ -59,9 +57,10 @@ export function findEquivocation(
 /** Returns who equivocated, or throws a `Rejection`. */
 export function verifyEquivocation(genesis: Genesis, { trustBase, first, second }: Evidence): Equivocation {
   verifyTrustBase(genesis, trustBase);
-  verifySeal(genesis, trustBase, first);
-  verifySeal(genesis, trustBase, second);
-  if (!conflict(genesis, first, second)) throw new Rejection("no-conflict", "the two seals do not conflict");
+  // Either may conflict with a handover of its own epoch, so the Trust Base counts only up to there.
+  for (const seal of [first, second]) verifySeal(genesis, trustBase.slice(0, seal.epoch), seal);
+  if (!sealsConflict(genesis, first, second))
+    throw new Rejection("no-conflict", "the two seals do not conflict");
   const { validators } = committeeOf(genesis, trustBase, first.epoch);
   const both = first.votes.filter(({ signer }) => second.votes.some((other) => other.signer === signer));
   return {

@@ -12,7 +12,7 @@ import { Rejection } from "../support/rejection.js";
 import type { Genesis } from "./genesis.js";
 import { covers, isPrefix } from "./scheme.js";
 import { impliedGlobalRoot, type ShardRoot } from "./shard-tree.js";
-import { type Seal, type TrustBase, verifySeal, verifyTrustBase } from "./trust-base.js";
+import { extendTrustBase, type Seal, type TrustBase, verifySeal } from "./trust-base.js";
 
 /** Ties one shard's root to a certified round. */
 export interface UnicityCertificate extends ShardRoot {
@@ -33,15 +33,10 @@ export interface KeyProof {
 /** A non-inclusion holds for that round only: the key may have been recorded since. */
 export type KeyStatement = Certified & { readonly round: number };
 
-/** Returns if the shard had this root in the seal's round. The Trust Base must have been verified. */
-function verifyUnicityCertificate(
-  genesis: Genesis,
-  trustBase: TrustBase,
-  certificate: UnicityCertificate,
-): void {
+/** Returns what the proof shows of its key, if its seal is a quorum's. That is for the caller to verify. */
+export function verifyKeyPath(genesis: Genesis, { key, path, certificate }: KeyProof): KeyStatement {
   const { suite } = genesis;
   const { prefix, root, siblings, seal } = certificate;
-  if (seal !== null) verifySeal(genesis, trustBase, seal);
   // The seal is on the global root alone. Without the path to it, a shard could answer from a tree of its choice.
   if (
     !isPrefix(prefix) ||
@@ -52,26 +47,22 @@ function verifyUnicityCertificate(
   ) {
     throw new Rejection("shard-path", "the shard's root does not lie under the certified global root");
   }
+  // Any key is absent from the shards that it does not belong to.
+  if (!isKey(suite, key) || !covers(prefix, key)) {
+    throw new Rejection("routing", `the key does not belong to shard ${prefix}`);
+  }
+  return { ...verifyCertificate(suite, root, key, path), round: seal?.round ?? 0 };
 }
 
 /**
  * Returns what the proof shows of its key, or throws a `Rejection`.
  *
- * A client that has a verified Trust Base passes it as `known`. Its epochs then overrule those in the proof,
- * so a committee that the client knows to have retired cannot speak for later rounds.
+ * A client that has a verified Trust Base passes it as `known`. The proof's seals must then agree with it, so a
+ * committee that the client knows to have retired cannot speak for later rounds, or end its epoch in another way.
  */
 export function verifyFullProof(genesis: Genesis, proof: KeyProof, known: TrustBase = []): KeyStatement {
-  const { key, path, certificate } = proof;
-  const trustBase = [...known, ...proof.trustBase.slice(known.length)];
-  // The proof brings its own committees. Unchecked, they could be anyone's keys.
-  verifyTrustBase(genesis, trustBase, known.length);
-  verifyUnicityCertificate(genesis, trustBase, certificate);
-  // Any key is absent from the shards that it does not belong to.
-  if (!isKey(genesis.suite, key) || !covers(certificate.prefix, key)) {
-    throw new Rejection("routing", `the key does not belong to shard ${certificate.prefix}`);
-  }
-  return {
-    ...verifyCertificate(genesis.suite, certificate.root, key, path),
-    round: certificate.seal?.round ?? 0,
-  };
+  const trustBase = extendTrustBase(genesis, known, proof.trustBase);
+  const { seal } = proof.certificate;
+  if (seal !== null) verifySeal(genesis, trustBase, seal);
+  return verifyKeyPath(genesis, proof);
 }

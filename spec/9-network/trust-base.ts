@@ -7,6 +7,7 @@
  */
 import { concatBytes } from "@noble/hashes/utils.js";
 import { equalRoots } from "../1-hashing/suite.js";
+import { equalBytes } from "../primitives/bits.js";
 import { mismatch, Rejection } from "../support/rejection.js";
 import { type Committee, checkCommittee, checkQuorum, committeeDigest, type Vote } from "./committee.js";
 import type { Genesis } from "./genesis.js";
@@ -52,6 +53,18 @@ export function roundMessage(genesis: Genesis, statement: SealedStatement): Uint
   );
 }
 
+/** Whether two seals say the same, whoever signed them. */
+export function isSameStatement(genesis: Genesis, a: SealedStatement, b: SealedStatement): boolean {
+  return equalBytes(roundMessage(genesis, a), roundMessage(genesis, b));
+}
+
+/** Two statements on one round conflict, and so do the end of an epoch and a later round of that epoch. */
+export function sealsConflict(genesis: Genesis, a: SealedStatement, b: SealedStatement): boolean {
+  if (a.epoch !== b.epoch) return false;
+  if (a.round === b.round) return !isSameStatement(genesis, a, b);
+  return (a.round < b.round ? a : b).successor !== null;
+}
+
 export function committeeOf(genesis: Genesis, trustBase: TrustBase, epoch: number): Committee {
   const committee = epoch === 0 ? genesis.committee : trustBase[epoch - 1]?.committee;
   if (committee === undefined) {
@@ -74,10 +87,18 @@ export function verifySeal(genesis: Genesis, trustBase: TrustBase, seal: Seal): 
     throw new Rejection("seal", "a number or a digest in the seal is malformed");
   }
   const committee = committeeOf(genesis, trustBase, epoch);
-  // Otherwise a committee could seal rounds from before it took office, or after it left.
-  const first = (trustBase[epoch - 1]?.handover.round ?? 0) + 1;
-  const last = trustBase[epoch]?.handover.round ?? Number.POSITIVE_INFINITY;
-  if (round < first || round > last) throw new Rejection("epoch", `round ${round} is not in epoch ${epoch}`);
+  // Otherwise a committee could seal rounds from before it took office.
+  if (round <= (trustBase[epoch - 1]?.handover.round ?? 0)) {
+    throw new Rejection("epoch", `round ${round} is not in epoch ${epoch}`);
+  }
+  // Otherwise it could go on after it left, seal its last round anew, or name another successor.
+  const handover = trustBase[epoch]?.handover;
+  if (handover !== undefined && sealsConflict(genesis, seal, handover)) {
+    throw new Rejection(
+      "epoch",
+      `epoch ${epoch} ended with round ${handover.round}, and not as this seal has it`,
+    );
+  }
   checkQuorum(committee, roundMessage(genesis, seal), seal.votes);
 }
 
@@ -95,4 +116,18 @@ export function verifyTrustBase(genesis: Genesis, trustBase: TrustBase, trusted 
       );
     }
   }
+}
+
+/** The longer of a verified Trust Base and a claimed one, with the verified copy of each epoch that both have. */
+export function extendTrustBase(genesis: Genesis, known: TrustBase, claimed: TrustBase): TrustBase {
+  for (const [epoch, { handover }] of claimed.slice(0, known.length).entries()) {
+    // Were it passed over, a file that shows a fork would pass for one of the known history.
+    if (!isSameStatement(genesis, handover, known[epoch].handover)) {
+      throw new Rejection("trust-base", `epoch ${epoch} is known to have ended with another seal`);
+    }
+  }
+  const trustBase = [...known, ...claimed.slice(known.length)];
+  // A file brings its own committees. Unchecked, they could be anyone's keys.
+  verifyTrustBase(genesis, trustBase, known.length);
+  return trustBase;
 }

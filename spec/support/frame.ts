@@ -17,6 +17,8 @@ const KINDS = {
   checkpoint: 5,
   evidence: 6,
   "fork-evidence": 7,
+  "key-evidence": 8,
+  knowledge: 9,
   transaction: 16,
   "core-state": 17,
   "certified-state": 18,

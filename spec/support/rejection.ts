@@ -41,7 +41,7 @@ type Compared = Uint8Array | string | number | null;
 /** A rejection because `what` is not as it must be. `null` is an absent root or value. */
 export function mismatch(rule: RejectionRule, what: string, wanted: Compared, came: Compared): Rejection {
   const [expected, found] = [wanted, came].map((x) =>
-    x instanceof Uint8Array ? bytesToHex(x) : (x ?? "none"),
+    typeof x === "object" && x !== null ? bytesToHex(new Uint8Array(x)) : (x ?? "none"),
   );
   return new Rejection(rule, `${what} is ${found}, not ${expected}`, undefined, { expected, found });
 }

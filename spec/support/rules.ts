@@ -52,7 +52,7 @@ const GROUPS = [
   ],
   // A checkpoint, an audit, and evidence.
   ["other-genesis", "other-history", "program-set", "history-round", "history-shape", "history-path"],
-  ["no-conflict", "invalid-proof", "unplaced", "contradiction", "retired", "stale-proof"],
+  ["no-conflict", "invalid-proof", "unplaced", "contradiction", "stale-proof", "unsealed"],
   // Folding.
   ["unfoldable", "round-order", "segment-chain", "base-field", "bit", "canonical-bits", "coordinates"],
   ["unused-hint"],

@@ -3,7 +3,9 @@
  *
  * @module
  */
-import { setMaxListeners } from "node:events";
+
+/** The client uses this module in a browser too, which has no limit on listeners. */
+const events = globalThis.process?.getBuiltinModule?.("node:events");
 
 /** Gives the work a signal that aborts when time is up, when `outer` aborts, and when the work has settled. */
 export async function within<T>(
@@ -14,7 +16,7 @@ export async function within<T>(
   outer?.throwIfAborted();
   const controller = new AbortController();
   // The work may ask every validator at once.
-  setMaxListeners(0, controller.signal);
+  events?.setMaxListeners(0, controller.signal);
   const timer = setTimeout(() => controller.abort(new Error(`no answer in ${ms / 1000} s`)), ms);
   const forward = (): void => controller.abort(outer?.reason);
   outer?.addEventListener("abort", forward);

@@ -77,3 +77,9 @@ export function backendOption(): Option {
     .choices(["simd", "plain"])
     .default("simd");
 }
+
+export function minRoundOption(): Option {
+  return new Option("--min-round <n>", "take no proof of an earlier round").argParser(
+    integerArgument(0, 2 ** 30 - 1),
+  );
+}

@@ -120,23 +120,23 @@ export class Archivist {
     archive.append({ ...certified, transactions: transactions.map((name) => archive.get(name)) });
   }
 
-  /** Tries each peer until the archive has the round. Every round that comes is replayed first. */
+  /**
+   * Tries each peer until the archive has the round. Every round that comes is replayed first. A peer's word that
+   * it is pruned is heeded only if no other has the round, and only behind a checkpoint.
+   */
   async #mirror(round: number, outer: AbortSignal, reason?: unknown): Promise<void> {
     const { archive } = this.#replica;
-    for (const colleague of this.#colleagues()) {
-      await within(MIRROR_MS, outer, async (signal) => {
-        const source = colleague.archive(signal);
-        await mirrorArchive(source, archive, this.#verify);
-        if (archive.pruned <= (archive.summary().checkpoint?.round ?? 0)) return;
-        // The peer had pruned some rounds. Only its checkpoint lets this archive be folded.
-        const { adoptCheckpoint } = await import("../history/accept.js");
-        await adoptCheckpoint(source, archive).catch((error) =>
-          this.#log(`a peer's checkpoint was not taken: ${messageOf(error)}`),
-        );
-      }).catch((error) => {
-        reason ??= error;
-      });
-      if (archive.rounds >= round) return;
+    for (const skip of ["never", "checkpoint"] as const) {
+      for (const colleague of this.#colleagues()) {
+        // Old rounds are not fetched here, since the shards may be waiting for this archive's next seal.
+        const options = { skip, fill: false };
+        await within(MIRROR_MS, outer, (signal) =>
+          mirrorArchive(colleague.archive(signal), archive, this.#verify, options),
+        ).catch((error) => {
+          reason ??= error;
+        });
+        if (archive.rounds >= round) return;
+      }
     }
     throw reason ?? new Error("no peer has it");
   }

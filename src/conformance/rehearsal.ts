@@ -18,17 +18,19 @@ import {
   type GenesisParameters,
   type NetworkSuiteName,
 } from "../../spec/9-network/genesis.js";
+import { appendRound } from "../../spec/9-network/history.js";
 import type { KeyProof } from "../../spec/9-network/key-proof.js";
 import { childrenOf } from "../../spec/9-network/opening.js";
 import { type ProofVerifier, shardAt } from "../../spec/9-network/round.js";
 import { covers, evenScheme, type Prefix, route } from "../../spec/9-network/scheme.js";
+import { globalRoot, schemeCommitment } from "../../spec/9-network/shard-tree.js";
 import { publicKeyOf, sign } from "../../spec/9-network/signatures.js";
-import { roundMessage } from "../../spec/9-network/trust-base.js";
+import { committeeOf, roundMessage, type Seal } from "../../spec/9-network/trust-base.js";
 import { type Bit, withBit } from "../../spec/primitives/bits.js";
 import { decodeTranscript, encodeTranscript } from "../formats/transcript.js";
 import type { ArchivedRound } from "../network/protocol/archive-layout.js";
 import { profileInGenesis } from "../network/protocol/genesis.js";
-import { type CertifiedState, certificateOf, genesisState } from "../network/protocol/state.js";
+import { type CertifiedState, certificateOf, genesisState, stateHash } from "../network/protocol/state.js";
 import {
   epochMessage,
   type SplitTransaction,
@@ -39,7 +41,7 @@ import {
 import { applyBlock, sealDecision } from "../network/server/core/machine.js";
 import type { Random } from "./random.js";
 
-type RehearsalOptions = { shards?: number } & Partial<Omit<GenesisParameters, "shards">>;
+type RehearsalOptions = { shards?: number; validators?: number } & Partial<Omit<GenesisParameters, "shards">>;
 
 export class Rehearsal {
   readonly genesis: Genesis;
@@ -50,7 +52,11 @@ export class Rehearsal {
   readonly #secrets = new Map<string, Uint8Array>();
   readonly #trees = new Map<string, Tree>();
 
-  constructor(random: Random, suite: Suite, { shards = 2, ...chosen }: RehearsalOptions = {}) {
+  constructor(
+    random: Random,
+    suite: Suite,
+    { shards = 2, validators = 4, ...chosen }: RehearsalOptions = {},
+  ) {
     this.#random = random;
     this.genesis = createGenesis({
       alpha: 7,
@@ -59,7 +65,7 @@ export class Rehearsal {
         suite.name === "sha256" ? 0 : (profileInGenesis("small", chosen.maxSegments ? 2 : 1)?.id ?? 0),
       maxPrefixBits: 12,
       shards: evenScheme(shards).map((prefix) => ({ prefix, key: this.newKey() })),
-      committee: this.newCommittee(4),
+      committee: this.newCommittee(validators),
       ...chosen,
     });
     this.certified = genesisState(this.genesis);
@@ -138,7 +144,10 @@ export class Rehearsal {
     return signTransaction(this.genesis, split, this.#secretOf(signer ?? key));
   }
 
-  epoch(committee = this.newCommittee(4), signers?: readonly number[]): Uint8Array {
+  epoch(
+    committee = this.newCommittee(this.genesis.committee.validators.length),
+    signers?: readonly number[],
+  ): Uint8Array {
     const epoch = this.certified.state.epoch + 1;
     const votes = this.votes(epochMessage(this.genesis, epoch, committee), signers);
     return TRANSACTION.encode({ kind: "epoch", epoch, committee, votes });
@@ -160,6 +169,35 @@ export class Rehearsal {
     const votes = this.votes(roundMessage(this.genesis, decision.statement), signers);
     this.certified = sealDecision(this.certified.trustBase, decision, votes);
     return { ...this.certified, transactions: decision.transactions };
+  }
+
+  /** What a dishonest quorum can sign: any state, under a seal with any changes. */
+  reseal(
+    { state, seal, trustBase }: CertifiedState,
+    changes: Partial<Seal> = {},
+    signers?: readonly number[],
+  ): CertifiedState {
+    const statement = { ...(seal as Seal), stateHash: stateHash(state), ...changes };
+    const committee = committeeOf(this.genesis, trustBase, statement.epoch);
+    const votes = this.votes(roundMessage(this.genesis, statement), signers, committee);
+    return sealDecision(trustBase.slice(0, statement.epoch), { state, statement }, votes);
+  }
+
+  /** A round in which a dishonest quorum gives a shard these bindings, whatever it held. */
+  rewrite(prefix: Prefix, bindings: readonly Binding[], signers?: readonly number[]): CertifiedState {
+    const { suite, alpha } = this.genesis;
+    const { state: before, trustBase } = this.certified;
+    const tree = treeOf(bindings);
+    const root = tree && this.#keep(tree);
+    const shards = before.shards.map((shard) => (shard.prefix === prefix ? { ...shard, root } : shard));
+    const entry = {
+      schemeCommitment: schemeCommitment(suite, shards),
+      globalRoot: globalRoot(suite, shards),
+    };
+    const state = { ...before, ...appendRound(suite, before, entry), shards };
+    const statement = { alpha, epoch: state.epoch, round: state.round, ...entry, successor: null };
+    this.certified = this.reseal({ state, seal: null, trustBase }, statement, signers);
+    return this.certified;
   }
 
   /** A key's full proof, from its own shard unless another is named. */

@@ -16,5 +16,12 @@ export type { CertificateStatement } from "../verifiers/certificate.js";
 export { verifyCheckpoint } from "../verifiers/checkpoint.js";
 export { verify } from "../verifiers/file.js";
 export { verifyForkEvidence } from "../verifiers/fork.js";
-export { findEvidence, type VerifiedKey, verifyEvidence, verifyKeyProof } from "../verifiers/key-proof.js";
+export {
+  findEvidence,
+  type KeyProofOptions,
+  type VerifiedKey,
+  verifyEvidence,
+  verifyKeyProof,
+} from "../verifiers/key-proof.js";
+export { Contradicted } from "../verifiers/knowledge.js";
 export type { RoundStatement } from "../verifiers/round.js";

@@ -6,15 +6,21 @@
  * @module
  */
 import type { CheckpointStatement } from "../../recursion/history/checkpoint.js";
+import type { SealChain } from "../../spec/9-network/evidence.js";
 import type { Genesis } from "../../spec/9-network/genesis.js";
-import { type KeyStatement, verifyFullProof } from "../../spec/9-network/key-proof.js";
+import type { KeyStatement } from "../../spec/9-network/key-proof.js";
+import type { Seal } from "../../spec/9-network/trust-base.js";
 import { kindOf } from "../../spec/support/frame.js";
 import { Rejection } from "../../spec/support/rejection.js";
+import { takeBytes } from "../base/arguments.js";
 import { InputError } from "../base/input-error.js";
 import { KEY_PROOF } from "../network/protocol/proofs.js";
 import { verifyCheckpoint } from "./checkpoint.js";
 import { type AuditArchive, Comparer, type Conflict, type Verified } from "./comparer.js";
+import { checkNumericOptions, demandRound } from "./expectations.js";
 import { verifyView } from "./fork.js";
+import { takeProofFile } from "./proof-file.js";
+import { type Testimony, testimonyOf } from "./testimony.js";
 
 /**
  * - `proven`: on the checkpoint's history, whatever the committee did.
@@ -33,24 +39,37 @@ export interface Finding {
   readonly round?: number;
   /** What a key's proof shows. */
   readonly statement?: KeyStatement & { readonly key: Uint8Array };
+  /** Set if it is `certified`, by a committee that is known to have retired and could have signed it since. */
+  readonly retired?: true;
 }
 
 export interface Audit extends CheckpointStatement {
-  /** Every proof is proven or certified, and nothing conflicts. */
+  /** Every proof is proven or certified, nothing conflicts, and an archive that was given bears it all out. */
   readonly valid: boolean;
   /** One for each proof, in order. */
   readonly findings: readonly Finding[];
   readonly conflicts: readonly Conflict[];
   /** A quorum's seal from the archive covers the checkpoint's history up to this round; 0 if none does. */
   readonly sealedRounds: number;
-  /** Why the archive's seal could not be compared with the checkpoint. */
+  /** Why a seal of the archive could not be compared with the checkpoint, and what that would need. */
   readonly archiveFault: string | null;
 }
 
-/** A file that is valid by itself. A key's proof of round 0 has no view, since the genesis vouches for it. */
+export interface AuditOptions {
+  readonly archive?: AuditArchive;
+  readonly proofs?: readonly Uint8Array[];
+  /** A key's proof of an earlier round is rejected. With no proofs, so is the checkpoint. */
+  readonly minRound?: number;
+}
+
+/** Something that is valid by itself: a file, or a seal of the archive. */
 interface Exhibit {
+  /** What it says of its own round. A key's proof of round 0 says nothing that the genesis does not. */
   readonly verified?: Verified;
-  readonly statement?: Finding["statement"];
+  /** The handovers in a key's proof, each of which speaks for a round too. */
+  readonly handovers?: readonly Verified[];
+  readonly chain?: SealChain;
+  readonly testimony?: Testimony;
 }
 
 /**
@@ -63,84 +82,127 @@ interface Exhibit {
  * if (valid && findings[0].standing === "proven") console.log(`within ${rounds} proven rounds`);
  * ```
  */
-export function audit(
-  checkpoint: Uint8Array,
-  genesis: Genesis,
-  { archive, proofs = [] }: { archive?: AuditArchive; proofs?: readonly Uint8Array[] } = {},
-): Audit {
-  if (!Array.isArray(proofs) || !proofs.every((file) => file instanceof Uint8Array)) {
-    throw new InputError("the proofs must be a list of Uint8Arrays");
+export function audit(checkpoint: Uint8Array, genesis: Genesis, options: AuditOptions = {}): Audit {
+  checkNumericOptions(options, "minRound");
+  const { archive, proofs = [], minRound } = options;
+  if (!Array.isArray(proofs)) throw new InputError("the proofs must be a list of Uint8Arrays");
+  if (archive !== undefined && typeof archive?.certified !== "function") {
+    throw new InputError("the archive must be one that openArchive returns");
   }
-  const statement = verifyCheckpoint(checkpoint, genesis);
+  const files = Array.from(proofs, (file, i) => takeBytes(file, `proof ${i}`));
+  const view = { kind: "checkpoint", checkpoint: takeProofFile(checkpoint, "the checkpoint") } as const;
+  const statement = verifyCheckpoint(view.checkpoint, genesis);
   const { rounds } = statement;
-  const own: Verified = { view: { kind: "checkpoint", checkpoint }, claim: { ...statement, round: rounds } };
+  if (files.length === 0) demandRound(rounds, minRound);
+
+  const own: Verified = { view, claim: { ...statement, round: rounds } };
   const comparer = new Comparer(genesis, archive);
+  const exhibits = files.map((file) => attempt(() => examine(genesis, takeProofFile(file), minRound)));
+  const given = exhibits.filter((exhibit) => typeof exhibit !== "string");
+  const checkpoints = [own, ...given.flatMap(({ verified, chain }) => (chain ? [] : [verified as Verified]))];
+  const asked = given.map(({ verified }) => verified?.claim.round ?? 0);
+  const { seals, fault } = consultArchive(comparer, archive, checkpoints, asked);
+  const witnesses = [...given, ...seals.values()];
+  // Only these have a D, in which the rounds of the others can be looked up.
+  const histories = [...checkpoints, ...[...seals.values()].slice(-1).map(({ verified }) => verified)];
 
-  const anchor = attempt(() => {
-    if (archive === undefined || rounds === 0) return 0;
-    const sealed = comparer.sealNear(rounds);
-    return comparer.fits(own, sealed) ? Math.min(rounds, sealed.claim.round) : 0;
-  });
-
-  const exhibits = proofs.map((file) => attempt(() => examine(genesis, file)));
-  const given = exhibits.flatMap((exhibit) => (typeof exhibit === "string" ? [] : (exhibit.verified ?? [])));
-  // The archive's last seal carries the latest Trust Base, which exposes a committee that spoke after it retired.
-  const asked = new Set(given.flatMap(({ claim }) => [claim.round, Number.POSITIVE_INFINITY]));
-  const archived = [...asked]
-    .map((round) => attempt(() => comparer.sealNear(round)))
-    .filter((each) => typeof each !== "string");
-  const witnesses = [...given, ...archived];
-
-  function contradict(a: Verified, b: Verified): boolean {
-    if (a.view.kind === "seal" && b.view.kind === "seal") return comparer.equivocate(a, b);
-    return attempt(() => comparer.fits(a, b)) === false;
+  function isContradicted({ verified, handovers = [], chain, testimony }: Exhibit): boolean {
+    // Every pair is tried, as each may give evidence of its own.
+    const rivals = witnesses.filter(
+      (other) =>
+        (chain && other.chain && comparer.equivocate(chain, other.chain)) ||
+        (testimony && other.testimony && comparer.recant(testimony, other.testimony)),
+    );
+    const others = chain === undefined ? witnesses.flatMap((other) => other.verified ?? []) : histories;
+    const forks = [verified ?? [], ...handovers]
+      .flat()
+      .flatMap((one) => others.filter((other) => attempt(() => comparer.fits(one, other)) === false));
+    return rivals.length + forks.length > 0;
   }
 
   const findings = exhibits.map((exhibit): Finding => {
     if (typeof exhibit === "string") return { standing: "rejected", reason: exhibit };
-    const { verified, statement } = exhibit;
-    if (verified === undefined) return { standing: "proven", round: 0, statement };
-    const about = { round: verified.claim.round, statement };
-    const isYounger = verified.view.kind === "seal" && about.round > rounds;
-    const fits = isYounger || attempt(() => comparer.fits(verified, own));
-    // Every pair is tried, as each may give evidence of its own.
-    const rivals = witnesses.filter((other) => other !== verified && contradict(verified, other));
-    if (fits === false || rivals.length > 0) return { standing: "conflict", ...about };
+    const { verified, testimony } = exhibit;
+    const round = verified?.claim.round ?? 0;
+    const about = { round, statement: testimony && { ...testimony.statement, key: testimony.proof.key } };
+    const isYounger = testimony !== undefined && round > rounds;
+    // A younger proof can be held against the checkpoint only through the state that the archive has for its round.
+    const fits = isYounger
+      ? seals.get(round)?.fits !== false
+      : verified === undefined || attempt(() => comparer.fits(verified, own));
+    if (isContradicted(exhibit) || fits === false) return { standing: "conflict", ...about };
     if (fits !== true) return { standing: "unplaced", reason: fits, ...about };
-    return { standing: isYounger ? "certified" : "proven", ...about };
+    if (!isYounger) return { standing: "proven", ...about };
+    const { epoch } = testimony.seal as Seal;
+    const isRetired = witnesses.some(({ chain }) => round < (chain?.trustBase[epoch]?.handover.round ?? 0));
+    return { standing: "certified", ...about, ...(isRetired && { retired: true }) };
   });
 
   const { conflicts } = comparer;
+  const areSound = findings.every(({ standing }) => standing === "proven" || standing === "certified");
   return {
-    valid:
-      conflicts.length === 0 &&
-      findings.every(({ standing }) => standing === "proven" || standing === "certified"),
+    valid: areSound && conflicts.length === 0 && fault === null,
     ...statement,
-    sealedRounds: typeof anchor === "string" ? 0 : anchor,
-    archiveFault: typeof anchor === "string" ? anchor : null,
+    sealedRounds: [...seals].some(([round, { fits }]) => round >= rounds && fits === true) ? rounds : 0,
+    archiveFault: fault,
     findings,
     conflicts,
   };
 }
 
-function examine(genesis: Genesis, file: Uint8Array): Exhibit {
+interface Consulted {
+  /** By round, in ascending order, each with whether it is of the first checkpoint's history, or why that is open. */
+  readonly seals: Map<number, Exhibit & { verified: Verified; fits: boolean | string }>;
+  readonly fault: string | null;
+}
+
+/**
+ * Holds each checkpoint against the archive's seal of each round in question, and against its last, whose Trust Base
+ * exposes a committee that spoke after it retired. A comparison that cannot be made is a fault, and never a pass.
+ */
+function consultArchive(
+  comparer: Comparer,
+  archive: AuditArchive | undefined,
+  checkpoints: readonly Verified[],
+  asked: readonly number[],
+): Consulted {
+  const seals: Consulted["seals"] = new Map();
+  const extent = archive && attempt(() => ({ archive, first: archive.pruned, last: archive.rounds }));
+  if (typeof extent !== "object") return { seals, fault: extent ?? null };
+  const { first, last } = extent;
+  const ends = checkpoints.map(({ claim }) => claim.round);
+  // A checkpoint is not signed. Beyond the archive's end, its history could be anyone's.
+  const faults = ends
+    .filter((end) => end > last)
+    .map((end) => `the archive ends at round ${last}; this needs one that reaches round ${end}`);
+  const rounds = new Set([...ends, ...asked, last].map((round) => Math.min(Math.max(round, first), last)));
+  for (const round of [...rounds].filter((each) => each > 0).sort((a, b) => a - b)) {
+    const outcome = attempt(() => {
+      const verified = comparer.sealOf(extent.archive, round);
+      const verdicts = checkpoints.map((checkpoint) => attempt(() => comparer.fits(checkpoint, verified)));
+      seals.set(round, { verified, chain: verified.view, fits: verdicts[0] });
+      return verdicts;
+    });
+    faults.push(...[outcome].flat().filter((each) => typeof each === "string"));
+  }
+  return { seals, fault: faults[0] ?? null };
+}
+
+function examine(genesis: Genesis, file: Uint8Array, minRound: number | undefined): Exhibit {
   const kind = kindOf(file);
   if (kind === "checkpoint") {
     const view = { kind, checkpoint: file };
     return { verified: { view, claim: verifyView(genesis, view) } };
   }
-  if (kind !== "key-proof") {
-    throw new Rejection(
-      "file-kind",
-      `expected a key's full proof or a checkpoint, found ${kind ?? "no known kind"}`,
-    );
-  }
-  const proof = KEY_PROOF.decode(file);
-  const statement = { ...verifyFullProof(genesis, proof), key: proof.key };
-  const { seal } = proof.certificate;
-  if (seal === null) return { statement };
-  const view = { kind: "seal", seal, trustBase: proof.trustBase, state: null } as const;
-  return { verified: { view, claim: { ...seal, historyRoot: null } }, statement };
+  const testimony = testimonyOf(genesis, KEY_PROOF.decode(file));
+  demandRound(testimony.statement.round, minRound);
+  const { seal, trustBase } = testimony;
+  const verifiedOf = (signed: Seal): Verified => ({
+    view: { kind: "seal", seal: signed, trustBase: trustBase.slice(0, signed.epoch), state: null },
+    claim: { ...signed, historyRoot: null },
+  });
+  const handovers = trustBase.map(({ handover }) => verifiedOf(handover));
+  return { verified: seal === null ? undefined : verifiedOf(seal), handovers, chain: testimony, testimony };
 }
 
 /** The result of a step on untrusted data, or why there is none. */

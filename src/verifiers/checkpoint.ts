@@ -6,7 +6,8 @@
 import type { CheckpointStatement } from "../../recursion/history/checkpoint.js";
 import { verifyHistoryProof } from "../../recursion/history/verifier.js";
 import type { Genesis } from "../../spec/9-network/genesis.js";
-import { InputError } from "../base/input-error.js";
+import { checkGenesisArgument } from "./expectations.js";
+import { takeProofFile } from "./proof-file.js";
 
 /**
  * Returns what a checkpoint proves, or throws a `Rejection`: so many correct rounds lead from this genesis to
@@ -20,10 +21,8 @@ import { InputError } from "../base/input-error.js";
  * ```
  */
 export function verifyCheckpoint(file: Uint8Array, genesis: Genesis): CheckpointStatement {
-  if (!(file instanceof Uint8Array)) throw new InputError("the checkpoint must be a Uint8Array");
+  const bytes = takeProofFile(file, "the checkpoint");
   // Without one, a checkpoint may start from any state at all.
-  if (!(genesis?.digest instanceof Uint8Array)) {
-    throw new InputError("a checkpoint is checked against a genesis, as parseGenesis returns it");
-  }
-  return verifyHistoryProof(file, genesis);
+  checkGenesisArgument(genesis);
+  return verifyHistoryProof(bytes, genesis);
 }

@@ -5,12 +5,11 @@
  * @module
  */
 import { bytesToHex } from "@noble/hashes/utils.js";
-import { findEquivocation } from "../../spec/9-network/evidence.js";
+import type { SealChain } from "../../spec/9-network/evidence.js";
 import type { Genesis } from "../../spec/9-network/genesis.js";
+import { words } from "../../spec/9-network/hash.js";
 import type { HistoryEntry, HistoryPath } from "../../spec/9-network/history.js";
-import { roundMessage } from "../../spec/9-network/trust-base.js";
 import { InputError } from "../base/input-error.js";
-import { EVIDENCE } from "../network/protocol/proofs.js";
 import type { CertifiedState } from "../network/protocol/state.js";
 import {
   agree,
@@ -21,6 +20,7 @@ import {
   type View,
   verifyView,
 } from "./fork.js";
+import { evidenceInKeys, evidenceInSeals, type FoundEvidence, type Testimony } from "./testimony.js";
 
 /** What an audit asks of an archive. None of it is trusted. */
 export interface AuditArchive {
@@ -31,12 +31,9 @@ export interface AuditArchive {
   certified(round: number): CertifiedState;
 }
 
-export interface Conflict {
-  /** `evidence` is two seals, and names who signed both. `fork-evidence` has a checkpoint on one side. */
+export interface Conflict extends Omit<FoundEvidence, "sides"> {
+  /** `verifyEvidence` checks the first, and names the guilty. `verifyForkEvidence` checks the second. */
   readonly kind: "evidence" | "fork-evidence";
-  readonly round: number;
-  /** A file that can be checked from the genesis alone. */
-  readonly evidence: Uint8Array;
 }
 
 export interface Verified {
@@ -50,6 +47,9 @@ export class Comparer {
   /** By what is in dispute, since many key proofs may carry the same seal. */
   readonly #conflicts = new Map<string, Conflict>();
 
+  /** By what the two sides claim. Each proof of an epoch has the same handovers, and a path costs reading. */
+  readonly #verdicts = new Map<string, boolean>();
+
   constructor(genesis: Genesis, archive: AuditArchive | undefined) {
     this.#genesis = genesis;
     this.#archive = archive;
@@ -59,20 +59,31 @@ export class Comparer {
     return [...this.#conflicts.values()];
   }
 
-  /** The archive's seal of a round, or the nearest that it has. Throws if it has none that verifies. */
-  sealNear(round: number): Verified {
-    const archive = this.#archive;
-    if (archive === undefined) throw new InputError("no archive was given");
-    const { seal, trustBase, state } = archive.certified(
-      Math.min(Math.max(round, archive.pruned), archive.rounds),
-    );
-    if (seal === null) throw new InputError("the archive has no round");
+  /** The archive's seal of a round, with its state. Throws unless it verifies. */
+  sealOf(archive: AuditArchive, round: number): Verified & { readonly view: SealChain } {
+    const { seal, trustBase, state } = archive.certified(round);
+    // A true seal of another round would leave this one unchecked.
+    if (seal?.round !== round) throw new InputError(`the archive gave no seal of round ${round}`);
     const view = { kind: "seal", seal, trustBase, state } as const;
     return { view, claim: verifyView(this.#genesis, view) };
   }
 
   /** Whether two views are known to be of one history, or known not to be. Throws if neither can be shown. */
   fits(a: Verified, b: Verified): boolean {
+    const name = [a, b]
+      .flatMap(({ claim }) => [
+        claim.schemeCommitment,
+        claim.globalRoot,
+        claim.historyRoot ?? words(claim.round),
+      ])
+      .map(bytesToHex)
+      .join();
+    const verdict = this.#verdicts.get(name) ?? this.#compare(a, b);
+    this.#verdicts.set(name, verdict);
+    return verdict;
+  }
+
+  #compare(a: Verified, b: Verified): boolean {
     const [earlier, later] = a.claim.round <= b.claim.round ? [a, b] : [b, a];
     const { round } = earlier.claim;
     // Every history starts from the genesis.
@@ -86,19 +97,23 @@ export class Comparer {
     return false;
   }
 
-  /** Whether both views are seals, and a committee equivocated in giving them. */
-  equivocate({ view: a }: Verified, { view: b }: Verified): boolean {
-    const found = a.kind === "seal" && b.kind === "seal" ? findEquivocation(this.#genesis, a, b) : undefined;
-    if (found === undefined) return false;
-    const round = Math.min(found.first.round, found.second.round);
-    const messages = [found.first, found.second].map((seal) => roundMessage(this.#genesis, seal));
-    this.#keep({ kind: "evidence", round, evidence: EVIDENCE.encode(found) }, messages);
-    return true;
+  /** Whether a committee equivocated in giving the seals of two chains. */
+  equivocate(a: SealChain, b: SealChain): boolean {
+    const found = evidenceInSeals(this.#genesis, a, b);
+    if (found !== undefined) this.#keep({ kind: "evidence", ...found }, found.sides);
+    return found !== undefined;
   }
 
-  #keep(conflict: Conflict, sides: readonly Uint8Array[]): void {
-    const name = [conflict.kind, conflict.round, ...sides.map(bytesToHex).sort()].join();
-    if (!this.#conflicts.has(name)) this.#conflicts.set(name, conflict);
+  /** Whether two proofs are of one key, and one takes back the other. */
+  recant(a: Testimony, b: Testimony): boolean {
+    const found = evidenceInKeys(a, b);
+    if (found !== undefined) this.#keep({ kind: "evidence", ...found }, found.sides);
+    return found !== undefined;
+  }
+
+  #keep({ kind, round, evidence, key }: Conflict, sides: readonly Uint8Array[]): void {
+    const name = [kind, round, ...sides.map(bytesToHex).sort()].join();
+    if (!this.#conflicts.has(name)) this.#conflicts.set(name, { kind, round, evidence, ...(key && { key }) });
   }
 
   #membership(round: number, rounds: number): Membership {
@@ -106,7 +121,9 @@ export class Comparer {
     if (archive === undefined)
       throw new InputError(`the path of round ${round} in D has to come from an archive`);
     if (archive.rounds < rounds)
-      throw new InputError(`the archive ends at round ${archive.rounds}, before ${rounds}`);
+      throw new InputError(
+        `the archive ends at round ${archive.rounds}; this needs one that reaches round ${rounds}`,
+      );
     // The round is ours to name: a true path of another round says nothing of this one.
     return { entry: { ...archive.entry(round), round }, path: archive.historyPath(round, rounds) };
   }

@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { isBytes } from "../../spec/primitives/bits.js";
 import { kindOf } from "../../spec/support/frame.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import { InputError } from "../base/input-error.js";
@@ -11,6 +12,7 @@ import {
   type CertificateStatement,
   verifyCertificateFile,
 } from "./certificate.js";
+import { takeProofFile } from "./proof-file.js";
 import { type RoundExpectations, type RoundStatement, verifyRoundFile } from "./round.js";
 
 const ROUND_FACTS = ["suite", "profile", "oldRoot", "newRoot"];
@@ -43,9 +45,9 @@ export function verify(
   file: Uint8Array,
   expected: RoundExpectations | CertificateExpectations = {},
 ): RoundStatement | CertificateStatement {
-  if (!(file instanceof Uint8Array)) throw new InputError("the file to verify must be a Uint8Array");
+  const bytes = takeProofFile(file, "the file to verify");
   checkExpectations(expected);
-  const kind = kindOf(file);
+  const kind = kindOf(bytes);
   if (kind !== "certificate" && kind !== "round-proof" && kind !== "transcript") {
     throw new Rejection(
       "file-kind",
@@ -58,7 +60,7 @@ export function verify(
     (name) => name in expected && !facts.includes(name),
   );
   if (unchecked !== undefined) throw new Rejection("file-kind", `a file of kind ${kind} has no ${unchecked}`);
-  return kind === "certificate" ? verifyCertificateFile(file, expected) : verifyRoundFile(file, expected);
+  return kind === "certificate" ? verifyCertificateFile(bytes, expected) : verifyRoundFile(bytes, expected);
 }
 
 /** A misspelt or undefined expectation would go unchecked, and its author would never learn of it. */
@@ -70,7 +72,7 @@ function checkExpectations(expected: object): void {
       throw new InputError(`${name} is not something to expect of a file`);
     }
     const isName = name === "suite" || name === "profile";
-    if (fact !== null && (isName ? typeof fact !== "string" : !(fact instanceof Uint8Array))) {
+    if (fact !== null && (isName ? typeof fact !== "string" : !isBytes(fact))) {
       throw new InputError(`the expected ${name} must be ${isName ? "a string" : "a Uint8Array or null"}`);
     }
   }

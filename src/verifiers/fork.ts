@@ -23,8 +23,10 @@ import { equalBytes } from "../../spec/primitives/bits.js";
 import { blob, bytes32, format, list, optional, struct, union } from "../../spec/support/codec.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import { counter, seal, trustBase } from "../network/protocol/parts.js";
-import { type CoreState, coreState, stateHash } from "../network/protocol/state.js";
+import { type CoreState, coreState, verifySealedState } from "../network/protocol/state.js";
 import { verifyCheckpoint } from "./checkpoint.js";
+import { checkGenesisArgument } from "./expectations.js";
+import { takeProofFile } from "./proof-file.js";
 
 export const MAX_CHECKPOINT_BYTES = 2 ** 20;
 
@@ -88,17 +90,9 @@ export function verifyView(genesis: Genesis, view: View): ForkClaim {
   }
   const { seal, trustBase, state } = view;
   verifyTrustBase(genesis, trustBase);
-  verifySeal(genesis, trustBase, seal);
+  if (state === null) verifySeal(genesis, trustBase, seal);
+  else verifySealedState(genesis, trustBase, seal, state);
   const { round, schemeCommitment, globalRoot } = seal;
-  // A dishonest quorum may seal anything, so the state's form is checked although its hash is signed.
-  if (
-    state !== null &&
-    (state.round !== round ||
-      !state.peaks.every(genesis.suite.isDigest) ||
-      !equalBytes(stateHash(state), seal.stateHash))
-  ) {
-    throw new Rejection("state-hash", `the state of round ${round} is not the certified one`);
-  }
   return { round, schemeCommitment, globalRoot, historyRoot: state && historyRoot(genesis.suite, state) };
 }
 
@@ -142,7 +136,9 @@ export function agree(a: ForkClaim, b: ForkClaim): boolean {
  * }
  * ```
  */
-export function verifyForkEvidence(bytes: Uint8Array, genesis: Genesis): Fork {
+export function verifyForkEvidence(file: Uint8Array, genesis: Genesis): Fork {
+  const bytes = takeProofFile(file, "the evidence");
+  checkGenesisArgument(genesis);
   const evidence = FORK_EVIDENCE.decode(bytes);
   const [earlier, tip] = [evidence.earlier, evidence.later].map((view) => verifyView(genesis, view));
   const later = evidence.membership === null ? tip : rewind(genesis, tip, evidence.membership);

@@ -181,7 +181,8 @@ test("nothing is pruned, folded or mirrored on a checkpoint that is false, or of
     expect(archive.pruned).toBe(1);
   }
   archive.acceptCheckpoint(6, readFileSync(at("damaged")));
-  expect(run("net mirror unfolded wary")).toMatchObject({
+  expect(run("net mirror unfolded wary")).toMatchObject({ status: 1, json: { rule: "archive-missing" } });
+  expect(run("net mirror unfolded wary --skip")).toMatchObject({
     status: 0,
     json: { checkpoint: null },
     stderr: expect.stringContaining("not taken"),

@@ -6,7 +6,6 @@ import { appendRound, historyRoot, verifyHistoryPath } from "../../spec/9-networ
 import { checkRound, commitmentsOf } from "../../spec/9-network/round.js";
 import { roundMessage } from "../../spec/9-network/trust-base.js";
 import { INDEX_PAGE, objectPath, ROUND_RECORD } from "../../src/network/protocol/archive-layout.js";
-import { stateHash } from "../../src/network/protocol/state.js";
 import { Archive } from "../../src/network/server/archive/archive.js";
 import { mirrorArchive } from "../../src/network/server/archive/mirror.js";
 import { checkIndex, indexOf, replay } from "../../src/network/server/archive/replay.js";
@@ -144,50 +143,6 @@ describe("pruning", () => {
       INDEX_PAGE.encode(page.with(1, { ...page[1], globalRoot: page[3].globalRoot })),
     );
     await expect(replay(archive, verify)).rejects.toMatchObject({ round: 2 });
-    await expect(mirrorArchive(archive, archiveOf([]), verify)).rejects.toMatchObject({ round: 2 });
-  });
-
-  test("does not let a retired committee take over a mirror that knows of its end", async () => {
-    const [entry, statement] = [rounds[1].seal, { ...rounds[1].seal, round: 3, successor: null }];
-    const state = { ...rounds[0].state, ...appendRound(sha256, rounds[1].state, entry) };
-    const sealed = { ...statement, stateHash: stateHash(state) };
-    const votes = network.votes(roundMessage(genesis, sealed), undefined, genesis.committee);
-    const forged = { state, seal: { ...sealed, votes }, trustBase: [], transactions: [] };
-    const source = archiveOf([...rounds.slice(0, 2), forged]);
-    source.acceptCheckpoint(3, checkpoint);
-    source.prune(3);
-    const mirror = archiveOf(rounds.slice(0, 2));
-    await expect(mirrorArchive(source, mirror, verify)).rejects.toMatchObject({ round: 3, rule: "epoch" });
-    expect(mirror.summary()).toMatchObject({ rounds: 2, pruned: 0 });
-    // Nor one that was killed just after it had begun to skip.
-    writeFileSync(join(mirror.folder, "pruned.json"), '{"version":1,"round":3}');
-    await expect(mirrorArchive(source, mirror, verify)).rejects.toMatchObject({ round: 3, rule: "epoch" });
-  });
-
-  test("does not replace the epochs that a mirror knows", async () => {
-    const trustBase = [{ ...latest.trustBase[0], committee: genesis.committee }];
-    const source = archiveOf(rounds.with(2, { ...rounds[2], trustBase }));
-    source.acceptCheckpoint(3, checkpoint);
-    source.prune(3);
-    const mirror = archiveOf(rounds.slice(0, 2));
-    await mirrorArchive(source, mirror, verify);
-    expect(await replay(mirror, verify)).toEqual(latest);
-  });
-
-  test.each([0, 1, 4])("lets a mirror of %i rounds go on", async (count) => {
-    const mirror = archiveOf(rounds.slice(0, count));
-    await mirrorArchive(pruned(3), mirror, verify);
-    expect(await replay(mirror, verify)).toEqual(latest);
-    expect([mirror.pruned, mirror.checkpoint()]).toEqual([count < 3 ? 3 : 0, undefined]);
-  });
-});
-
-test("a mirror does not follow its source onto a fork", async () => {
-  network.certified = rounds[2];
-  const fork = [...rounds.slice(0, 3), network.play([network.update("1")])];
-  await expect(mirrorArchive(archiveOf(), archiveOf(fork), verify)).rejects.toMatchObject({
-    round: 4,
-    rule: "fork",
   });
 });
 

@@ -1,7 +1,5 @@
-import { once } from "node:events";
-import { createServer } from "node:http";
 import { bytesToHex } from "@noble/hashes/utils.js";
-import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { verifyFullProof } from "../../spec/9-network/key-proof.js";
 import { NetworkClient } from "../../src/network/client/client.js";
 import { Endpoint } from "../../src/network/client/endpoint.js";
@@ -15,6 +13,7 @@ import { openNode } from "../../src/network/server/node.js";
 import { proofVerifier } from "../../src/verifiers/consistency.js";
 import { scratch } from "../rsmt.js";
 import { closing, keysIn, newNetwork, rehearse } from "./fixtures.js";
+import { stubService } from "./service-stub.js";
 
 const adminToken = "a token of the test";
 const waitMs = 60_000;
@@ -194,56 +193,8 @@ describe("the service", () => {
   });
 });
 
-test("the client believes nothing that it has not verified", async () => {
-  const network = rehearse({ shards: 1 });
-  const batch = network.bindings("", 2);
-  network.play([network.update("", batch)]);
-  const hex = (proof) => bytesToHex(KEY_PROOF.encode(proof));
-  const honest = network.proof(batch[0].key);
-  let proof: unknown;
-  const server = createServer(({ url }, response) => {
-    const status = { genesis: bytesToHex(network.genesis.digest), serving: [{ prefix: "" }] };
-    response.end(JSON.stringify(url === "/v1/status" ? status : { relation: "non-inclusion", proof }));
-  }).listen(0, "127.0.0.1");
-  onTestFinished(() => void server.close());
-  await once(server, "listening");
-  const url = `http://127.0.0.1:${server.address().port}`;
-
-  const client = new NetworkClient(network.genesis, url);
-  for (const [answer, rule] of [
-    [hex(network.proof(batch[1].key)), "expected-key"],
-    [hex({ ...honest, path: null }), "empty-certificate"],
-    [7, "encoding"],
-  ]) {
-    proof = answer;
-    await expect(client.prove(batch[0].key)).rejects.toMatchObject({ rule });
-  }
-  proof = hex(honest);
-  expect((await client.prove(batch[0].key)).relation).toBe("inclusion");
-  await expect(new NetworkClient(rehearse().genesis, url).prove(batch[0].key)).rejects.toMatchObject({
-    rule: "network",
-  });
+test("a core or an archive that answers nonsense is unavailable", async () => {
+  const { url } = await stubService(rehearse().genesis, () => ({ json: { rounds: "many" } }));
   await expect(remoteCore(url).latest()).rejects.toThrow(Unavailable);
   await expect(remoteArchive(url).summary()).rejects.toThrow(Unavailable);
-});
-
-test("the file that a client returns verifies without the epochs that the client remembers", async () => {
-  const network = rehearse();
-  const { genesis } = network;
-  const [{ key }] = network.bindings("0");
-  network.play([network.epoch()]);
-  network.play([network.update("0")]);
-  let proof = network.proof(key);
-  const status = { genesis: bytesToHex(genesis.digest), serving: [{ prefix: "" }] };
-  const server = createServer((_, response) => {
-    response.end(JSON.stringify({ ...status, proof: bytesToHex(KEY_PROOF.encode(proof)) }));
-  }).listen(0, "127.0.0.1");
-  onTestFinished(() => void server.close().closeAllConnections());
-  await once(server, "listening");
-
-  const client = new NetworkClient(genesis, `http://127.0.0.1:${server.address().port}`);
-  const whole = (await client.prove(key)).proof;
-  expect(whole).toEqual(KEY_PROOF.encode(proof));
-  proof = { ...proof, trustBase: [] };
-  expect((await client.prove(key)).proof).toEqual(whole);
 });

@@ -188,6 +188,14 @@ describe("a state that a quorum sealed is refused", () => {
     ["if it is of a later round than the seal", { round: 4 }],
     ["if it is of another epoch than the seal leads to", { epoch: 1 }],
     ["if its peaks are not one for each mountain", { peaks: [] }],
+    ["if its last peak is not the round's entry", { peaks: [left.root] }],
+    ["if its committee is not the one in office", { committee: known[0].committee }],
+    ["if the seal's c is not over its shards", { shards: [{ ...left, prefix: "" }] }, "scheme-commitment"],
+    [
+      "if the seal's R is not over its roots",
+      { shards: [left, { ...right, root: left.root }] },
+      "global-root",
+    ],
     ["if its shards leave a gap", { shards: [left] }, "scheme-gap"],
     ["if its shards overlap", { shards: [left, left, right] }, "scheme-overlap"],
   ])("%s", (_, lie, rule = "state-form") => {

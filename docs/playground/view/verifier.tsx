@@ -41,13 +41,14 @@ interface Props {
 export function Verifier({ scene, file, onFile }: Props): JSX.Element {
   const [genesis, setGenesis] = useState<File>();
   const [root, setRoot] = useState("");
+  const [minRound, setMinRound] = useState("");
   const [dragging, setDragging] = useState(false);
   const [problem, setProblem] = useState("");
   const { progress, result, error, start } = useJob<Finding>();
   // Before the next paint, so that a file's name is never seen over another file's verdict.
   useLayoutEffect(
-    () => file && start({ job: "verify", file, genesis, root: root.trim() }),
-    [file, genesis, root],
+    () => file && start({ job: "verify", file, genesis, root: root.trim(), minRound: minRound.trim() }),
+    [file, genesis, root, minRound],
   );
 
   function take(list: FileList | null | undefined): void {
@@ -100,6 +101,16 @@ export function Verifier({ scene, file, onFile }: Props): JSX.Element {
             onInput={(event) => setRoot(event.currentTarget.value)}
             placeholder="optional; for a round, its old root"
             spellcheck={false}
+          />
+        </label>
+        <label>
+          Least round
+          <input
+            value={minRound}
+            onInput={(event) => setMinRound(event.currentTarget.value)}
+            placeholder="optional"
+            inputMode="numeric"
+            size={9}
           />
         </label>
         <button

@@ -28,6 +28,8 @@ export interface VerifyRequest {
   readonly genesis: File | undefined;
   /** A root that the visitor trusts: 64 hex digits, "none", or nothing. */
   readonly root: string;
+  /** The least round that the visitor takes, in decimal, or nothing. */
+  readonly minRound: string;
 }
 
 export interface Finding {

@@ -6,9 +6,7 @@
 
 import { hexToBytes } from "@noble/hashes/utils.js";
 import { equalRoots, type Root } from "../../../spec/1-hashing/suite.js";
-import { verifyEquivocation } from "../../../spec/9-network/evidence.js";
 import type { Genesis } from "../../../spec/9-network/genesis.js";
-import { verifyFullProof } from "../../../spec/9-network/key-proof.js";
 import { type FileKind, kindOf } from "../../../spec/support/frame.js";
 import { count, hex } from "../../../src/cli/text.js";
 import {
@@ -16,10 +14,13 @@ import {
   Rejection,
   verify,
   verifyCheckpoint,
+  verifyEvidence,
   verifyForkEvidence,
+  verifyKeyProof,
 } from "../../../src/entry/verify.js";
 import { MAX_GENESIS_BYTES, parseGenesis } from "../../../src/network/protocol/genesis.js";
-import { EVIDENCE, KEY_PROOF } from "../../../src/network/protocol/proofs.js";
+import { KEY_PROOF } from "../../../src/network/protocol/proofs.js";
+import { demandRound } from "../../../src/verifiers/expectations.js";
 import { takeProofFile } from "../../../src/verifiers/proof-file.js";
 import type { Finding, VerifyRequest } from "./protocol.js";
 
@@ -28,6 +29,8 @@ const MAX_FILE_BYTES = 256e6;
 interface Shown extends Omit<Finding, "verdict"> {
   /** The root that a trusted one is held against, if the file has any. */
   readonly anchor?: readonly [name: string, root: Root];
+  /** The round that a least one is held against, if the file speaks of one. */
+  readonly round?: number;
 }
 
 function ofTree(bytes: Uint8Array): Shown {
@@ -70,27 +73,35 @@ function ofCheckpoint(bytes: Uint8Array, genesis: Genesis): Shown {
       ["history root", hex(historyRoot)],
     ],
     anchor: ["global root", globalRoot],
+    round: rounds,
     caveat: "A checkpoint is not signed: anyone can fold a history of their own from this genesis.",
   };
 }
 
 function ofKeyProof(bytes: Uint8Array, genesis: Genesis): Shown {
   const proof = KEY_PROOF.decode(bytes);
-  const statement = verifyFullProof(genesis, proof);
+  const statement = verifyKeyProof(bytes, genesis, proof.key);
   const value = statement.relation === "inclusion" ? statement.value : null;
   const { globalRoot } = proof.certificate.seal ?? genesis;
   return {
     claim: `This proof shows that the key is ${value === null ? "absent" : "recorded"} as of round ${statement.round}.`,
     facts: [["key", hex(proof.key)], ...valueRows(value), ["global root", hex(globalRoot)]],
     anchor: ["global root", globalRoot],
+    round: statement.round,
+    caveat: statement.retired
+      ? "Its committee is known to have retired, and its keys could have signed this since."
+      : value === null
+        ? "The key may have been recorded since. Give a least round to refuse an old proof."
+        : undefined,
   };
 }
 
 function ofEvidence(bytes: Uint8Array, genesis: Genesis): Shown {
-  const { epoch, round, signers } = verifyEquivocation(genesis, EVIDENCE.decode(bytes));
+  const { epoch, round, signers, key } = verifyEvidence(bytes, genesis);
+  const charge = key === undefined ? "equivocated" : `took back the recorded key ${hex(key)}`;
   return {
-    claim: `This evidence shows that the committee of epoch ${epoch} equivocated at round ${round}.`,
-    facts: signers.map((key, i) => [`signer ${i + 1}`, hex(key)]),
+    claim: `This evidence shows that the committee of epoch ${epoch} ${charge} at round ${round}.`,
+    facts: signers.map((signer, i) => [`signer ${i + 1}`, hex(signer)]),
   };
 }
 
@@ -111,6 +122,7 @@ const OF_A_NETWORK: { [Kind in FileKind]?: typeof ofFork } = {
   checkpoint: ofCheckpoint,
   "key-proof": ofKeyProof,
   evidence: ofEvidence,
+  "key-evidence": ofEvidence,
   "fork-evidence": ofFork,
 };
 
@@ -139,7 +151,15 @@ export async function judge(request: VerifyRequest): Promise<Finding> {
   try {
     const trusted = parseRoot(request.root);
     const genesis = request.genesis && parseGenesis(await read(request.genesis, MAX_GENESIS_BYTES));
-    const { anchor, ...shown } = examine(takeProofFile(await read(request.file, MAX_FILE_BYTES)), genesis);
+    const { anchor, round, ...shown } = examine(
+      takeProofFile(await read(request.file, MAX_FILE_BYTES)),
+      genesis,
+    );
+    if (request.minRound !== "") {
+      if (!/^\d{1,9}$/.test(request.minRound)) throw new InputError("a least round is a whole number");
+      if (round === undefined) throw new InputError("this file has no round to compare with yours");
+      demandRound(round, Number(request.minRound));
+    }
     if (trusted === undefined) return { verdict: "valid", ...shown };
     if (anchor === undefined) throw new InputError("this file has no root to compare with yours");
     const [name, root] = anchor;

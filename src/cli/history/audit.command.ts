@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { minRoundOption } from "../options.js";
 import { reporting } from "../report.js";
 import { examples } from "../text.js";
 
@@ -9,8 +10,9 @@ export function registerAudit(program: Command): void {
     .argument("<checkpoint>", "the checkpoint, from any source, or - for standard input")
     .argument("[proofs...]", "full proofs of keys, and other checkpoints")
     .requiredOption("--genesis <file>", "the network's genesis, from a source that you trust")
-    .option("--archive <dir>", "a network's folder or a mirror, for membership paths; it is not trusted")
+    .option("--archive <dir>", "a network's folder or a mirror, for seals and paths; it is not trusted")
     .option("--evidence <dir>", "where to write the evidence of a conflict", ".")
+    .addOption(minRoundOption())
     .addHelpText(
       "after",
       examples(

@@ -15,6 +15,7 @@ import { MAX_CHECKPOINT_BYTES } from "../../verifiers/fork.js";
 import { writeOutput } from "../files.js";
 import { readGenesisFile } from "../genesis-file.js";
 import { checkpointRows } from "../kinds/checkpoint.js";
+import { RETIRED_NOTE } from "../kinds/key-proof.js";
 import { readProofFile } from "../proof-file.js";
 import type { Report } from "../report.js";
 import { warn } from "../terminal.js";
@@ -24,6 +25,7 @@ interface Flags {
   genesis: string;
   archive?: string;
   evidence: string;
+  minRound?: number;
 }
 
 export async function runAudit(path: string, paths: string[], flags: Flags): Promise<Report> {
@@ -36,7 +38,7 @@ export async function runAudit(path: string, paths: string[], flags: Flags): Pro
       ? undefined
       : (await import("../../network/server/folder.js")).openArchive(flags.archive, genesis);
 
-  const result = auditHistory(checkpoint, genesis, { archive, proofs });
+  const result = auditHistory(checkpoint, genesis, { archive, proofs, minRound: flags.minRound });
   const { findings, conflicts, ...summary } = result;
   const evidence = await Promise.all(conflicts.map((conflict) => writeEvidence(flags.evidence, conflict)));
   const failure = failureOf(result);
@@ -56,8 +58,9 @@ export async function runAudit(path: string, paths: string[], flags: Flags): Pro
       ...table(checkpointRows(result)),
       ...(conflicts.length === 0 ? describeAnchor(result) : []),
       ...findings.flatMap((finding, i) => describe(paths[i], finding, result.rounds)),
-      ...evidence.map(({ kind, round, file }) => {
-        const what = kind === "evidence" ? "the committee equivocated" : "two histories differ";
+      ...evidence.map(({ kind, round, key, file }) => {
+        const cheat = key === undefined ? "the committee equivocated" : "a quorum took back a recorded key";
+        const what = kind === "evidence" ? cheat : "two histories differ";
         return `Evidence that ${what} at round ${round}: ${file ?? "could not be written"}`;
       }),
     ],
@@ -67,21 +70,26 @@ export async function runAudit(path: string, paths: string[], flags: Flags): Pro
 /** The name comes from the content, so no other evidence is overwritten. */
 async function writeEvidence(
   folder: string,
-  { kind, round, evidence }: Conflict,
-): Promise<{ kind: string; round: number; file: string | null }> {
+  { evidence, ...about }: Conflict,
+): Promise<Omit<Conflict, "evidence"> & { file: string | null }> {
+  const { kind, round } = about;
   const file = join(folder, `round-${round}-${hex(sha256(evidence)).slice(0, 16)}.${kind}`);
   try {
     await mkdir(folder, { recursive: true });
     await writeOutput(file, evidence);
-    return { kind, round, file };
+    return { ...about, file };
   } catch (error) {
     // The verdict matters more than the file.
     warn(`rsmt: ${messageOf(error)}; name another folder with --evidence`);
-    return { kind, round, file: null };
+    return { ...about, file: null };
   }
 }
 
-function failureOf({ conflicts, findings }: Audit): { rule: string; reason: string } | undefined {
+function failureOf({
+  conflicts,
+  findings,
+  archiveFault,
+}: Audit): { rule: string; reason: string } | undefined {
   const failure = (rule: string, detail: string): { rule: string; reason: string } => ({
     rule,
     reason: `${rule}: ${detail}`,
@@ -97,21 +105,23 @@ function failureOf({ conflicts, findings }: Audit): { rule: string; reason: stri
   if (rejected > 0) return failure("invalid-proof", `${count(rejected, "proof")} did not verify`);
   if (unplaced > 0)
     return failure("unplaced", `${count(unplaced, "proof")} could not be placed in the checkpoint's history`);
+  if (archiveFault !== null) return failure("unsealed", `the archive could not be compared: ${archiveFault}`);
   return undefined;
 }
 
 function describeAnchor({ rounds, sealedRounds, archiveFault }: Audit): string[] {
   if (rounds === 0) return [];
-  if (sealedRounds > 0)
-    return [
-      `A quorum sealed this very history${sealedRounds < rounds ? `, up to round ${sealedRounds}` : ""}.`,
-    ];
+  if (sealedRounds > 0) return ["A quorum sealed this very history."];
   return [
     `Not checked: that a quorum sealed all of this history. ${archiveFault === null ? "That takes --archive." : `The archive did not show it: ${archiveFault}`}`,
   ];
 }
 
-function describe(path: string, { standing, round, reason, statement }: Finding, rounds: number): string[] {
+function describe(
+  path: string,
+  { standing, round, reason, statement, retired }: Finding,
+  rounds: number,
+): string[] {
   if (standing === "rejected") return [`${path}: rejected. ${reason}`];
   const verdict = {
     proven:
@@ -126,5 +136,5 @@ function describe(path: string, { standing, round, reason, statement }: Finding,
     statement === undefined
       ? `A checkpoint of round ${round}.`
       : `Key ${hex(statement.key)} ${statement.relation === "inclusion" ? "is" : "was not"} recorded as of round ${round}.`;
-  return [`${path}: ${standing}`, ...table([[claim], [verdict]])];
+  return [`${path}: ${standing}`, ...table([[claim], [verdict], ...(retired ? [[RETIRED_NOTE]] : [])])];
 }

@@ -13,7 +13,7 @@ import {
 import { FOLDABLE_PROFILE, LOG_HEIGHTS, PROGRAM_NAMES } from "../../../recursion/history/protocol.js";
 import { programsDigest, verifyHistoryProof } from "../../../recursion/history/verifier.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
-import { demand } from "../../verifiers/expectations.js";
+import { demand, demandRound } from "../../verifiers/expectations.js";
 import { readGenesisFile } from "../genesis-file.js";
 import { count, hex, table } from "../text.js";
 import type { KindHandler } from "./handler.js";
@@ -31,11 +31,12 @@ export function checkpointRows(statement: CheckpointStatement): string[][] {
 }
 
 export const checkpointHandler: KindHandler = {
-  checks: ["genesis", "root"],
+  checks: ["genesis", "root", "minRound"],
   async verify(bytes, expected) {
     const genesis = expected.genesis === undefined ? undefined : await readGenesisFile(expected.genesis);
     const statement = verifyHistoryProof(bytes, genesis);
     demand("root", statement.globalRoot, expected.root);
+    demandRound(statement.rounds, expected.minRound);
     const anchored = genesis !== undefined;
     return {
       json: { ...statement, anchored },

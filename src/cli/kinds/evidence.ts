@@ -1,33 +1,36 @@
 /**
- * `verify` and `inspect` of evidence that a committee equivocated.
+ * `verify` and `inspect` of evidence that a quorum cheated: two seals, or two proofs of one key.
  *
  * @module
  */
-import { type Evidence, verifyEquivocation } from "../../../spec/9-network/evidence.js";
 import type { Genesis } from "../../../spec/9-network/genesis.js";
-import { EVIDENCE } from "../../network/protocol/proofs.js";
+import { answerOf } from "../../network/protocol/answer.js";
+import { EVIDENCE, KEY_EVIDENCE } from "../../network/protocol/proofs.js";
+import { verifyEvidence } from "../../verifiers/key-proof.js";
 import { readGenesisFile } from "../genesis-file.js";
 import { count, hex, table } from "../text.js";
 import type { KindHandler, KindReport } from "./handler.js";
 
-/** Verifies the evidence, and names the signers. */
-export function reportEvidence(genesis: Genesis, evidence: Evidence): KindReport {
-  const { epoch, round, signers } = verifyEquivocation(genesis, evidence);
+/** Verifies evidence of either kind, and names the guilty. */
+export function reportEvidence(genesis: Genesis, file: Uint8Array): KindReport {
+  const { epoch, round, signers, key } = verifyEvidence(file, genesis);
+  const charge = key === undefined ? "equivocated" : `took back the recorded key ${hex(key)}`;
+  const guilty =
+    signers.length === 0
+      ? "No validator signed both seals within one term of office, so none is accused."
+      : `${count(signers.length, "validator")} signed both seals:`;
   return {
-    json: { epoch, round, signers },
+    json: { epoch, round, signers, key },
     text: [
-      `Valid: the committee of epoch ${epoch} equivocated at round ${round}. ${count(signers.length, "validator")} signed both seals:`,
-      ...table(signers.map((key) => [hex(key)])),
+      `Valid: the committee of epoch ${epoch} ${charge} at round ${round}. ${guilty}`,
+      ...table(signers.map((signer) => [hex(signer)])),
     ],
   };
 }
 
 export const evidenceHandler: KindHandler = {
   checks: ["genesis"],
-  async verify(bytes, expected) {
-    const evidence = EVIDENCE.decode(bytes);
-    return reportEvidence(await readGenesisFile(expected.genesis), evidence);
-  },
+  verify: async (bytes, expected) => reportEvidence(await readGenesisFile(expected.genesis), bytes),
   inspect(bytes) {
     const { first, second } = EVIDENCE.decode(bytes);
     const seals = [first, second].map(({ votes, ...statement }) => ({
@@ -45,6 +48,22 @@ export const evidenceHandler: KindHandler = {
       text: [
         "Evidence. It claims that these two seals conflict.",
         ...table([["epoch", "round", "global root", "signers"], ...rows]),
+      ],
+    };
+  },
+};
+
+export const keyEvidenceHandler: KindHandler = {
+  ...evidenceHandler,
+  inspect(bytes) {
+    const { earlier, later } = KEY_EVIDENCE.decode(bytes);
+    const sides = [earlier, later].map((proof) => ({ key: proof.key, ...answerOf(proof) }));
+    const rows = sides.map(({ round, key, value }) => [round, hex(key), value ?? "absent"]);
+    return {
+      json: { sides },
+      text: [
+        "Evidence. It claims that the second proof takes back what the first shows.",
+        ...table([["round", "key", "value"], ...rows]),
       ],
     };
   },

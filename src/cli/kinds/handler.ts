@@ -23,6 +23,9 @@ export interface Expectations {
   trustBase?: string;
   /** The hash of the transaction that spent a state; `null` expects the state to be unspent. */
   transaction?: Uint8Array | null;
+  minRound?: number;
+  /** The path of a file that `net certify` keeps. */
+  knowledge?: string;
 }
 
 /** `json` holds the fields of the kind; the commands add `kind`, and `verify` adds `valid`. */

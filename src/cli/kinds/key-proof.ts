@@ -4,11 +4,13 @@
  * @module
  */
 import type { Genesis } from "../../../spec/9-network/genesis.js";
-import { type KeyProof, verifyFullProof } from "../../../spec/9-network/key-proof.js";
+import type { KeyProof } from "../../../spec/9-network/key-proof.js";
 import { nameOf } from "../../../spec/9-network/scheme.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
-import { KEY_PROOF } from "../../network/protocol/proofs.js";
+import { KEY_PROOF, MAX_PROOF_FILE_BYTES } from "../../network/protocol/proofs.js";
 import { demand } from "../../verifiers/expectations.js";
+import { type VerifiedKey, verifyKeyProof } from "../../verifiers/key-proof.js";
+import { readInput } from "../files.js";
 import { readGenesisFile } from "../genesis-file.js";
 import { count, hex, table } from "../text.js";
 import type { KindHandler, KindReport } from "./handler.js";
@@ -62,22 +64,35 @@ function describe(
   };
 }
 
-/** Verifies the proof, and says what it shows. */
-export function reportKeyProof(genesis: Genesis, proof: KeyProof): KindReport {
-  verifyFullProof(genesis, proof);
+export const RETIRED_NOTE =
+  "Its committee is known to have retired, and its keys could have signed this since. An audit settles that.";
+
+/** Says what a verified proof shows. */
+export function reportKeyProof(genesis: Genesis, file: Uint8Array, { retired }: VerifiedKey): KindReport {
+  const proof = KEY_PROOF.decode(file);
   const { json, text } = describe(proof, (claim) => `Valid: ${claim}.`);
   const { alpha, globalRoot } = proof.certificate.seal ?? genesis;
-  return { json: { ...json, alpha, globalRoot, genesis: genesis.digest }, text };
+  return {
+    json: { ...json, alpha, globalRoot, genesis: genesis.digest, retired: retired ?? false },
+    text: retired ? [...text, RETIRED_NOTE] : text,
+  };
+}
+
+/** A client's saved knowledge is mostly its Trust Base, as a proof is. */
+export function readKnowledge(path: string): Promise<Uint8Array> {
+  return readInput(path, MAX_PROOF_FILE_BYTES);
 }
 
 export const keyProofHandler: KindHandler = {
-  checks: ["genesis", "key", "root"],
-  async verify(bytes, expected) {
-    const proof = KEY_PROOF.decode(bytes);
+  checks: ["genesis", "key", "value", "root", "minRound", "knowledge"],
+  async verify(bytes, { minRound, ...expected }) {
+    const { key, certificate } = KEY_PROOF.decode(bytes);
     const genesis = await readGenesisFile(expected.genesis);
-    demand("key", proof.key, expected.key);
-    demand("root", (proof.certificate.seal ?? genesis).globalRoot, expected.root);
-    return reportKeyProof(genesis, proof);
+    const known = expected.knowledge === undefined ? undefined : await readKnowledge(expected.knowledge);
+    demand("root", (certificate.seal ?? genesis).globalRoot, expected.root);
+    const shown = verifyKeyProof(bytes, genesis, expected.key ?? key, { known, minRound });
+    demand("value", shown.relation === "inclusion" ? shown.value : null, expected.value);
+    return reportKeyProof(genesis, bytes, shown);
   },
   inspect: (bytes) =>
     describe(KEY_PROOF.decode(bytes), (claim) => `A key's full proof. It claims that ${claim}.`),

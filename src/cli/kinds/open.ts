@@ -16,6 +16,7 @@ const HANDLERS: { [Kind in FileKind]?: () => Promise<KindHandler> } = {
   certificate: async () => (await import("./certificate.js")).certificateHandler,
   "key-proof": async () => (await import("./key-proof.js")).keyProofHandler,
   evidence: async () => (await import("./evidence.js")).evidenceHandler,
+  "key-evidence": async () => (await import("./evidence.js")).keyEvidenceHandler,
   checkpoint: async () => (await import("./checkpoint.js")).checkpointHandler,
   "fork-evidence": async () => (await import("./fork-evidence.js")).forkEvidenceHandler,
 };

@@ -3,6 +3,7 @@ import { PROFILES } from "../../../air/profiles.js";
 import { Rejection } from "../../../spec/support/rejection.js";
 import {
   keyFromArgument,
+  minRoundOption,
   type RootArgument,
   rootArgument,
   rootFromArgument,
@@ -14,7 +15,8 @@ import { examples } from "../text.js";
 import type { Expectations } from "./handler.js";
 import { openFile } from "./open.js";
 
-interface Options extends Pick<Expectations, "suite" | "profile" | "genesis" | "trustBase"> {
+interface Options
+  extends Pick<Expectations, "suite" | "profile" | "genesis" | "trustBase" | "minRound" | "knowledge"> {
   old?: RootArgument;
   new?: RootArgument;
   root?: RootArgument;
@@ -53,6 +55,8 @@ export function registerVerify(program: Command): void {
       "the transaction that must have spent that state; none if unspent",
       rootArgument,
     )
+    .addOption(minRoundOption())
+    .option("--knowledge <file>", "what net certify has learnt, to hold a key's full proof against")
     .addHelpText(
       "after",
       examples(

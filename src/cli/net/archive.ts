@@ -86,7 +86,11 @@ export async function runReplay(folder: string, options: { genesis?: string }): 
   });
 }
 
-export async function mirror(from: string, folder: string, options: { genesis?: string }): Promise<Report> {
+export async function mirror(
+  from: string,
+  folder: string,
+  options: { genesis?: string; skip?: boolean },
+): Promise<Report> {
   const source = /^https?:\/\//i.test(from) ? remoteArchive(from) : openArchive(from);
   const claimed = await source.file("genesis.json");
   if (claimed === undefined) throw new InputError(`${from} serves no archive`);
@@ -104,18 +108,30 @@ export async function mirror(from: string, folder: string, options: { genesis?: 
   if (!isBegun && options.genesis === undefined)
     warn("rsmt: without --genesis, the source's own genesis is taken on trust");
   const copy = isBegun ? openArchive(folder, genesis) : new Archive(folder, genesis);
-  const before = copy.rounds;
+  const { rounds: before, pruned: prunedBefore } = copy;
   return namingTheRound(async () => {
-    await mirrorArchive(source, copy, proofVerifier(genesis), progress);
+    await mirrorArchive(source, copy, proofVerifier(genesis), {
+      skip: options.skip ? "seal" : "checkpoint",
+      onRound: progress,
+    });
     await adoptCheckpoint(source, copy).catch((error) => {
       if (!(error instanceof Rejection || error instanceof InputError)) throw error;
       warn(`rsmt: the source's checkpoint was not taken: ${error.message}`);
     });
     const summary = copy.summary();
+    const filled = Math.max(0, prunedBefore - summary.pruned);
+    const { gapFrom } = copy;
+    const gap = gapFrom < summary.pruned ? { from: gapFrom + 1, to: summary.pruned } : null;
     return {
-      json: { ...summary, added: summary.rounds - before, genesis: genesis.digest },
+      json: { ...summary, added: summary.rounds - before, filled, gap, genesis: genesis.digest },
       text: [
         `The mirror gained ${count(summary.rounds - before, "round")}, and ends at round ${summary.rounds}.`,
+        ...(filled === 0 ? [] : [`It also got ${count(filled, "round")} that it had skipped.`]),
+        ...(gap === null
+          ? []
+          : [
+              `It serves no proofs of rounds ${gap.from} to ${gap.to}, until a source that has them is mirrored.`,
+            ]),
       ],
     };
   });

@@ -4,6 +4,7 @@ import {
   backendOption,
   bytes32Argument,
   integerArgument,
+  minRoundOption,
   profileOption,
   suiteOption,
   threadsOption,
@@ -112,11 +113,13 @@ export function registerNet(program: Command): void {
     .requiredOption("--out <file>", "where to write the proof")
     .option("--url <url>", `${AT_URL}; repeat it if the shards run apart`, listOf(String))
     .option("--wait <seconds>", "with --url, await an absent key for this long", integerArgument(0, 60))
+    .addOption(minRoundOption())
+    .option("--knowledge <file>", "hold the proof against what earlier runs learnt, and add to that")
     .action(reporting(async (dir, key, options) => (await keys()).certifyInNetwork(dir, key, options)));
 
   net
     .command("evidence")
-    .description("write the evidence of equivocation that two conflicting key proofs give")
+    .description("write the evidence that two conflicting key proofs give")
     .argument("<first>", "a key's full proof")
     .argument("<second>", "another")
     .requiredOption("--genesis <file>", "the network's genesis")
@@ -142,6 +145,7 @@ export function registerNet(program: Command): void {
     .argument("<source>", "a service's URL, a network's folder, or an archive")
     .argument("<dir>", "the folder of the copy")
     .option("--genesis <file>", "the genesis that the source must belong to")
+    .option("--skip", "pass the source's pruned rounds on a quorum's seal, if no checkpoint proves them")
     .action(reporting(async (source, dir, options) => (await archive()).mirror(source, dir, options)));
 
   net

@@ -10,7 +10,8 @@ import { InputError } from "../../base/input-error.js";
 import type { BatchRow } from "../../batch/read.js";
 import { NetworkClient } from "../../network/client/client.js";
 import { Endpoint } from "../../network/client/endpoint.js";
-import { errorOf } from "../../network/protocol/http.js";
+import { Unavailable } from "../../network/protocol/errors.js";
+import { errorOf, type RequestOutcome } from "../../network/protocol/http.js";
 import { MAX_VALUE_BYTES } from "../../network/protocol/parts.js";
 import { type NetworkStatus, networkStatus } from "../../network/protocol/status.js";
 import { adminToken, readGenesis } from "../../network/server/folder.js";
@@ -109,15 +110,23 @@ export async function submit(
   const refused: BatchRow[] = [];
   for (let [left, stalled] = [rows, 0]; left.length > 0; ) {
     const again: BatchRow[] = [];
-    for (const [i, outcome] of (await client.submitAll(left)).entries()) {
+    let pauseMs = 1000;
+    const outcomes = await client.submitAll(left).catch((error): RequestOutcome[] => {
+      // Someone is there, and has said when to come back.
+      if (!(error instanceof Unavailable) || error.retryAfterMs === undefined) throw error;
+      if (error.retryAfterMs > 1000 * PATIENCE_SECONDS) throw error;
+      pauseMs = Math.max(pauseMs, error.retryAfterMs);
+      return left.map(() => ({ result: "failed", status: 503, error: error.message }));
+    });
+    for (const [i, outcome] of outcomes.entries()) {
       if (outcome.result !== "failed") tally[outcome.result === "queued" ? "queued" : "recorded"]++;
       else if (outcome.rule === "conflict") refused.push(left[i]);
       else if (outcome.status === 503 && stalled < PATIENCE_SECONDS) again.push(left[i]);
       else throw errorOf(outcome);
     }
-    [left, stalled] = [again, again.length === left.length ? stalled + 1 : 0];
+    [left, stalled] = [again, again.length === left.length ? stalled + pauseMs / 1000 : 0];
     showProgress("waiting for room in the queue", 1 - left.length / rows.length);
-    if (left.length > 0) await sleep(1000);
+    if (left.length > 0) await sleep(pauseMs);
   }
   const conflicts = describeConflicts(refused.sort((a, b) => a.line - b.line));
   return explain({

@@ -1,33 +1,92 @@
 /**
- * The typed client. It sends each key to the service that has its shard, and believes no proof that it has
- * not verified from the genesis.
+ * The typed client. It believes no proof that it has not verified from the genesis and held against all that it
+ * knows, and it never goes back to an earlier round of a shard.
  *
  * @module
  */
 import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
-import { isKey } from "../../../spec/1-hashing/suite.js";
 import type { Genesis } from "../../../spec/9-network/genesis.js";
-import { covers, isPrefix, type Prefix } from "../../../spec/9-network/scheme.js";
-import type { TrustBase } from "../../../spec/9-network/trust-base.js";
+import type { KeyProof } from "../../../spec/9-network/key-proof.js";
+import { MAX_PREFIX_BITS } from "../../../spec/9-network/scheme.js";
+import { formatBits } from "../../../spec/primitives/bits.js";
 import { Rejection } from "../../../spec/support/rejection.js";
+import { takeBytes } from "../../base/arguments.js";
+import { within } from "../../base/deadline.js";
 import { InputError } from "../../base/input-error.js";
-import { type VerifiedKey, verifyKeyProof } from "../../verifiers/key-proof.js";
-import { Misdirected, Unavailable } from "../protocol/errors.js";
-import { MAX_BATCH_REQUESTS, MAX_JSON_BYTES, type RequestOutcome } from "../protocol/http.js";
+import { checkGenesisArgument, checkNumericOptions, demand } from "../../verifiers/expectations.js";
+import { acceptTestimony, type VerifiedKey } from "../../verifiers/key-proof.js";
+import { Contradicted, Knowledge } from "../../verifiers/knowledge.js";
+import { MAX_WAIT_MS, type RequestOutcome } from "../protocol/http.js";
 import { KEY_PROOF } from "../protocol/proofs.js";
 import type { Admission, Request } from "../protocol/request.js";
 import type { ServiceStatus } from "../protocol/status.js";
-import { Endpoint } from "./endpoint.js";
+import type { Endpoint } from "./endpoint.js";
+import { type Inquiry, Lagging, Services } from "./services.js";
+import { letterOf, sendAll, sendOne } from "./submission.js";
+
+/** The time for one exchange with the services, where the caller names none. */
+const TIMEOUT_MS = 30_000;
+/** How long after the end of a wait its answer may take. */
+const GRACE_MS = 1500;
+/** How often a service that lags is asked again. */
+const POLL_MS = 100;
 
 /** A verified statement, with the file that proves it to anyone who has the genesis. */
 export type ProvedKey = VerifiedKey & { readonly proof: Uint8Array };
 
-function toJson({ key, value, credential }: Request): object {
-  return { key: bytesToHex(key), value: bytesToHex(value), credential };
+export interface CallOptions {
+  /** Ends the call, which then throws the signal's reason. */
+  readonly signal?: AbortSignal;
+  /** After this long the call throws `Unavailable`. By default each exchange with the services has 30 s. */
+  readonly timeoutMs?: number;
+}
+
+export interface ProveKeyOptions extends CallOptions {
+  /** How long to wait for an absent key, or for a service that lags. The default deadline is then 1.5 s later. */
+  readonly waitMs?: number;
+  /** An answer from before this round is not taken. */
+  readonly minRound?: number;
+}
+
+/** Starts the clock of a call, and gives the limits of each of its exchanges. */
+function limitsOf(
+  signal: AbortSignal | undefined,
+  timeoutMs: number | undefined,
+): () => Pick<Inquiry<unknown>, "signal" | "timeoutMs"> {
+  if (signal !== undefined && typeof signal?.throwIfAborted !== "function") {
+    throw new InputError("the signal must be an AbortSignal");
+  }
+  const start = performance.now();
+  return () => ({
+    signal,
+    timeoutMs:
+      timeoutMs === undefined ? TIMEOUT_MS : Math.max(0, Math.ceil(start + timeoutMs - performance.now())),
+  });
+}
+
+function takeOptions(options: CallOptions): ReturnType<typeof limitsOf> {
+  checkNumericOptions(options, "timeoutMs");
+  return limitsOf(options.signal, options.timeoutMs);
+}
+
+async function fetchProof(
+  endpoint: Endpoint,
+  key: Uint8Array,
+  waitMs: number,
+  signal: AbortSignal,
+): Promise<KeyProof> {
+  const path = `/v1/proofs/${bytesToHex(key)}?wait=${waitMs}`;
+  const { proof: hex } = await endpoint.json<{ proof?: unknown }>(path, { signal });
+  if (typeof hex !== "string" || hex.length % 2 === 1 || /[^0-9a-f]/.test(hex)) {
+    throw new Rejection("encoding", "the service's proof is not hex");
+  }
+  const proof = KEY_PROOF.decode(hexToBytes(hex));
+  demand("key", proof.key, key);
+  return proof;
 }
 
 /**
- * A client of one network, at one service or at one for each group of shards.
+ * A client of one network. Give it the URL of every service: one for each group of shards, and any replicas.
  *
  * @example
  * ```ts
@@ -38,118 +97,115 @@ function toJson({ key, value, credential }: Request): object {
  */
 export class NetworkClient {
   readonly genesis: Genesis;
-  readonly #endpoints: Endpoint[];
-  /** Who serves which prefix. A split keeps it true; a shard that moves is looked for again. */
-  readonly #routes = new Map<Prefix, Endpoint>();
-  /** The longest that has been verified. */
-  #trustBase: TrustBase = [];
+  readonly #services: Services;
+  #knowledge: Knowledge;
 
   constructor(genesis: Genesis, ...urls: string[]) {
-    if (urls.length === 0) throw new InputError("a client needs the URL of a service");
+    checkGenesisArgument(genesis);
     this.genesis = genesis;
-    this.#endpoints = urls.map((url) => new Endpoint(url));
+    this.#services = new Services(genesis, urls);
+    this.#knowledge = new Knowledge(genesis);
   }
 
-  /** What the first service says of itself. Unlike a proof, it is not verified. */
-  status(): Promise<ServiceStatus> {
-    return this.#statusOf(this.#endpoints[0]);
+  /** A client that knows what another knew when it was saved. Keep those bytes as safe from change as the genesis. */
+  static restore(saved: Uint8Array, genesis: Genesis, ...urls: string[]): NetworkClient {
+    const client = new NetworkClient(genesis, ...urls);
+    client.#knowledge = Knowledge.restore(genesis, takeBytes(saved, "the saved knowledge"));
+    return client;
+  }
+
+  /** All that this client has learnt, for `restore` or for `verifyKeyProof`. */
+  save(): Uint8Array {
+    return this.#knowledge.save();
+  }
+
+  /** What the first service that answers says of itself. Unlike a proof, it is not verified. */
+  async status(options: CallOptions = {}): Promise<ServiceStatus> {
+    const services = this.#services;
+    const limits = takeOptions(options)();
+    return services.firstAnswer({
+      ...limits,
+      ask: (endpoint, signal) => services.statusOf(endpoint, signal),
+    });
   }
 
   /**
    * Resolves once the shard has the request on its disk. Throws a `Rejection` if the key has another value,
    * and `Unavailable` if the request should be sent again later, which is always safe.
    */
-  submit(request: Request): Promise<Admission> {
-    return this.#ask(request.key, async (endpoint) => {
-      return (await endpoint.json<{ result: Admission }>("/v1/requests", { body: toJson(request) })).result;
-    });
+  async submit(request: Request, options: CallOptions = {}): Promise<Admission> {
+    return sendOne(this.#services, letterOf(request, "the request"), takeOptions(options));
   }
 
   /** Submits many requests in few calls, and gives an outcome for each, in order. */
-  async submitAll(requests: readonly Request[]): Promise<RequestOutcome[]> {
-    const calls = new Map<Endpoint, { positions: number[]; bytes: number }[]>();
-    for (const [at, request] of requests.entries()) {
-      const endpoint = await this.#endpointOf(request.key);
-      const parts = calls.get(endpoint) ?? [];
-      calls.set(endpoint, parts);
-      // JSON spells a character in at most six bytes.
-      const bytes = 128 + 2 * request.value.length + 6 * (request.credential?.length ?? 0);
-      const last = parts.at(-1);
-      if (
-        last === undefined ||
-        last.positions.length === MAX_BATCH_REQUESTS ||
-        last.bytes + bytes > MAX_JSON_BYTES
-      ) {
-        parts.push({ positions: [at], bytes });
-      } else {
-        last.positions.push(at);
-        last.bytes += bytes;
-      }
-    }
-    const all: RequestOutcome[] = new Array(requests.length);
-    const sending = [...calls].map(async ([endpoint, parts]) => {
-      for (const { positions } of parts) {
-        const body = { requests: positions.map((at) => toJson(requests[at])) };
-        const { outcomes } = await endpoint.json<{ outcomes?: RequestOutcome[] }>("/v1/batches", { body });
-        if (outcomes?.length !== positions.length)
-          throw new Unavailable(`${endpoint.url} left requests unanswered`);
-        for (const [i, at] of positions.entries()) all[at] = outcomes[i];
-      }
-    });
-    await Promise.all(sending);
-    if (all.some((outcome) => outcome.result === "failed" && outcome.status === 421)) this.#routes.clear();
-    return all;
+  async submitAll(requests: readonly Request[], options: CallOptions = {}): Promise<RequestOutcome[]> {
+    if (!Array.isArray(requests)) throw new InputError("the requests must be an array");
+    const letters = Array.from(requests, (request, i) => letterOf(request, `request ${i}`));
+    return sendAll(this.#services, letters, takeOptions(options));
   }
 
-  /** Fetches and verifies a key's proof. With `waitMs`, a key that is absent is awaited for up to that long. */
-  async prove(key: Uint8Array, { waitMs = 0 } = {}): Promise<ProvedKey> {
-    const path = `/v1/proofs/${bytesToHex(key)}?wait=${waitMs}`;
-    const { proof: hex } = await this.#ask(key, (endpoint) => endpoint.json<{ proof?: unknown }>(path));
-    if (typeof hex !== "string" || hex.length % 2 === 1 || /[^0-9a-f]/.test(hex)) {
-      throw new Rejection("encoding", "the service's proof is not hex");
-    }
-    const file = hexToBytes(hex);
-    const verified = verifyKeyProof(file, this.genesis, key, this.#trustBase);
-    this.#trustBase = verified.trustBase;
-    // The file's copies of the known epochs were not checked, and whoever gets it next will need them.
-    const proof = KEY_PROOF.decode(file);
-    const trustBase = verified.trustBase.slice(0, proof.certificate.seal?.epoch ?? 0);
-    return { ...verified, proof: KEY_PROOF.encode({ ...proof, trustBase }) };
-  }
+  /**
+   * Fetches and verifies a key's proof. Throws `Contradicted`, with the evidence, if it conflicts with what this
+   * client knows, and `Unavailable` if every service of the shard is behind that.
+   */
+  async prove(key: Uint8Array, options: ProveKeyOptions = {}): Promise<ProvedKey> {
+    const own = takeBytes(key, "the key", 32);
+    checkNumericOptions(options, "timeoutMs", "waitMs", "minRound");
+    const { waitMs = 0, minRound = 0, timeoutMs = waitMs > 0 ? waitMs + GRACE_MS : undefined } = options;
+    const limits = limitsOf(options.signal, timeoutMs);
+    const until = performance.now() + waitMs;
+    const waitLeft = (): number => Math.max(0, Math.ceil(until - performance.now()));
 
-  async #ask<T>(key: Uint8Array, call: (endpoint: Endpoint) => Promise<T>): Promise<T> {
-    try {
-      return await call(await this.#endpointOf(key));
-    } catch (error) {
-      if (!(error instanceof Misdirected)) throw error;
-      this.#routes.clear();
-      return call(await this.#endpointOf(key));
-    }
-  }
-
-  async #statusOf(endpoint: Endpoint): Promise<ServiceStatus> {
-    const status = await endpoint.json<ServiceStatus>("/v1/status");
-    if (status.genesis !== bytesToHex(this.genesis.digest)) {
-      throw new Rejection("network", `${endpoint.url} serves another network`);
-    }
-    return status;
-  }
-
-  async #endpointOf(key: Uint8Array): Promise<Endpoint> {
-    if (!isKey(this.genesis.suite, key)) throw new InputError("a key is 32 bytes");
-    const known = (): Endpoint | undefined => [...this.#routes].find(([prefix]) => covers(prefix, key))?.[1];
-    let failure: unknown;
-    for (const endpoint of this.#endpoints) {
-      if (known() !== undefined) break;
+    for (;;) {
+      const isLastWait = waitLeft() <= MAX_WAIT_MS;
       try {
-        const { serving } = await this.#statusOf(endpoint);
-        for (const { prefix } of serving) if (isPrefix(prefix)) this.#routes.set(prefix, endpoint);
+        const proved = await this.#services.firstAnswer({
+          bits: formatBits(own, MAX_PREFIX_BITS),
+          ...limits(),
+          // No other service can make up for a quorum that cheats.
+          isAnswer: (error) => error instanceof Contradicted,
+          ask: (endpoint, signal) =>
+            this.#freshProof(endpoint.url, own, minRound, () =>
+              fetchProof(endpoint, own, Math.min(waitLeft(), MAX_WAIT_MS), signal),
+            ),
+        });
+        if (isLastWait || proved.relation === "inclusion") return proved;
       } catch (error) {
-        failure ??= error;
+        if (!(error instanceof Lagging) || Math.min(waitLeft(), limits().timeoutMs) < 2 * POLL_MS)
+          throw error;
+      }
+      await within(
+        POLL_MS,
+        options.signal,
+        (signal) => new Promise((wake) => signal.addEventListener("abort", wake)),
+      );
+    }
+  }
+
+  async #freshProof(
+    url: string,
+    key: Uint8Array,
+    minRound: number,
+    fetch: () => Promise<KeyProof>,
+  ): Promise<ProvedKey> {
+    const knowledge = this.#knowledge;
+    const bits = formatBits(key, MAX_PREFIX_BITS);
+    for (;;) {
+      const leastAtStart = knowledge.leastRound(bits);
+      const testimony = knowledge.examine(await fetch());
+      const { proof, statement, trustBase } = testimony;
+      // Otherwise a service could hide a key behind an old round, or a retired quorum sign what it likes for one.
+      const least = Math.max(minRound, knowledge.leastRound(proof.certificate.prefix));
+      if (statement.round >= least) {
+        // The file has the client's own copies of the known epochs, and any handover after them, which may be evidence.
+        return { ...acceptTestimony(knowledge, testimony), proof: KEY_PROOF.encode({ ...proof, trustBase }) };
+      }
+      // An answer that another overtook on its way is no sign of lag.
+      if (knowledge.leastRound(bits) === leastAtStart) {
+        throw new Lagging(
+          `${url} answers for round ${statement.round}, and the client needs round ${least} or later`,
+        );
       }
     }
-    const endpoint = known();
-    if (endpoint === undefined) throw failure ?? new Misdirected("none of the services has the key's shard");
-    return endpoint;
   }
 }

@@ -4,6 +4,8 @@
  *
  * @module
  */
+import { isBytes } from "../../../spec/primitives/bits.js";
+import { within } from "../../base/deadline.js";
 import { InputError } from "../../base/input-error.js";
 import { messageOf, Unavailable } from "../protocol/errors.js";
 import { BINARY, errorOf, type Failure, MAX_WAIT_MS } from "../protocol/http.js";
@@ -44,6 +46,7 @@ export class Endpoint {
   readonly #timeoutMs: number;
 
   constructor(url: string, timeoutMs = 2 * MAX_WAIT_MS) {
+    if (typeof url !== "string") throw new InputError("the URL of a service must be a string");
     if (!/^https?:\/\//i.test(url) || !URL.canParse(url))
       throw new InputError(`${url} is not an http or https URL`);
     this.url = url.replace(/\/+$/, "");
@@ -52,38 +55,34 @@ export class Endpoint {
 
   /** The answer's bytes, or nothing if the service has nothing at that path. */
   async find(path: string, { body, token, signal, ...more }: Call = {}): Promise<Uint8Array | undefined> {
-    signal?.throwIfAborted();
-    const isBinary = body instanceof Uint8Array;
+    const isBinary = isBytes(body);
     const headers = { ...more.headers };
     if (body !== undefined) headers["content-type"] = isBinary ? BINARY : "application/json";
     if (token !== undefined) headers.authorization = `Bearer ${token}`;
 
-    const call = new AbortController();
-    const abort = (): void => call.abort(new Error("it took too long"));
-    const timer = setTimeout(abort, this.#timeoutMs);
-    signal?.addEventListener("abort", abort);
-    let [status, bytes]: [number, Uint8Array] = [0, new Uint8Array()];
-    try {
+    const exchange = async (limit: AbortSignal): Promise<[Response, Uint8Array]> => {
       const response = await fetch(this.url + path, {
         method: body === undefined ? "GET" : "POST",
         body: isBinary ? (body as BodyInit) : JSON.stringify(body),
         headers,
-        redirect: "error",
-        signal: call.signal,
+        // Not "error", under which Node's fetch fails on any 421 to a POST.
+        redirect: "manual",
+        signal: limit,
       });
-      [status, bytes] = [response.status, await readBounded(response)];
-    } catch (cause) {
-      call.abort();
+      return [response, await readBounded(response)];
+    };
+    const [response, bytes] = await within(this.#timeoutMs, signal, exchange).catch((cause) => {
       signal?.throwIfAborted();
-      throw new Unavailable(`no answer from ${this.url}: ${messageOf((cause as Error).cause ?? cause)}`, {
-        cause,
-      });
-    } finally {
-      clearTimeout(timer);
-      signal?.removeEventListener("abort", abort);
-    }
+      throw new Unavailable(`no answer from ${this.url}: ${messageOf(cause?.cause ?? cause)}`, { cause });
+    });
+    const { status } = response;
     if (status === 404) return undefined;
-    if (status >= 300) throw errorOf({ ...parseObject(bytes), status } as Failure);
+    // A browser shows a redirect as status 0.
+    if (!response.ok && status < 400)
+      throw new Unavailable(`${this.url} answered with a redirect, which is not followed`);
+    if (!response.ok) {
+      throw errorOf({ ...parseObject(bytes), status } as Failure, response.headers.get("retry-after"));
+    }
     return bytes;
   }
 

@@ -4,6 +4,7 @@
  * @module
  */
 import { isHeaderWord } from "../../../spec/9-network/hash.js";
+import { takeBytes } from "../../base/arguments.js";
 import { InputError } from "../../base/input-error.js";
 import type { ArchiveSource, ArchiveSummary } from "../protocol/archive-layout.js";
 import type { CoreLink } from "../protocol/core-link.js";
@@ -44,7 +45,8 @@ export function remoteCore(...urls: string[]): CoreLink {
     }
   }
   return {
-    submit: (body, signal) => ask("/v1/core/transactions", { body, signal }),
+    submit: async (transaction, signal) =>
+      ask("/v1/core/transactions", { body: takeBytes(transaction, "the transaction"), signal }),
     latest: (signal) => ask("/v1/core/state", { signal }),
   };
 }

@@ -10,12 +10,19 @@
  * @example
  * ```ts
  * await client.submit({ key, value }).catch((error) => {
- *   if (error instanceof Unavailable) console.log("try again in a second");
+ *   if (error instanceof Unavailable) console.log(`try again in ${error.retryAfterMs ?? 1000} ms`);
  * });
  * ```
  */
 export class Unavailable extends Error {
   override readonly name = "Unavailable";
+  /** How long the other side asked to be left alone, by its `Retry-After`. */
+  readonly retryAfterMs: number | undefined;
+
+  constructor(message?: string, options?: ErrorOptions & { retryAfterMs?: number }) {
+    super(message, options);
+    this.retryAfterMs = options?.retryAfterMs;
+  }
 }
 
 /**

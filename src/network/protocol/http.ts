@@ -44,13 +44,34 @@ export function failureOf(error: unknown): Failure | undefined {
   return undefined;
 }
 
-/** The error that a failure stands for. Its fields come from the other side, so each is made a string. */
-export function errorOf({ status, error, rule, detail, statement }: Failure): Error {
-  const message = String(error ?? `status ${status}`);
-  // A later release may name a rule that this one does not know.
-  const known = REJECTION_RULES.find((name) => name === rule) ?? "refused";
-  if (rule !== undefined && status < 500)
-    return new Rejection(known, String(detail), statement && String(statement));
-  if (status === 421) return new Misdirected(message);
-  return status < 500 ? new InputError(message) : new Unavailable(message);
+/** A timeout, "too early", "too many requests", and any fault of the server or of a proxy before it. */
+function meansTryAgain(status: number): boolean {
+  return status >= 500 || [408, 425, 429].includes(status);
+}
+
+/** `Retry-After` is a number of seconds, or a date. */
+function delayOf(retryAfter: string): number | undefined {
+  const ms = /^\d+$/.test(retryAfter) ? 1000 * Number(retryAfter) : Date.parse(retryAfter) - Date.now();
+  return Number.isFinite(ms) ? Math.max(0, ms) : undefined;
+}
+
+/** The error that a failure stands for. Its fields come from the other side, so only strings are taken. */
+export function errorOf({ status, rule, ...said }: Failure, retryAfter: string | null = null): Error {
+  const [error, detail, statement] = [said.error, said.detail, said.statement].map((text) =>
+    typeof text === "string" ? text : undefined,
+  );
+  const message = error ?? `status ${status}`;
+  // Whatever the status, such as a proxy's 403 or 413, this header says that the refusal is for now.
+  if (meansTryAgain(status) || retryAfter !== null) {
+    return new Unavailable(message, { retryAfterMs: retryAfter === null ? undefined : delayOf(retryAfter) });
+  }
+  if (rule !== undefined) {
+    // A later release may name a rule that this one does not know.
+    return new Rejection(
+      REJECTION_RULES.find((name) => name === rule) ?? "refused",
+      detail ?? message,
+      statement,
+    );
+  }
+  return status === 421 ? new Misdirected(message) : new InputError(message);
 }

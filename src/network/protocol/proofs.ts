@@ -1,11 +1,12 @@
 /**
- * The files that a client keeps and passes on: a key's full proof, and evidence of equivocation.
+ * The files that a client keeps and passes on: a key's full proof, and the evidence that a quorum cheated.
  *
  * @module
  */
 import type { Binding } from "../../../spec/2-accumulator/maps.js";
 import type { PathCertificate, PathStep } from "../../../spec/5-certificates/certificate.js";
 import type { Evidence } from "../../../spec/9-network/evidence.js";
+import type { KeyEvidence } from "../../../spec/9-network/key-evidence.js";
 import type { KeyProof, UnicityCertificate } from "../../../spec/9-network/key-proof.js";
 import { MAX_PREFIX_BITS } from "../../../spec/9-network/scheme.js";
 import { bytes32, format, list, optional, root, struct, uint } from "../../../spec/support/codec.js";
@@ -25,10 +26,19 @@ const certificate = struct<UnicityCertificate>({
   seal: optional(seal),
 });
 
-export const KEY_PROOF = format(
-  "key-proof",
+export const keyProofLayout = struct<KeyProof>({
+  key: bytes32,
+  path: optional(path),
+  certificate,
+  trustBase,
+});
+
+export const KEY_PROOF = format("key-proof", 1, keyProofLayout);
+
+export const KEY_EVIDENCE = format(
+  "key-evidence",
   1,
-  struct<KeyProof>({ key: bytes32, path: optional(path), certificate, trustBase }),
+  struct<KeyEvidence>({ earlier: keyProofLayout, later: keyProofLayout }),
 );
 
 export const EVIDENCE = format("evidence", 1, struct<Evidence>({ trustBase, first: seal, second: seal }));

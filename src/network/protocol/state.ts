@@ -6,19 +6,24 @@
  */
 
 import { sha256 } from "@noble/hashes/sha2.js";
-import type { Committee } from "../../../spec/9-network/committee.js";
+import { type Committee, committeeDigest } from "../../../spec/9-network/committee.js";
 import type { Genesis } from "../../../spec/9-network/genesis.js";
-import { EMPTY_HISTORY, mountainsOf } from "../../../spec/9-network/history.js";
+import { EMPTY_HISTORY, historyLeaf, mountainsOf } from "../../../spec/9-network/history.js";
 import type { UnicityCertificate } from "../../../spec/9-network/key-proof.js";
 import { type SystemState, shardAt } from "../../../spec/9-network/round.js";
 import { checkScheme, type Prefix } from "../../../spec/9-network/scheme.js";
-import { type ShardRoot, shardPath } from "../../../spec/9-network/shard-tree.js";
+import {
+  globalRoot,
+  type ShardRoot,
+  schemeCommitment,
+  shardPath,
+} from "../../../spec/9-network/shard-tree.js";
 import {
   committeeOf,
+  extendTrustBase,
   type Seal,
   type TrustBase,
   verifySeal,
-  verifyTrustBase,
 } from "../../../spec/9-network/trust-base.js";
 import type { RoundTiming } from "../../../spec/10-wallets/sealing.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
@@ -87,8 +92,8 @@ export function genesisState(genesis: Genesis): CertifiedState {
 }
 
 /**
- * Checks a state from an untrusted source against the quorum's seal. Epochs that are `known` already replace
- * those that came with it, so use the state that this returns.
+ * Checks a state from an untrusted source against the quorum's seal. Its epochs must agree with those that are
+ * `known`, whose copies replace its own, so use the state that this returns.
  */
 export function verifyCertifiedState(
   genesis: Genesis,
@@ -96,14 +101,10 @@ export function verifyCertifiedState(
   known: TrustBase = [],
 ): CertifiedState {
   const { state, seal } = claimed;
-  const trustBase = [...known, ...claimed.trustBase.slice(known.length)];
-  verifyTrustBase(genesis, trustBase, known.length);
-  if (seal !== null) verifySeal(genesis, trustBase, seal);
-  if (!equalBytes(stateHash(state), seal?.stateHash ?? stateHash(genesisState(genesis).state))) {
-    throw new Rejection("state-hash", `the state of round ${state.round} is not the certified one`);
-  }
-  if (seal !== null) {
-    checkForm(genesis, state, seal);
+  const trustBase = extendTrustBase(genesis, known, claimed.trustBase);
+  if (seal === null) checkHash(state, stateHash(genesisState(genesis).state));
+  else {
+    verifySealedState(genesis, trustBase, seal, state);
     const signers = committeeOf(genesis, trustBase, seal.epoch);
     checkCountersignatures(genesis, signers, { state, statement: seal }, seal.votes);
   }
@@ -113,20 +114,46 @@ export function verifyCertifiedState(
   return { state, seal, trustBase: trustBase.slice(0, state.epoch) };
 }
 
+function checkHash(state: CoreState, certified: Uint8Array): void {
+  if (!equalBytes(stateHash(state), certified)) {
+    throw new Rejection("state-hash", `the state of round ${state.round} is not the certified one`);
+  }
+}
+
 /**
- * A quorum may seal any hash, and a retired one can still sign for its own rounds. So the state's round and
- * epoch must be the seal's, which the Trust Base bounds, and the rest must be fit to compute with.
+ * Returns if a quorum signed the seal, and the state is the one that it names. A quorum may sign any hash, and a
+ * retired one still can for its own rounds, so all that the state and the seal both say must agree.
  */
-function checkForm({ suite }: Genesis, { round, epoch, peaks, shards }: CoreState, seal: Seal): void {
+export function verifySealedState(
+  genesis: Genesis,
+  trustBase: TrustBase,
+  seal: Seal,
+  state: CoreState,
+): void {
+  const { suite } = genesis;
+  const { round, epoch, peaks, shards } = state;
+  verifySeal(genesis, trustBase, seal);
+  checkHash(state, seal.stateHash);
+  const next = seal.successor ?? committeeDigest(committeeOf(genesis, trustBase, seal.epoch));
   if (
     round !== seal.round ||
     epoch !== seal.epoch + (seal.successor === null ? 0 : 1) ||
+    !equalBytes(committeeDigest(state.committee), next) ||
     peaks.length !== mountainsOf(round).length ||
-    ![...peaks, ...shards.flatMap(({ root }) => root ?? [])].every(suite.isDigest)
+    ![...peaks, ...shards.flatMap(({ root }) => root ?? [])].every(suite.isDigest) ||
+    // After an odd round, the lowest peak is that round's own entry.
+    (round % 2 === 1 && !equalBytes(peaks[peaks.length - 1], historyLeaf(suite, seal)))
   ) {
     throw new Rejection("state-form", `the sealed state is not one that round ${seal.round} can end in`);
   }
   checkScheme(shards.map(({ prefix }) => prefix));
+  // Otherwise a shard or a mirror would go on from roots other than those that clients and the history see.
+  if (!equalBytes(schemeCommitment(suite, shards), seal.schemeCommitment)) {
+    throw new Rejection("scheme-commitment", `the seal of round ${round} is not on its state's shards`);
+  }
+  if (!equalBytes(globalRoot(suite, shards), seal.globalRoot)) {
+    throw new Rejection("global-root", `the seal of round ${round} is not on its state's roots`);
+  }
 }
 
 /** The Unicity Certificate of one shard. */

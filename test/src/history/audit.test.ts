@@ -2,9 +2,10 @@
  * The reasoning of an audit, over many histories. A fold takes seconds, so here a checkpoint is its statement
  * with no STARK, and is taken as true. test/cli/history.slow.test.ts goes through the same with real ones.
  */
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
-import { verifyEquivocation } from "../../../spec/9-network/evidence.js";
 import {
   appendRound,
   EMPTY_HISTORY,
@@ -12,25 +13,17 @@ import {
   historyRoot,
   mountainDigest,
 } from "../../../spec/9-network/history.js";
-import { commitmentsOf } from "../../../spec/9-network/round.js";
 import { roundMessage } from "../../../spec/9-network/trust-base.js";
-import { frame } from "../../../spec/support/frame.js";
-import { Rejection } from "../../../spec/support/rejection.js";
-import { EVIDENCE, KEY_PROOF } from "../../../src/network/protocol/proofs.js";
+import { KEY_PROOF } from "../../../src/network/protocol/proofs.js";
 import { Archive } from "../../../src/network/server/archive/archive.js";
 import { audit } from "../../../src/verifiers/audit.js";
 import { FORK_EVIDENCE, rewind, verifyForkEvidence } from "../../../src/verifiers/fork.js";
+import { verifyEvidence } from "../../../src/verifiers/key-proof.js";
 import { refusal, rehearse } from "../../network/fixtures.js";
 import { scratch } from "../../rsmt.js";
+import { checkpointOf } from "./stand-in.js";
 
-const statements = vi.hoisted(() => []);
-vi.mock("../../../recursion/history/verifier.js", () => ({
-  verifyHistoryProof(bytes) {
-    if (bytes.length !== 7 || statements[bytes[6]] === undefined)
-      throw new Rejection("constraints", "it is false");
-    return statements[bytes[6]];
-  },
-}));
+vi.mock("../../../recursion/history/verifier.js", () => import("./stand-in.js"));
 
 const network = rehearse();
 const { genesis } = network;
@@ -45,11 +38,9 @@ function grow(past, ...blocks) {
 }
 
 function snapshot(certified) {
-  const { state } = certified;
-  const number = statements.push({ rounds: state.round, ...commitmentsOf(suite, state) }) - 1;
   return {
     certified,
-    checkpoint: frame("checkpoint", 1, Uint8Array.of(number)),
+    checkpoint: checkpointOf(genesis, certified),
     proof: KEY_PROOF.encode(network.proof(a.key)),
   };
 }
@@ -73,9 +64,7 @@ function judge({ checkpoint }, archive, ...proofs) {
   // Whatever an audit puts forward must convince a stranger.
   for (const { kind, round, evidence } of result.conflicts) {
     const shown =
-      kind === "evidence"
-        ? verifyEquivocation(genesis, EVIDENCE.decode(evidence))
-        : verifyForkEvidence(evidence, genesis);
+      kind === "evidence" ? verifyEvidence(evidence, genesis) : verifyForkEvidence(evidence, genesis);
     expect(shown.round).toBe(round);
   }
   return {
@@ -203,6 +192,117 @@ describe("across a fork", () => {
     expect(judge(main[3], undefined, overdue).standings).toEqual(["certified"]);
     expect(judge(main[3], pruned, overdue)).toMatchObject({ standings: ["conflict"], kinds: ["evidence"] });
   });
+});
+
+describe("a quorum that takes back a key", () => {
+  const signers = genesis.committee.validators.slice(1, 3).map(({ key }) => key);
+
+  test.each([
+    ["with a second value", [{ ...a, value: b.value }]],
+    ["with its absence", [b]],
+  ])("%s after the checkpoint fails the audit, with evidence", (_, bindings) => {
+    network.certified = main[2].certified;
+    const { proof } = snapshot(network.rewrite("0", bindings, [1, 2, 3]));
+    const archive = archiveOf(main.slice(0, 3));
+    expect(judge(main[2], archive, proof).standings).toEqual(["certified"]);
+    const result = judge(main[2], archive, main[1].proof, proof, main[0].proof);
+    expect(result).toMatchObject({ valid: false, standings: ["conflict", "conflict", "proven"] });
+    expect(result.conflicts).toMatchObject([{ kind: "evidence", round: 3, key: a.key }]);
+    expect(verifyEvidence(result.conflicts[0].evidence, genesis).signers).toEqual(signers);
+  });
+});
+
+describe("the handovers in a proof", () => {
+  const usurped = grow(trunk, () => network.epoch(), record(b), record(c));
+
+  test("are held against the checkpoint", () => {
+    expect(judge(main[2], undefined, usurped[4].proof)).toMatchObject({
+      standings: ["conflict"],
+      kinds: ["fork-evidence"],
+    });
+  });
+
+  test("are held against the other seals, even where they trail the proof's own", () => {
+    const poisoned = KEY_PROOF.encode({
+      ...KEY_PROOF.decode(main[1].proof),
+      trustBase: usurped[2].certified.trustBase,
+    });
+    expect(judge(main[1], undefined, poisoned, main[3].proof)).toMatchObject({
+      valid: false,
+      kinds: ["evidence"],
+    });
+  });
+
+  test("show which younger proofs rest on a retired committee", () => {
+    const { findings } = judge(main[1], undefined, ...[1, 3, 4, 5].map((round) => main[round].proof));
+    expect(findings.map(({ retired }) => retired)).toEqual([undefined, true, undefined, undefined]);
+  });
+});
+
+describe("an audit fails, and says what it needs, if the archive", () => {
+  const lying = (changes) => ({
+    rounds: whole.rounds,
+    pruned: 0,
+    entry: (round) => whole.entry(round),
+    historyPath: (round, rounds) => whole.historyPath(round, rounds),
+    certified: (round) => whole.certified(round),
+    ...changes,
+  });
+
+  test.each([0, 2])("ends at round %i, before the checkpoint", (last) => {
+    const archive = archiveOf(main.slice(0, last + 1));
+    const archiveFault = `the archive ends at round ${last}; this needs one that reaches round 3`;
+    expect(judge(fork[3], archive)).toMatchObject({ valid: false, sealedRounds: 0, archiveFault });
+    expect(judge(main[0], archive, fork[3].checkpoint)).toMatchObject({ valid: false, archiveFault });
+    expect(judge(main[last], archive, main[3].proof)).toMatchObject({ valid: true, archiveFault: null });
+  });
+
+  test("gives another round's seal, or none", () => {
+    for (const other of [0, 1]) {
+      const archive = lying({ certified: () => whole.certified(other) });
+      expect(judge(fork[3], archive)).toMatchObject({
+        valid: false,
+        archiveFault: "the archive gave no seal of round 3",
+      });
+    }
+    const archive = lying({ certified: (round) => whole.certified(round === 2 ? 1 : round) });
+    expect(judge(main[1], archive, main[2].proof).valid).toBe(false);
+  });
+
+  test("says that it is pruned, and gives no path to its seal", () => {
+    const archive = lying({ pruned: 5, entry: (round) => forked.entry(round) });
+    expect(judge(fork[2], archive)).toMatchObject({ valid: false, sealedRounds: 0, kinds: [] });
+    expect(judge(main[0], archive, fork[2].checkpoint).valid).toBe(false);
+  });
+
+  test("cannot be read", () => {
+    const archive = archiveOf(trunk);
+    writeFileSync(join(archive.folder, "pruned.json"), "{");
+    expect(judge(main[1], archive)).toMatchObject({
+      valid: false,
+      archiveFault: expect.stringContaining("pruned.json"),
+    });
+    const broken = lying({ certified: () => null.state });
+    expect(() => judge(main[1], broken)).toThrow(TypeError);
+  });
+});
+
+test("a younger proof is held against the history that the archive's seals commit to", () => {
+  expect(judge(main[1], pruned, fork[2].proof)).toMatchObject({
+    standings: ["conflict"],
+    kinds: ["fork-evidence"],
+  });
+  expect(judge(main[2], forked, fork[3].proof)).toMatchObject({ valid: false, standings: ["conflict"] });
+});
+
+test("a least round rejects older proofs, or with none, an older checkpoint", () => {
+  const { checkpoint } = main[2];
+  const { findings } = audit(checkpoint, genesis, { proofs: [main[0].proof, main[3].proof], minRound: 3 });
+  expect(findings.map(({ standing }) => standing)).toEqual(["rejected", "certified"]);
+  expect([2, 3].map((minRound) => refusal(() => audit(checkpoint, genesis, { minRound })))).toEqual([
+    undefined,
+    "stale-proof",
+  ]);
 });
 
 describe("a lying archive", () => {

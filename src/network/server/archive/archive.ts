@@ -24,7 +24,6 @@ import {
   type Mountain,
 } from "../../../../spec/9-network/history.js";
 import type { RoundChanges } from "../../../../spec/9-network/round.js";
-import type { TrustBase } from "../../../../spec/9-network/trust-base.js";
 import { equalBytes } from "../../../../spec/primitives/bits.js";
 import { Rejection } from "../../../../spec/support/rejection.js";
 import { readIfPresent, writeDurably } from "../../../base/disk.js";
@@ -49,6 +48,12 @@ import {
 import { encodeGenesis, parseGenesis } from "../../protocol/genesis.js";
 import { type CertifiedState, genesisState } from "../../protocol/state.js";
 import { TRANSACTION } from "../../protocol/transactions.js";
+
+interface Pointer {
+  round: number;
+  object?: string;
+  from?: number;
+}
 
 export class Archive implements ArchiveSource {
   readonly folder: string;
@@ -87,6 +92,14 @@ export class Archive implements ArchiveSource {
     return this.#pointer("pruned.json")?.round ?? 0;
   }
 
+  /** @internal The rounds after this one, up to `pruned`, were skipped and not pruned on purpose: they are wanted. */
+  get gapFrom(): number {
+    const { round = 0, from = round } = this.#pointer("pruned.json") ?? {};
+    // Pruning stops at the checkpoint, so beyond that it is a gap, even if no pointer says so.
+    const proven = this.#pointer("checkpoint.json")?.round ?? 0;
+    return Math.min(from, proven);
+  }
+
   summary(): ArchiveSummary {
     const pointer = this.#pointer("checkpoint.json");
     const checkpoint =
@@ -110,15 +123,6 @@ export class Archive implements ArchiveSource {
     if (round === 0) return genesisState(this.genesis);
     const { state, seal, trustBase } = this.#record(round, this.pruned);
     return { state, seal, trustBase: TRUST_BASE.decode(this.get(trustBase)) };
-  }
-
-  /** @internal The epochs of the last round whose record is here. A skip that was cut short lists rounds that have none. */
-  knownEpochs(): TrustBase {
-    for (let round = this.rounds; round > 0; round--) {
-      if (!existsSync(join(this.folder, objectPath(this.entry(round).record)))) continue;
-      return TRUST_BASE.decode(this.get(this.#record(round, 1).trustBase));
-    }
-    return [];
   }
 
   /** @internal A round after the pruning point. */
@@ -175,7 +179,7 @@ export class Archive implements ArchiveSource {
       throw new RangeError(`the next round is ${next}, not ${round.state.round}`);
     const earlier = (next - 1) % PAGE_ROUNDS === 0 ? [] : this.page(next - 1);
     const entry = storeRound(round, (content) => this.put(content));
-    writeDurably(join(this.folder, pagePath(next)), INDEX_PAGE.encode([...earlier, entry]));
+    this.#writePage(next, [...earlier, entry]);
   }
 
   /** @internal The latest accepted checkpoint. Its bytes are opaque here: whoever uses them verifies them. */
@@ -202,12 +206,13 @@ export class Archive implements ArchiveSource {
     if (!isHeaderWord(round) || round > (checkpoint?.round ?? 0)) {
       throw new InputError(`no accepted checkpoint covers round ${round}, so it cannot be pruned`);
     }
-    const point = Math.max(round, pruned);
+    const { gapFrom } = this;
+    const point = Math.max(round, gapFrom);
     // All goes on from this state, so make sure that it can be read.
-    this.certified(point);
-    this.#point("pruned.json", { round: point });
+    this.certified(Math.max(point, pruned));
+    this.#pointPruned(Math.max(point, pruned), point);
     // Oldest first, so that what an interrupted pruning left lies just behind the point.
-    let first = Math.max(pruned, 1);
+    let first = Math.max(gapFrom, 1);
     while (first > 1 && this.file(objectPath(this.entry(first - 1).record)) !== undefined) first--;
     for (let old = first; old <= point; old++) {
       const { record } = this.entry(old);
@@ -220,13 +225,43 @@ export class Archive implements ArchiveSource {
   /** @internal Takes over the index of a source that is pruned beyond this archive's end. The caller has checked it. */
   skipTo(entries: readonly IndexEntry[]): void {
     const firstPage = Math.floor(this.rounds / PAGE_ROUNDS);
-    this.#point("pruned.json", { round: entries.length });
+    this.#pointPruned(entries.length, this.gapFrom);
     for (let before = firstPage * PAGE_ROUNDS; before < entries.length; before += PAGE_ROUNDS) {
-      writeDurably(
-        join(this.folder, pagePath(before + 1)),
-        INDEX_PAGE.encode(entries.slice(before, before + PAGE_ROUNDS)),
-      );
+      this.#writePage(before + 1, entries.slice(before, before + PAGE_ROUNDS));
     }
+  }
+
+  /** @internal Takes back a skip that was cut short. The round is the last that has its record. */
+  cutTo(round: number): void {
+    const { gapFrom } = this;
+    for (let last = this.rounds; last > round; last = this.rounds) {
+      const before = last - 1 - ((last - 1) % PAGE_ROUNDS);
+      if (before >= round) rmSync(join(this.folder, pagePath(last)));
+      else this.#writePage(last, this.page(last).slice(0, round - before));
+    }
+    this.#pointPruned(round, Math.min(gapFrom, round));
+  }
+
+  /** @internal Gives the last pruned round back, which the caller has checked, with the state before it if that is not here. */
+  unprune(round: ArchivedRound, before?: CertifiedState): void {
+    const { gapFrom } = this;
+    for (const each of before === undefined ? [round] : [{ ...before, transactions: [] }, round]) {
+      const number = each.state.round;
+      const replaced = this.entry(number).record;
+      const entry = storeRound(each, (content) => this.put(content));
+      this.#writePage(number, this.page(number).with((number - 1) % PAGE_ROUNDS, entry));
+      // A record of that round with no transactions stood in for it. No other name is known to be this round's.
+      if (each === round && !equalBytes(replaced, entry.record)) this.#remove(replaced);
+    }
+    this.#pointPruned(round.state.round - 1, gapFrom);
+  }
+
+  #writePage(round: number, entries: readonly IndexEntry[]): void {
+    writeDurably(join(this.folder, pagePath(round)), INDEX_PAGE.encode(entries));
+  }
+
+  #pointPruned(round: number, from: number): void {
+    this.#point("pruned.json", from < round ? { round, from } : { round });
   }
 
   #record(round: number, first: number): RoundRecord {
@@ -239,17 +274,17 @@ export class Archive implements ArchiveSource {
     rmSync(join(this.folder, objectPath(name)), { force: true });
   }
 
-  #point(path: string, pointer: { round: number; object?: string }): void {
+  #point(path: string, pointer: Pointer): void {
     writeDurably(join(this.folder, path), `${JSON.stringify({ version: 1, ...pointer })}\n`);
   }
 
-  #pointer(path: string): { round: number; object?: string } | undefined {
+  #pointer(path: string): Pointer | undefined {
     const bytes = this.file(path);
     if (bytes === undefined) return undefined;
     try {
-      const { version, round, object } = JSON.parse(new TextDecoder().decode(bytes));
+      const { version, round, object, from = round } = JSON.parse(new TextDecoder().decode(bytes));
       const isNamed = object === undefined || (typeof object === "string" && /^[0-9a-f]{64}$/.test(object));
-      if (version === 1 && isHeaderWord(round) && isNamed) return { round, object };
+      if (version === 1 && [round, from].every(isHeaderWord) && isNamed) return { round, object, from };
     } catch {
       // Reported below, like any other damage.
     }
