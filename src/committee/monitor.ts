@@ -27,6 +27,8 @@ interface Watched {
 }
 
 const ASK_MS = 5000;
+/** Every validator begins with troubles, which are not worth a line in the log. */
+const SETTLING_MS = 15_000;
 const PAUSE_MS = 1000;
 /** Each asks every other, so a large committee asks less often. */
 const PAUSE_MS_A_MEMBER = 50;
@@ -65,14 +67,16 @@ export class Monitor {
     const { members, log } = this.#watched;
     // The figures in a trouble change at every look.
     const gist = ({ troubles }: ValidatorStanding): string => troubles.join().replace(/\d+/g, "");
+    const started = performance.now();
     let told = "";
     while (!signal.aborted) {
       const standing = await this.#look(signal);
       if (signal.aborted) return;
       this.standing = standing;
-      if (gist(standing) !== told)
-        log(told && !gist(standing) ? "healthy" : `unhealthy: ${standing.troubles.join("; ")}`);
-      told = gist(standing);
+      if (gist(standing) !== told && performance.now() - started > SETTLING_MS) {
+        told = gist(standing);
+        log(told === "" ? "healthy" : `unhealthy: ${standing.troubles.join("; ")}`);
+      }
       await sleep(Math.max(PAUSE_MS, PAUSE_MS_A_MEMBER * members().length), undefined, { signal }).catch(
         () => {},
       );

@@ -4,9 +4,10 @@ import { once } from "node:events";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { expect } from "vitest";
 import { supervise } from "../../src/committee/child.js";
 import { cometBftStatus } from "../../src/committee/cometbft.js";
-import { memberNamed, readRoster } from "../../src/committee/roster.js";
+import { memberNamed, readRoster, splitAddress } from "../../src/committee/roster.js";
 import { NetworkClient } from "../../src/network/client/client.js";
 import { remoteCore } from "../../src/network/client/remote.js";
 import { Archive } from "../../src/network/server/archive/archive.js";
@@ -38,9 +39,9 @@ export class Cluster {
   readonly #pids = new Map<string, number>();
 
   /** An idle engine makes a block at this interval, so that tests need not wait for heights to pass. */
-  constructor(folder: string, idleInterval: string) {
+  constructor(folder: string, idleInterval: string, env = {}) {
     this.#folder = folder;
-    this.#env = { ...process.env, CMT_CONSENSUS_CREATE_EMPTY_BLOCKS_INTERVAL: idleInterval };
+    this.#env = { ...process.env, ...env, CMT_CONSENSUS_CREATE_EMPTY_BLOCKS_INTERVAL: idleInterval };
     const urls = readRoster(folder).shards.map(({ http }) => `http://${http}`);
     this.client = new NetworkClient(readGenesis(folder), ...urls);
   }
@@ -65,8 +66,38 @@ export class Cluster {
     return roles;
   }
 
-  async startValidator(name: string) {
-    await this.#run(name, ["committee", "validator", this.#folder, name]);
+  /** `launcher` is a command that runs another, such as `nsenter`. */
+  async startValidator(name: string, launcher = []) {
+    await this.#run(name, ["committee", "validator", this.#folder, name], launcher);
+  }
+
+  async startShard(name: string, launcher = []) {
+    const { host, port } = splitAddress(memberNamed(readRoster(this.#folder).shards, name).http);
+    const flags = ["--role=shard", `--shard=${name}`, "--core=committee", `--host=${host}`, `--port=${port}`];
+    await this.#run(name, ["serve", this.#folder, ...flags], launcher);
+  }
+
+  /** Waits until a validator's health check fails with a trouble like this one, or without one, until it passes. */
+  health(name: string, trouble?: RegExp) {
+    return this.until(`${name} is ${trouble ?? "healthy"}`, async () => {
+      const response = await fetch(`http://${this.member(name).http}/health`, {
+        signal: AbortSignal.timeout(10_000),
+      });
+      const { troubles } = await response.json();
+      if (trouble ? response.status === 503 && troubles.some((one) => trouble.test(one)) : response.ok)
+        return true;
+      throw new Error(`it answers ${response.status}: ${troubles}`);
+    });
+  }
+
+  /** Waits until these validators have a round, and checks that they have the same state after each one up to it. */
+  async agree(round: number, ...names: string[]) {
+    await this.archived(round, ...names);
+    const rounds = Array.from({ length: round }, (_, i) => i + 1);
+    const [first, ...others] = names.map((name) =>
+      rounds.map((each) => this.archive(name).certified(each).state),
+    );
+    for (const history of others) expect(history).toEqual(first);
   }
 
   /** Signals a role, and waits until it has ended; for a validator, until its CometBFT has too. */
@@ -139,19 +170,20 @@ export class Cluster {
   }
 
   /** Starts the command, and resolves with the line by which it says that it is ready. */
-  #run(name: string, args: string[]) {
+  #run(name: string, args: string[], launcher = []) {
+    const [command, ...words] = [...launcher, process.execPath, RSMT, ...args, "--json"];
     return new Promise((ready, fail) => {
-      const child = supervise(
-        spawn(process.execPath, [RSMT, ...args, "--json"], { env: this.#env }),
-        (line) => {
-          if (/^\{".*\}$/.test(line)) ready(JSON.parse(line));
-          else this.log.push(`${name} ${line}`);
-          if (process.env.RSMT_DEBUG) console.error(name, line.slice(0, 300));
-        },
-      );
+      const child = supervise(spawn(command, words, { env: this.#env }), (line) => {
+        if (/^\{".*\}$/.test(line)) ready(JSON.parse(line));
+        else this.log.push(`${name} ${line}`);
+        if (process.env.RSMT_DEBUG) console.error(name, line.slice(0, 300));
+      });
       this.#children.push(child);
       this.#pids.set(name, child.pid);
-      child.ended.then((how) => fail(new Error([`${args[1]} ${how}`, ...this.log.slice(-40)].join("\n"))));
+      child.ended.then((how) => {
+        this.log.push(`${name} ${how}`);
+        fail(new Error(this.log.slice(-40).join("\n")));
+      });
     });
   }
 }

@@ -1,4 +1,6 @@
 /** Crashes, limits, pruning and changes of the committee, on CometBFT. Under `sha256`, to spare the proving. */
+import { mkdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { committeeLink } from "../../src/committee/peers.js";
 import { KEY_PROOF } from "../../src/network/protocol/proofs.js";
@@ -9,7 +11,7 @@ import { binding, committeeFolder, request } from "./fixtures.js";
 const RETAIN_BLOCKS = 120;
 
 const { folder, roster } = committeeFolder({ port: await freePorts(17), retainBlocks: RETAIN_BLOCKS });
-const cluster = new Cluster(folder, "500ms");
+const cluster = new Cluster(folder, "500ms", { CMT_RPC_CORS_ALLOWED_ORIGINS: "http://monitor.example" });
 const link = committeeLink(folder);
 
 function committee(command, ...args) {
@@ -20,6 +22,12 @@ function committee(command, ...args) {
 
 beforeAll(() => cluster.start());
 afterAll(() => cluster.stop());
+
+test("a variable sets what our own configuration leaves out", async () => {
+  const origin = "http://monitor.example";
+  const { headers } = await fetch(`http://${cluster.member("v0").rpc}/status`, { headers: { origin } });
+  expect(headers.get("access-control-allow-origin")).toBe(origin);
+});
 
 test("a request far above CometBFT's default limits is certified", async () => {
   await cluster.kill("1", "SIGTERM");
@@ -71,7 +79,18 @@ test("old blocks are pruned, and a new validator catches up from a snapshot and 
   expect(latest.height - earliestHeight).toBeLessThanOrEqual(RETAIN_BLOCKS);
 
   committee("add", "v4");
-  committee("resync", "v4", `${latest.height}:${latest.hash}`);
+  await cluster.startValidator("v4");
+  await cluster.health("v4", /^needs resync/);
+  const { validators } = committee("status");
+  expect(validators[4]).toMatchObject({
+    engine: { catchingUp: true },
+    troubles: expect.arrayContaining([expect.stringMatching(/^needs resync/)]),
+  });
+  expect(validators[4].blocksBehind).toBeGreaterThan(RETAIN_BLOCKS);
+  await cluster.kill("v4", "SIGTERM");
+
+  const trusted = (await cluster.engine("v0")).latest;
+  committee("resync", "v4", `${trusted.height}:${trusted.hash}`);
   await cluster.startValidator("v4");
   const { round } = await cluster.record(binding("0"));
   await cluster.archived(round, "v4");
@@ -82,6 +101,7 @@ test("old blocks are pruned, and a new validator catches up from a snapshot and 
   });
   expect(joined.earliestHeight).toBeGreaterThan(earliestHeight);
   expect(joined.voting).toBe(false);
+  await cluster.health("v4");
 });
 
 test("an epoch change also changes CometBFT's validator set", async () => {
@@ -101,4 +121,19 @@ test("an epoch change also changes CometBFT's validator set", async () => {
   const signers = certificate.seal.votes.map(({ signer }) => trustBase[0].committee.validators[signer].key);
   expect(signers).toContainEqual(cluster.member("v4").key);
   expect((await cluster.included(old)).value).toEqual(old.value);
+});
+
+test("a validator whose CometBFT can no longer write ends, and the rest then report that they have no quorum", async () => {
+  await cluster.health("v3");
+  // As on a full disk, CometBFT cannot replace this file. It logs a failure of its consensus, and runs on.
+  const lastVote = join(folder, "validators/v2/engine/data/priv_validator_state.json");
+  await cluster.until("a folder stands in its place", () => {
+    rmSync(lastVote);
+    return mkdirSync(join(lastVote, "obstacle"), { recursive: true });
+  });
+  await cluster.until("v2 has ended", () =>
+    cluster.log.some((line) => /^v2 .*consensus failed.*priv_validator/.test(line)),
+  );
+  await cluster.health("v3", /^no quorum: it reaches 2 of 4/);
+  await expect(cluster.engine("v2")).rejects.toThrow(/does not answer/);
 });

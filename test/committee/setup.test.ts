@@ -1,4 +1,5 @@
 /** All that works without CometBFT, and what is said where it is missing. */
+
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
@@ -8,6 +9,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { lockFolder } from "../../src/base/disk.js";
 import { configureCometBftHome, parseTrustedBlock } from "../../src/committee/cometbft-home.js";
 import { COMETBFT_VERSION, findCometBft } from "../../src/committee/cometbft-release.js";
+import { operatorSettings } from "../../src/committee/cometbft-settings.js";
 import { approveEpoch } from "../../src/committee/epoch.js";
 import { readValidatorSecrets } from "../../src/committee/keys.js";
 import { readRoster, rosterPath } from "../../src/committee/roster.js";
@@ -47,8 +49,51 @@ test("CometBFT is found where Go installs it, and only in the right version", ()
   expect(() => findCometBft(env)).toThrow(/not installed/);
   install("1.0.1");
   expect(() => findCometBft(env)).toThrow(/is version 1\.0\.1/);
-  install("0.38.26");
+  install("0.38.17");
+  expect(() => findCometBft(env)).toThrow(/is version 0\.38\.17/);
+  // Two releases report this number, and only Go's record in the program tells them apart.
+  const builtFrom = (release) => `0.38.26; exit\nmod\tgithub.com/cometbft/cometbft\t${release}\th1:`;
+  install(builtFrom("v0.38.26"));
+  expect(() => findCometBft(env)).toThrow(/is version 0\.38\.26/);
+  install(builtFrom("v0.38.27"));
   expect(findCometBft(env)).toBe(join(env.GOBIN, "cometbft"));
+});
+
+test("each variable finds its place in CometBFT's file, and one that has none is reported", () => {
+  const program = join(scratch(), "cometbft");
+  const template =
+    'log_format = "plain"\n[mempool]\nkeep-invalid-txs-in-cache = false\n[tx_index]\n# psql-conn = ""';
+  writeFileSync(
+    program,
+    `#!/bin/sh\nmkdir $CMTHOME/config\necho '${template}' >$CMTHOME/config/config.toml`,
+    { mode: 0o755 },
+  );
+  const log = vi.fn();
+  const overrides = operatorSettings(program, log, {
+    PATH: process.env.PATH,
+    CMT_LOG_FORMAT: "json",
+    CMT_MEMPOOL_KEEP_INVALID_TXS_IN_CACHE: "true",
+    CMT_TX_INDEX_PSQL_CONN: 'a"\nb',
+    CMT_MEMPOOL_SISE: "7",
+  });
+  expect(log.mock.calls).toEqual([[expect.stringContaining("CMT_MEMPOOL_SISE")]]);
+
+  const { folder, genesis, roster } = committeeFolder();
+  const home = validatorFolder(folder, "v0");
+  overrides.push({ section: "consensus", key: "create_empty_blocks_interval", value: "1m30.5s" });
+  const settings = {
+    genesis,
+    roster,
+    self: roster.validators[0],
+    secrets: readValidatorSecrets(home),
+    socket: "s",
+    overrides,
+  };
+  expect(configureCometBftHome(cometBftFolder(home), settings).idleMs).toBe(90_500);
+  const config = readFileSync(join(cometBftFolder(home), "config", "config.toml"), "utf8");
+  expect(config).toMatch(/^[^[]*\nlog_format = "json"\n/);
+  expect(config).toMatch(/\[mempool\][^[]*\nkeep-invalid-txs-in-cache = "true"\nsise = "7"\n/);
+  expect(config).toContain('\npsql-conn = "a\\"\\nb"\n');
 });
 
 test.each([".ci/run", "docs/committee.md"])("%s installs the pinned release", (path) => {
