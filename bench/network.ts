@@ -19,7 +19,7 @@ import { signTransaction } from "../src/network/protocol/transactions.js";
 import { EmbeddedCore } from "../src/network/server/core/embedded.js";
 import { initNetwork, readGenesis, readSecrets, shardFolder } from "../src/network/server/folder.js";
 import { batchingOf } from "../src/network/server/options.js";
-import { certified } from "../src/network/server/shard/records.js";
+import { certifiedRecord as certified } from "../src/network/server/shard/records.js";
 
 const storedKeys = Number(process.argv[2] ?? 1_000_000);
 const loadMs = 1000 * Number(process.argv[3] ?? 16);

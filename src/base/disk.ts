@@ -22,7 +22,7 @@ import { InputError } from "./input-error.js";
 /** The mode of a file that only its owner may read. */
 export const SECRET = 0o600;
 
-function syncFolder(folder: string): void {
+export function syncFolder(folder: string): void {
   // Windows cannot open a folder, and journals its entries anyway.
   if (process.platform === "win32") return;
   const descriptor = openSync(folder, "r");

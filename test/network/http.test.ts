@@ -19,7 +19,9 @@ const adminToken = "a token of the test";
 const waitMs = 60_000;
 
 async function service(folder, options = {}, start = true) {
-  const node = closing(await openNode(folder, { batchMs: 0, followMs: 50, threads: 1, ...options }));
+  const node = closing(
+    await openNode(folder, { batchMs: 0, followMs: 50, threads: 1, isSingleThreaded: true, ...options }),
+  );
   if (start) node.start();
   const listener = closing(await listen(node, { adminToken }));
   return { node, listener, url: listener.url };

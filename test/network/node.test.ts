@@ -1,6 +1,6 @@
 import { cpSync, mkdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { verifyFullProof } from "../../spec/9-network/key-proof.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import { lmdbStore } from "../../src/dictionary/tree/lmdb-store.js";
@@ -11,8 +11,9 @@ import { TRANSACTION } from "../../src/network/protocol/transactions.js";
 import { replay } from "../../src/network/server/archive/replay.js";
 import { EmbeddedCore } from "../../src/network/server/core/embedded.js";
 import { openArchive, readSecrets } from "../../src/network/server/folder.js";
+import { Segments } from "../../src/network/server/ledger/segments.js";
 import { openNode } from "../../src/network/server/node.js";
-import { detachShard } from "../../src/network/server/shard/detach.js";
+import { detachShard } from "../../src/network/server/upkeep/detach.js";
 import { proofVerifier } from "../../src/verifiers/consistency.js";
 import { scratch } from "../rsmt.js";
 import { closing, filesIn, keysIn, newNetwork, sealsIn } from "./fixtures.js";
@@ -24,7 +25,9 @@ const recorded = (node, batch) => Promise.all(batch.map(({ key }) => node.record
 const sizeOf = (transaction) => decodeTranscript(TRANSACTION.decode(transaction).proof).batch.length;
 
 async function started(folder, options = {}) {
-  const node = closing(await openNode(folder, { batchMs: 0, followMs: 20, ...options }));
+  const node = closing(
+    await openNode(folder, { batchMs: 0, followMs: 20, isSingleThreaded: true, ...options }),
+  );
   node.start();
   return node;
 }
@@ -207,10 +210,17 @@ describe("while a certificate is awaited", () => {
 });
 
 describe("a failed write", () => {
-  // Acknowledging a request, writing the proposal down, and committing the round are one write each.
+  // Acknowledging a request, logging its batch, and committing the round are one write each.
   test.each([1, 2, 3])("of the shard, the number %i, loses no acknowledged request", async (failing) => {
     const { folder, genesis } = newNetwork();
     let writes = 0;
+    const { append } = Segments.prototype;
+    const appends = vi.spyOn(Segments.prototype, "append").mockImplementation(function (record) {
+      return ++writes === failing
+        ? Promise.reject(new Error("no space left on device"))
+        : append.call(this, record);
+    });
+    onTestFinished(() => appends.mockRestore());
     const openStore = (path) => {
       const store = lmdbStore(path);
       const update = (change) =>

@@ -64,7 +64,7 @@ export function caller(url) {
 
 /** Opens a folder in this process, and serves it. Without `start` it makes no rounds of what it queues. */
 export async function served(folder, { start = true, port = 0, ...options } = {}) {
-  const node = closing(await openNode(folder, { batchMs: 0, ...options }));
+  const node = closing(await openNode(folder, { batchMs: 0, isSingleThreaded: true, ...options }));
   const listener = closing(await listen(node, { port }));
   if (start) node.start();
   const close = async () => {

@@ -11,7 +11,7 @@ import { NetworkClient } from "../../src/entry/client.js";
 import { parseWalletTrustBase, verifyWalletProof } from "../../src/entry/wallets.js";
 import { replay } from "../../src/network/server/archive/replay.js";
 import { openArchive } from "../../src/network/server/folder.js";
-import { detachShard } from "../../src/network/server/shard/detach.js";
+import { detachShard } from "../../src/network/server/upkeep/detach.js";
 import { proofVerifier } from "../../src/verifiers/consistency.js";
 import { decodeWalletFile } from "../../src/wallets/file.js";
 import { newNetwork, refusal } from "../network/fixtures.js";
@@ -189,14 +189,14 @@ test("the operator's hook is given the API key", async () => {
   });
 });
 
-test("without a core there is no time, but a reply that the SDK can read", async () => {
+test("without a core there is no time, but an answer on which the SDK goes on waiting", async () => {
   const down = () => Promise.reject(new Error("the core is down"));
   const { folder } = walletNetwork({ shards: 2 });
   const options = { role: "shard", shards: ["0"], core: { submit: down, latest: down } };
   const { node, status, ask } = await served(folder, options);
   const [ours, theirs] = ["0", "1"].map((prefix) => sampleSpend(random, prefix));
   expect([await status(ours), await status(theirs)]).toEqual(["SERVICE_NOT_READY", "INVALID_SHARD"]);
-  expect(InclusionProofResponse.fromCBOR(hexToBytes((await ask(ours)).result)).inclusionProof).toBeNull();
+  expect(await ask(ours)).toMatchObject({ http: 404 });
   expect(await ask(ours, "get_non_inclusion_proof.v1")).toMatchObject({ error: { code: -32020 } });
   expect(await ask(theirs)).toMatchObject({ error: { code: -32602 } });
   await node.close();

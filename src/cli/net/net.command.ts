@@ -41,6 +41,8 @@ export function addWalletOptions(command: Command): Command {
 export const FORCE_EPOCH = "on a wallet network, do it even if it strands every token";
 
 const FOLDER = "the network's folder";
+const AT_CORE = "ask this core for the certified roots, and not the folder's archive. Or the word committee";
+const IN_DATABASE = "for a replica, the PostgreSQL that has its log";
 const AT_URL = "ask the service that is running at this address";
 
 export function registerNet(program: Command): void {
@@ -59,6 +61,7 @@ export function registerNet(program: Command): void {
   const rounds = (): Promise<typeof import("./rounds.js")> => import("./rounds.js");
   const archive = (): Promise<typeof import("./archive.js")> => import("./archive.js");
   const setup = (): Promise<typeof import("./setup.js")> => import("./setup.js");
+  const upkeep = (): Promise<typeof import("./upkeep.js")> => import("./upkeep.js");
   const keys = (): Promise<typeof import("./keys.js")> => import("./keys.js");
 
   addWalletOptions(net.command("init"))
@@ -161,4 +164,37 @@ export function registerNet(program: Command): void {
     .argument("<dir>", FOLDER)
     .argument("<prefix>", "the shard", prefixArgument)
     .action(reporting(async (dir, prefix) => (await setup()).detach(dir, prefix)));
+
+  net
+    .command("check")
+    .description("verify the stores, the logs and the archive against the certified roots")
+    .argument("<dir>", FOLDER)
+    .option("--core <url>", AT_CORE, listOf(String))
+    .option("--database <url>", IN_DATABASE)
+    .action(reporting(async (dir, options) => (await upkeep()).runCheck(dir, options)));
+
+  net
+    .command("rebuild")
+    .description("make a shard's store anew from its log")
+    .argument("<dir>", FOLDER)
+    .argument("<prefix>", "the shard; all for a network's only shard", prefixArgument)
+    .option("--core <url>", AT_CORE, listOf(String))
+    .option("--database <url>", IN_DATABASE)
+    .option("--log-dir <dir>", "where serve was told to keep the log, if the shard's link to it is lost")
+    .action(reporting(async (dir, prefix, options) => (await upkeep()).runRebuild(dir, prefix, options)));
+
+  net
+    .command("backup")
+    .description("copy a network's folder, with its secret keys, also while it is served")
+    .argument("<dir>", FOLDER)
+    .argument("<target>", "a new or empty folder")
+    .action(reporting(async (dir, target) => (await upkeep()).runBackup(dir, target)));
+
+  net
+    .command("replicate")
+    .description("move a stopped shard's log and queue into PostgreSQL, so that replicas can serve it")
+    .argument("<dir>", FOLDER)
+    .argument("[prefix]", "the shard (default: each in the folder)", prefixArgument)
+    .requiredOption("--database <url>", "postgres://USER@HOST:PORT/NAME; the password may be in PGPASSWORD")
+    .action(reporting(async (dir, prefix, options) => (await upkeep()).runReplicate(dir, prefix, options)));
 }

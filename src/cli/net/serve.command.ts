@@ -36,8 +36,25 @@ export function registerServe(program: Command): void {
       "for the role gateway, a process that serves shards; repeatable (default: those of committee.json)",
       listOf(String),
     )
-    .option("--batch-size <n>", "close a batch at this many requests", integerArgument(1, 2 ** 20), 4096)
-    .option("--batch-ms <ms>", "or when its oldest has waited this long", integerArgument(0, 3_600_000), 200)
+    .option("--database <url>", "run the shards as replicas, with their queues and logs in this PostgreSQL")
+    .option("--log-dir <dir>", "move the shards' logs to this folder, such as on another disk")
+    .option(
+      "--batch-size <n>",
+      "the most requests in a batch (default: what fills the largest proof)",
+      integerArgument(1, 2 ** 20),
+    )
+    .option(
+      "--batch-ms <ms>",
+      "how long a request waits for others, if the prover is free",
+      integerArgument(0, 3_600_000),
+      20,
+    )
+    .option(
+      "--round-ms <ms>",
+      "the least time between a shard's batches, unless one is full",
+      integerArgument(0, 3_600_000),
+      0,
+    )
     .option(
       "--queue-limit <n>",
       "turn requests away while a shard has this many",
@@ -54,6 +71,7 @@ export function registerServe(program: Command): void {
         "rsmt serve net",
         "rsmt serve net --role core --port 8640",
         "rsmt serve net --role shard --shard 01 --core http://127.0.0.1:8640 --port 8641",
+        "rsmt serve net --role shard --core http://127.0.0.1:8640 --database postgres://rsmt@db/rsmt",
         "rsmt serve net --role gateway --upstream http://127.0.0.1:8641 --upstream http://127.0.0.1:8642",
       ),
     )

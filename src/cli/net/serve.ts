@@ -7,14 +7,13 @@ import { once } from "node:events";
 import { pathToFileURL } from "node:url";
 import { nameOf, type Prefix } from "../../../spec/9-network/scheme.js";
 import { InputError } from "../../base/input-error.js";
-import { committeeLink } from "../../committee/peers.js";
-import { remoteCore } from "../../network/client/remote.js";
 import { messageOf } from "../../network/protocol/errors.js";
 import { adminToken } from "../../network/server/folder.js";
 import { listen } from "../../network/server/http/server.js";
 import type { NodeOptions } from "../../network/server/options.js";
 import { interruption } from "../progress.js";
 import { print, warn } from "../terminal.js";
+import { coreAt } from "./core-link.js";
 import { withNode } from "./rounds.js";
 import { EMBEDDED_NOTE } from "./setup.js";
 
@@ -46,7 +45,7 @@ export async function runService(folder: string, flags: Flags, json: boolean): P
   const options: NodeOptions = {
     ...rest,
     shards: shard,
-    core: core && (core.join() === "committee" ? committeeLink(folder) : remoteCore(...core)),
+    core: core && coreAt(folder, core),
     authenticate: authenticate === undefined ? undefined : await loadHook(authenticate),
   };
 

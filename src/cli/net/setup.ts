@@ -58,7 +58,7 @@ export function runNetInit(folder: string, options: NetworkOptions): Report {
 }
 
 export async function detach(folder: string, prefix: Prefix): Promise<Report> {
-  const { detachShard } = await import("../../network/server/shard/detach.js");
+  const { detachShard } = await import("../../network/server/upkeep/detach.js");
   const target = await detachShard(folder, prefix);
   return { json: { prefix, folder: target }, text: [`Shard ${nameOf(prefix)} is now in ${target}.`] };
 }

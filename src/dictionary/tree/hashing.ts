@@ -1,12 +1,12 @@
 /**
  * Digests for many nodes at once. Under `poseidon2`, each block of the sponge is one call of the vectorised
- * permutation for all of them; any other suite is asked node by node.
+ * permutation for all of them; any other suite is hashed node by node.
  *
  * @module
  */
 import { permuteMany } from "../../../fri/backends/permute-many.js";
 import type { Suite } from "../../../spec/1-hashing/suite.js";
-import { KEY_BITS, LEAF_TAG, NODE_TAG, poseidon2 } from "../../../spec/1-hashing/suites.js";
+import { KEY_BITS, LEAF_TAG, NODE_TAG, poseidon2, sha256 } from "../../../spec/1-hashing/suites.js";
 import { prefix } from "../../../spec/primitives/bits.js";
 import { P } from "../../../spec/primitives/field.js";
 import { WIDTH } from "../../../spec/primitives/poseidon2.js";
@@ -15,13 +15,22 @@ import type { JunctionNode, LeafNode, Node } from "./node.js";
 /** So many sponge states stay in the processor's cache. */
 const CHUNK = 1024;
 
+/** Node's SHA-256 is several times as fast as JavaScript's. A browser has none that answers at once. */
+const nativeHash = globalThis.process?.getBuiltinModule?.("node:crypto").hash;
+
 /** Writes the digests of new nodes. The first level holds the leaves; each other needs only those before it. */
 export function hashLevels(suite: Suite, levels: readonly (readonly Node[])[]): void {
   const [leaves = [], ...above] = levels as [LeafNode[], ...JunctionNode[][]];
   if (suite === poseidon2) {
-    const states = new Uint32Array(WIDTH * Math.min(CHUNK, leaves.length));
+    const states = new Uint32Array(
+      WIDTH * Math.min(CHUNK, Math.max(0, ...levels.map(({ length }) => length))),
+    );
     inChunks(leaves, states, hashLeaves);
     for (const junctions of above) inChunks(junctions, states, hashJunctions);
+    return;
+  }
+  if (suite === sha256 && nativeHash !== undefined) {
+    hashNatively(nativeHash, leaves, above.flat());
     return;
   }
   for (const { digest, key, value } of leaves) digest.set(suite.leafHash(key, value));
@@ -30,7 +39,34 @@ export function hashLevels(suite: Suite, levels: readonly (readonly Node[])[]): 
   }
 }
 
-/** No level has more nodes than the first, so the states suffice. */
+function hashNatively(
+  hash: NonNullable<typeof nativeHash>,
+  leaves: LeafNode[],
+  junctions: JunctionNode[],
+): void {
+  function write(digest: Uint8Array, preimage: Uint8Array): void {
+    // A string costs less to make than a buffer.
+    const text = hash("sha256", preimage, "binary");
+    for (let i = 0; i < 32; i++) digest[i] = text.charCodeAt(i);
+  }
+  let preimage = new Uint8Array(0);
+  for (const { digest, key, value } of leaves) {
+    if (preimage.length !== 33 + value.length) preimage = new Uint8Array(33 + value.length);
+    preimage.set(key, 1);
+    preimage.set(value, 33);
+    write(digest, preimage);
+  }
+  preimage = new Uint8Array(98).fill(1);
+  for (const { digest, depth, key, left, right } of junctions) {
+    preimage[1] = depth;
+    for (let i = 0; i < 32; i++)
+      preimage[2 + i] = key[i] & (0xff00 >> Math.min(8, Math.max(0, depth - 8 * i)));
+    preimage.set(left.digest, 34);
+    preimage.set(right.digest, 66);
+    write(digest, preimage);
+  }
+}
+
 function inChunks<N extends Node>(
   nodes: N[],
   buffer: Uint32Array,

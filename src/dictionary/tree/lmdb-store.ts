@@ -1,20 +1,27 @@
 /**
- * A store in a folder, on LMDB. This is the only module that loads native code.
+ * A store in a folder, on LMDB.
  *
  * LMDB maps its file into memory, so opening reads nothing, and the pages in use belong to the system's cache
- * and not to the process. Readers see a snapshot; writers, of any process, take turns.
+ * and not to the process. Readers see a snapshot; writers, of any thread or process, take turns.
  *
  * @module
  */
-import { existsSync, mkdirSync } from "node:fs";
+import { mkdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { open, type RootDatabase } from "lmdb";
+import { open, type RootDatabase, type Transaction } from "lmdb";
+import { Damaged } from "../../base/damaged.js";
 import { InputError } from "../../base/input-error.js";
+import { allocateLockFile, DATA_FILE, faultOfDataFile } from "./lmdb-files.js";
 import type { Store } from "./store.js";
 
-function openDatabase(folder: string): RootDatabase<Uint8Array, Uint8Array> {
+type Lmdb = RootDatabase<Uint8Array, Uint8Array>;
+
+function openLmdb(folder: string): Lmdb {
   try {
     mkdirSync(folder, { recursive: true });
+    allocateLockFile(folder);
+    const fault = faultOfDataFile(folder);
+    if (fault !== undefined) throw new Error(`it is damaged: ${fault}`);
     // With overlappingSync, a commit would return before it is on disk.
     return open({
       path: folder,
@@ -30,28 +37,80 @@ function openDatabase(folder: string): RootDatabase<Uint8Array, Uint8Array> {
   }
 }
 
-/** Opens the store in a folder, and makes both if they are missing, unless `create` is false. */
-export function lmdbStore(folder: string, { create = true } = {}): Store {
-  if (!create && !existsSync(join(folder, "data.mdb")))
-    throw new InputError(`there is no state in ${folder}`);
-  const db = openDatabase(folder);
+/** LMDB's own word that a page makes no sense. */
+function asDamage(error: unknown): unknown {
+  const { message } = error as Error;
+  return /^MDB_(CORRUPTED|PAGE_NOTFOUND)/.test(message)
+    ? new Damaged(`the state is damaged: ${message}`)
+    : error;
+}
+
+/** Reads in a transaction, or else the latest state. */
+function reading(db: Lmdb, transaction?: Transaction): Pick<Store, "get" | "scan"> {
+  const options = { transaction };
+  const getFast = db.getBinaryFast.bind(db) as (key: Uint8Array, options: object) => Buffer | undefined;
   return {
     get(key) {
-      // The buffer is LMDB's own and longer than the value, and the next read overwrites it.
-      const shared = db.getBinaryFast(key);
-      return shared && new Uint8Array(shared.subarray(0, shared.length));
+      try {
+        // The buffer is LMDB's own and longer than the value, and the next read overwrites it.
+        const shared = getFast(key, options);
+        return shared && new Uint8Array(shared.subarray(0, shared.length));
+      } catch (error) {
+        throw asDamage(error);
+      }
     },
     *scan(prefix) {
-      for (const { key, value } of db.getRange(prefix.length === 0 ? {} : { start: prefix })) {
+      for (const { key, value } of db.getRange(
+        prefix.length === 0 ? options : { ...options, start: prefix },
+      )) {
         if (!prefix.every((byte, i) => key[i] === byte)) return;
         yield [new Uint8Array(key), new Uint8Array(value)];
       }
     },
+  };
+}
+
+export function hasLmdbStore(folder: string): boolean {
+  try {
+    return statSync(join(folder, DATA_FILE)).size > 0;
+  } catch {
+    return false;
+  }
+}
+
+/** Opens the store in a folder, and makes both if they are missing, unless `create` is false. */
+export function lmdbStore(folder: string, { create = true } = {}): Store {
+  if (!create && !hasLmdbStore(folder)) throw new InputError(`there is no state in ${folder}`);
+  const db = openLmdb(folder);
+  const store: Store = {
+    ...reading(db),
     update(change) {
       db.transactionSync(() => {
         change((key, value) => (value === null ? db.removeSync(key) : db.putSync(key, value)));
       });
     },
+    snapshot() {
+      // Another thread may have committed since this one last read.
+      db.resetReadTxn();
+      const transaction = db.useReadTransaction();
+      return {
+        ...store,
+        ...reading(db, transaction),
+        close: async () => transaction.done(),
+      };
+    },
     close: () => db.close(),
   };
+  return store;
+}
+
+/** Copies a store as it is at one moment, while others may be writing to it. The target must not have one. */
+export async function copyLmdbStore(folder: string, target: string): Promise<void> {
+  const db = openLmdb(folder);
+  try {
+    mkdirSync(target, { recursive: true });
+    await db.backup(target, true);
+  } finally {
+    await db.close();
+  }
 }

@@ -8,6 +8,7 @@
  * ```text
  * address   "n" ‖ the ⌈depth/8⌉ bytes of the region ‖ depth mod 256
  * leaf      its value
+ * note      under its leaf's address ‖ 0, so that the two share a page
  * junction  its digest ‖ link to the left child ‖ link to the right child
  * link      digest ‖ a key below ‖ depth (2 bytes) ‖ number of leaves (6 bytes), big-endian
  * ```
@@ -16,6 +17,7 @@
  */
 import { KEY_BITS } from "../../../spec/1-hashing/suites.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
+import { Damaged } from "../../base/damaged.js";
 import type { Store, Write } from "./store.js";
 
 const LINK_BYTES = 72;
@@ -61,7 +63,9 @@ export function loadChildren(junction: Node): { left: Node; right: Node } {
   if (junction.store === undefined) return junction as JunctionNode;
   const record = read(junction);
   if (!equalBytes(record.subarray(0, 32), junction.digest)) {
-    throw new Error("this tree is out of date: a later round has been committed to its store");
+    throw new Damaged(
+      "the state is damaged, or this tree is out of date and a later round has been committed",
+    );
   }
   return {
     left: readLink(record, 32, junction.store),
@@ -72,18 +76,24 @@ export function loadChildren(junction: Node): { left: Node; right: Node } {
 function read(node: Node): Uint8Array {
   const record = node.store?.get(addressOf(node));
   if (record === undefined || (node.depth < KEY_BITS && record.length !== 32 + 2 * LINK_BYTES)) {
-    throw new Error(`the state is damaged: it lacks a node at depth ${node.depth}`);
+    throw new Damaged(`the state is damaged: it lacks a node at depth ${node.depth}`);
   }
   return record;
 }
 
-function addressOf({ depth, key }: Node): Uint8Array {
+export function addressOf({ depth, key }: Pick<Node, "depth" | "key">): Uint8Array {
   const length = (depth + 7) >> 3;
   const address = new Uint8Array(length + 2);
   address[0] = NODE_SPACE;
   for (let i = 0; i < length; i++) address[i + 1] = key[i];
   if (depth & 7) address[length] &= 0xff00 >> (depth & 7);
   address[length + 1] = depth;
+  return address;
+}
+
+export function noteAddress(key: Uint8Array): Uint8Array {
+  const address = new Uint8Array(key.length + 3);
+  address.set(addressOf({ depth: KEY_BITS, key }));
   return address;
 }
 

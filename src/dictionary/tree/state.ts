@@ -20,7 +20,7 @@ import { equalRoots, type Suite } from "../../../spec/1-hashing/suite.js";
 import { isSoundSuite, KEY_BITS, type SoundSuite, SUITES } from "../../../spec/1-hashing/suites.js";
 import { hasPrefix, parseBits } from "../../../spec/primitives/bits.js";
 import { InputError } from "../../base/input-error.js";
-import { readLink, release, save, writeLink } from "./node.js";
+import { addressOf, noteAddress, readLink, release, save, writeLink } from "./node.js";
 import type { Store, Write } from "./store.js";
 import { type Merge, WorkingTree } from "./tree.js";
 
@@ -33,8 +33,8 @@ export type Change =
   | { readonly merge: Merge; readonly prefix?: string }
   /** Replaces the tree with this prefix by its two halves. */
   | { readonly split: string }
-  /** Fills an empty tree with the nodes of one from elsewhere. */
-  | { readonly copy: WorkingTree; readonly prefix?: string }
+  /** Keeps bytes beside the leaf of this key. */
+  | { readonly note: Uint8Array; readonly value: Uint8Array }
   /** Sets a record, or deletes it for `null`. */
   | { readonly record: string; readonly value: Uint8Array | null };
 
@@ -63,6 +63,15 @@ export class StoredState {
     return this.store.get(utf8ToBytes(`r${name}`));
   }
 
+  /** Whether any tree has a leaf for the key. It takes one read, and checks nothing. */
+  hasLeaf(key: Uint8Array): boolean {
+    return this.store.get(addressOf({ depth: KEY_BITS, key })) !== undefined;
+  }
+
+  note(key: Uint8Array): Uint8Array | undefined {
+    return this.store.get(noteAddress(key));
+  }
+
   /** The records whose names start so, in the order of their names. */
   *records(start: string): Generator<[name: string, value: Uint8Array]> {
     for (const [key, value] of this.store.scan(utf8ToBytes(`r${start}`))) yield [decode(key).slice(1), value];
@@ -77,6 +86,7 @@ export class StoredState {
       let trees: Map<string, WorkingTree> | undefined;
       for (const change of all) {
         if ("record" in change) write(utf8ToBytes(`r${change.record}`), change.value);
+        else if ("note" in change) write(noteAddress(change.note), change.value);
         else {
           trees ??= this.trees();
           this.apply(change, trees, write);
@@ -86,12 +96,17 @@ export class StoredState {
     for (const change of all) if ("merge" in change) release(change.merge.tree.node, this.store);
   }
 
+  /** The state as it is now, to be read while another thread commits. Close it, or the store cannot reuse its pages. */
+  snapshot(): StoredState {
+    return new StoredState(this.store.snapshot(), this.suite.name);
+  }
+
   close(): Promise<void> {
     return this.store.close();
   }
 
   private apply(
-    change: Exclude<Change, { record: string }>,
+    change: Exclude<Change, { value: unknown }>,
     trees: Map<string, WorkingTree>,
     write: Write,
   ): void {
@@ -109,10 +124,9 @@ export class StoredState {
       write(utf8ToBytes(`t${prefix}`), null);
       return;
     }
-    const [from, tree] =
-      "merge" in change ? [change.merge.round.oldRoot, change.merge.tree] : [null, change.copy];
+    const { round, tree } = change.merge;
     if (tree.suite !== this.suite) throw new InputError(`the state's suite is not ${tree.suite.name}`);
-    if (!equalRoots(from, current.root)) {
+    if (!equalRoots(round.oldRoot, current.root)) {
       throw new InputError("the state has moved on since this round was begun, so the round is not recorded");
     }
     if (tree.node !== undefined) {

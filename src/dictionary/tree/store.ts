@@ -18,13 +18,18 @@ export interface Store {
    * none is made. It reads the latest update of any process, but must not count on reading its own writes.
    */
   update(change: (write: Write) => void): void;
+  /** A view that reads the store as it is now, whatever is written later, until the view is closed. */
+  snapshot(): Store;
   close(): Promise<void>;
 }
 
 /** A store that lasts as long as the object does. */
 export function memoryStore(): Store {
-  // Hex sorts as the bytes do.
-  const entries = new Map<string, Uint8Array>();
+  return storeIn(new Map());
+}
+
+/** The keys are in hex, which sorts as the bytes do. */
+function storeIn(entries: Map<string, Uint8Array>): Store {
   return {
     get: (key) => entries.get(bytesToHex(key))?.slice(),
     scan(prefix) {
@@ -43,6 +48,7 @@ export function memoryStore(): Store {
         else entries.set(key, value);
       }
     },
+    snapshot: () => storeIn(new Map(entries)),
     close: async () => {},
   };
 }

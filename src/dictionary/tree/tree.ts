@@ -11,8 +11,9 @@ import type { Round } from "../../../spec/3-transcripts/round.js";
 import type { Certificate, PathStep } from "../../../spec/5-certificates/certificate.js";
 import { bitAt, equalBytes } from "../../../spec/primitives/bits.js";
 import { InputError } from "../../base/input-error.js";
+import { checkDigests, loaded } from "./integrity.js";
 import { mergeBatch, type OpenedNode, openNodeOf } from "./merge.js";
-import { loadChildren, type Node, valueIn } from "./node.js";
+import { type JunctionNode, loadChildren, type Node, valueIn } from "./node.js";
 
 export interface Merge {
   /** The tree after the round. Merge into it to start the next round early; forget it to drop the round. */
@@ -66,16 +67,19 @@ export class WorkingTree {
   }
 
   get(key: Uint8Array): Uint8Array | undefined {
-    const leaf = this.descend(key);
+    const leaf = this.descend(key).at(-1);
     return leaf !== undefined && equalBytes(leaf.key, key) ? valueIn(leaf).slice() : undefined;
   }
 
   /** @implements Definition 5 */
   certify(key: Uint8Array): Certificate {
-    const steps: PathStep[] = [];
-    const leaf = this.descend(key, steps);
+    const path = this.descend(key);
+    const leaf = path.pop();
     if (leaf === undefined) return null;
-    return { steps: steps.reverse(), terminal: { key: leaf.key.slice(), value: valueIn(leaf).slice() } };
+    const steps = (path as JunctionNode[]).reverse().map(({ depth, left, right }): PathStep => {
+      return { depth, sibling: (bitAt(key, depth) === 0 ? right : left).digest.slice() };
+    });
+    return { steps, terminal: { key: leaf.key.slice(), value: valueIn(leaf).slice() } };
   }
 
   /** The root opened one level, which shows the region that all keys extend; `null` for the empty tree. */
@@ -97,16 +101,18 @@ export class WorkingTree {
     return node !== undefined && bitAt(node.key, depth) === 1 ? [empty, this] : [this, empty];
   }
 
-  /** The leaf that the key's bits lead to. Notes the way in `steps`, from the root down. */
-  private descend(key: Uint8Array, steps?: PathStep[]): Node | undefined {
+  /** The nodes from the root to the leaf that the key's bits lead to. Throws if the store has falsified them. */
+  private descend(key: Uint8Array): Node[] {
     if (!isKey(this.suite, key)) throw new InputError("a key is a Uint8Array of 32 bytes");
-    let node = this.node;
-    while (node !== undefined && node.depth < KEY_BITS) {
-      const { left, right } = loadChildren(node);
-      const goesLeft = bitAt(key, node.depth) === 0;
-      steps?.push({ depth: node.depth, sibling: (goesLeft ? right : left).digest.slice() });
-      node = goesLeft ? left : right;
+    const path: Node[] = [];
+    let isStored = false;
+    for (let node = this.node; node !== undefined; ) {
+      isStored ||= node.store !== undefined;
+      const here = loaded(node);
+      path.push(here);
+      node = here.depth < KEY_BITS && bitAt(key, here.depth) === 0 ? here.left : here.right;
     }
-    return node;
+    if (isStored) checkDigests(this.suite, path, path[path.length - 1].key);
+    return path;
   }
 }

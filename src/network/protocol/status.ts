@@ -19,6 +19,8 @@ export interface ShardStatus {
   /** Requests that are acknowledged and not yet certified. */
   readonly queued: number;
   readonly trouble: string | null;
+  /** Only for a replica: whether it is the one that proposes. */
+  readonly proposes?: boolean;
 }
 
 export interface NetworkStatus {

@@ -10,7 +10,7 @@ import type { Store } from "../../dictionary/tree/store.js";
 import type { CoreLink } from "../protocol/core-link.js";
 import type { Request } from "../protocol/request.js";
 import type { ProverOptions } from "./prover.js";
-import type { Batching } from "./shard/queue.js";
+import type { Batching } from "./shard/batching.js";
 
 export interface NodeOptions extends Partial<Batching>, ProverOptions {
   /** `all` by default: the embedded core and the shards. */
@@ -19,20 +19,27 @@ export interface NodeOptions extends Partial<Batching>, ProverOptions {
   shards?: readonly Prefix[];
   /** For the role `shard`: where the core is. */
   core?: CoreLink;
+  /** A PostgreSQL URL. The shards are then replicas, whose queues and logs are in that database. */
+  database?: string;
+  /** A folder, such as on another disk, to which the shards' logs move. Each shard keeps a link to its own. */
+  logDir?: string;
   /** Decides whether a request may enter the queue; only `true` admits it. Without it, all may. */
   authenticate?(request: Request): boolean | Promise<boolean>;
   /** How often idle shards ask for the latest round; 500 by default. */
   followMs?: number;
   /** Hears of trouble that the node is working around. */
   log?(line: string): void;
-  /** @internal Opens the store in a shard's folder; LMDB by default. */
+  /** @internal Merges, proves, verifies and stores on the calling thread, even once it is started. */
+  isSingleThreaded?: boolean;
+  /** @internal Opens the store in a shard's folder, on the calling thread; LMDB by default. */
   openStore?(folder: string): Store;
 }
 
-export function batchingOf({ batchSize = 4096, batchMs = 200, queueLimit = 65536 }: NodeOptions): Batching {
-  const batching = { batchSize, batchMs, queueLimit };
+export function batchingOf(options: NodeOptions): Batching {
+  const { batchSize = 65536, batchMs = 20, roundMs = 0, queueLimit = 65536 } = options;
+  const batching = { batchSize, batchMs, roundMs, queueLimit };
   for (const [name, value] of Object.entries(batching)) {
-    const least = name === "batchMs" ? 0 : 1;
+    const least = name.endsWith("Ms") ? 0 : 1;
     if (!Number.isInteger(value) || value < least || value >= 2 ** 31) {
       throw new InputError(`${name} is a whole number from ${least}`);
     }

@@ -7,6 +7,7 @@ import { digestOf, treeOf } from "../../../spec/4-trees/tree.js";
 import { certify } from "../../../spec/5-certificates/certificate.js";
 import { generateRound } from "../../../spec/7-rounds/generator.js";
 import { bitAt } from "../../../spec/primitives/bits.js";
+import { Damaged } from "../../../src/base/damaged.js";
 import { lmdbStore } from "../../../src/dictionary/tree/lmdb-store.js";
 import { StoredState } from "../../../src/dictionary/tree/state.js";
 import { memoryStore, type Store } from "../../../src/dictionary/tree/store.js";
@@ -18,6 +19,15 @@ import { batches } from "../../spec/arbitraries.js";
 const [a, b, c] = ["a", "b", "c"].map((label) => bindings(label, 12));
 const under = (bit, map) => map.filter(({ key }) => bitAt(key, 0) === bit);
 const contents = (store: Store) => [...store.scan(new Uint8Array(0))];
+
+function attempt(read) {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof Damaged) return "damaged";
+    throw error;
+  }
+}
 
 function expectHolds(tree: WorkingTree, map: Binding[]) {
   expect([tree.root, tree.size]).toEqual([digestOf(sha256, treeOf(map)), map.length]);
@@ -112,13 +122,39 @@ describe.each([
     );
   });
 
-  test("a tree is copied to another store", async () => {
-    const [source, target] = [new StoredState(open(), "sha256"), new StoredState(open(), "sha256")];
-    source.commit({ merge: source.tree().merge(a) }, { split: "" });
-    target.commit({ copy: source.tree("1"), prefix: "1" });
-    await source.close();
-    expectHolds(target.tree("1"), under(1, a));
+  test("a snapshot serves its tree while later rounds are committed", async () => {
+    const state = new StoredState(open(), "sha256");
+    state.commit({ merge: state.tree().merge(a) });
+    const snapshot = state.snapshot();
+    for (const batch of [b, c]) state.commit({ merge: state.tree().merge(batch) });
+    expectHolds(snapshot.tree(), a);
+    expect([a, b].map(([{ key }]) => snapshot.hasLeaf(key))).toEqual([true, false]);
+    await snapshot.close();
   });
+
+  test.each(["sha256", "poseidon2"] as const)(
+    "no flipped bit of a node gives a false answer under %s",
+    (suite) => {
+      const store = open();
+      const state = new StoredState(store, suite);
+      const map = a.slice(0, 3);
+      state.commit({ merge: state.tree().merge(map) });
+      const keys = [...map, ...b.slice(0, 3)].map(({ key }) => key);
+      const answers = (tree) => keys.map((key) => attempt(() => [tree.get(key), tree.certify(key)]));
+      const truth = answers(state.tree());
+      let noticed = 0;
+      for (const [address, record] of [...store.scan(utf8ToBytes("n"))]) {
+        for (let at = 0; at < record.length; at += 5) {
+          const damaged = record.with(at, record[at] ^ (1 << (at % 8)));
+          const get = (key) => (Buffer.compare(key, address) === 0 ? damaged : store.get(key));
+          const given = answers(new StoredState({ ...store, get }).tree());
+          if (given.includes("damaged")) noticed++;
+          expect(given.map((answer, i) => (answer === "damaged" ? truth[i] : answer))).toEqual(truth);
+        }
+      }
+      expect(noticed).toBeGreaterThan(50);
+    },
+  );
 
   test("a store keeps its suite and its format", () => {
     const store = open();

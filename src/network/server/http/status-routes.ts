@@ -33,7 +33,14 @@ const SERVICE_STATUS = NETWORK_STATUS_SCHEMA.extend({
   core: z.enum(["embedded", "validator", "remote"]),
   serving: z
     .array(
-      z.object({ prefix, round: z.int(), keys: z.int(), queued: z.int(), trouble: z.string().nullable() }),
+      z.object({
+        prefix,
+        round: z.int(),
+        keys: z.int(),
+        queued: z.int(),
+        trouble: z.string().nullable(),
+        proposes: z.boolean().optional().describe("Only for a replica."),
+      }),
     )
     .describe("The shards that this process serves."),
 });

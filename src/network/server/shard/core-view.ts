@@ -5,17 +5,27 @@
  * @module
  */
 import type { Genesis } from "../../../../spec/9-network/genesis.js";
+import { equalBytes } from "../../../../spec/primitives/bits.js";
+import { Rejection } from "../../../../spec/support/rejection.js";
 import type { CoreLink } from "../../protocol/core-link.js";
 import { messageOf } from "../../protocol/errors.js";
-import { type CertifiedState, genesisState, verifyCertifiedState } from "../../protocol/state.js";
+import {
+  CERTIFIED_STATE,
+  type CertifiedState,
+  genesisState,
+  verifyCertifiedState,
+} from "../../protocol/state.js";
 
 export class CoreView {
+  /** When the core last answered, by `performance.now()`; nothing if it has not. */
+  heardAt: number | undefined;
   readonly #genesis: Genesis;
   readonly #link: CoreLink;
   readonly #onAdvance: () => void;
   #latest: CertifiedState;
+  #recalled: { bytes: Uint8Array; certified: CertifiedState } | undefined;
 
-  constructor(genesis: Genesis, link: CoreLink, onAdvance: () => void) {
+  constructor(genesis: Genesis, link: CoreLink, onAdvance: () => void = () => {}) {
     this.#genesis = genesis;
     this.#link = link;
     this.#onAdvance = onAdvance;
@@ -26,9 +36,24 @@ export class CoreView {
     return this.#latest;
   }
 
-  /** Takes note of a state that was verified before it was stored. */
-  remember(certified: CertifiedState): void {
-    if (certified.state.round > this.#latest.state.round) this.#latest = certified;
+  /** Takes note of a state from a store. One that is damaged gives nothing, and the core will give another. */
+  recall(bytes: Uint8Array): CertifiedState | undefined {
+    // Shards that advance together store the same state.
+    if (this.#recalled !== undefined && equalBytes(this.#recalled.bytes, bytes))
+      return this.#recalled.certified;
+    try {
+      const certified = verifyCertifiedState(
+        this.#genesis,
+        CERTIFIED_STATE.decode(bytes),
+        this.#latest.trustBase,
+      );
+      this.#recalled = { bytes, certified };
+      if (certified.state.round > this.#latest.state.round) this.#latest = certified;
+      return certified;
+    } catch (error) {
+      if (error instanceof Rejection) return undefined;
+      throw error;
+    }
   }
 
   async submit(transaction: Uint8Array, signal?: AbortSignal): Promise<void> {
@@ -40,13 +65,14 @@ export class CoreView {
   }
 
   #learn(claimed: CertifiedState): void {
-    if (claimed.state.round <= this.#latest.state.round) return;
+    const isNews = claimed.state.round > this.#latest.state.round;
     try {
-      this.#latest = verifyCertifiedState(this.#genesis, claimed, this.#latest.trustBase);
+      if (isNews) this.#latest = verifyCertifiedState(this.#genesis, claimed, this.#latest.trustBase);
     } catch (cause) {
       // A false answer is no answer. As a `Rejection` it would pass for the core's refusal.
       throw new Error(`the core's answer does not verify: ${messageOf(cause)}`, { cause });
     }
-    this.#onAdvance();
+    this.heardAt = performance.now();
+    if (isNews) this.#onAdvance();
   }
 }

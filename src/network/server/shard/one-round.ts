@@ -6,9 +6,13 @@
  */
 import type { Binding } from "../../../../spec/2-accumulator/maps.js";
 import type { Prefix } from "../../../../spec/9-network/scheme.js";
+import { equalBytes } from "../../../../spec/primitives/bits.js";
 import { Unavailable } from "../../protocol/errors.js";
 import type { ProvingOptions } from "../prover.js";
-import type { Draft, Shard } from "./shard.js";
+import { idOfKey } from "./backlog.js";
+import type { ShardHost } from "./host.js";
+import type { Draft, Proposer } from "./proposer.js";
+import type { Shard } from "./shard.js";
 
 export interface RoundReport {
   /** The shards that advanced. If there are none, there was no round. */
@@ -19,42 +23,67 @@ export interface RoundReport {
   readonly conflicts: number[];
 }
 
+const DRAINED_KEYS = 4096;
+
 /** Requests that a server acknowledged come first, or the batch could take their keys. */
-async function drain(shard: Shard, signal?: AbortSignal): Promise<void> {
+async function drain({ intake, proposer }: ShardHost, shard: Shard, signal?: AbortSignal): Promise<void> {
   if (shard.fault !== undefined) throw new Unavailable(shard.fault);
-  shard.queue.flush();
-  await shard.certify(signal);
-  while (shard.queue.size > 0) {
-    const draft = await shard.draftOf(shard.queue.oldest(4096), { signal });
-    if (draft !== undefined) shard.propose(draft);
-    await shard.certify(signal);
+  await intake.idle();
+  try {
+    await proposer.certifyAll(shard, signal);
+    while (shard.queue.waiting > 0) {
+      const draft = await proposer.draft(shard, await proposer.form(shard, DRAINED_KEYS), [], { signal });
+      await draft.transaction;
+      await proposer.set.propose(shard, draft);
+      await proposer.certifyAll(shard, signal);
+    }
+  } finally {
+    shard.rollBack({ keepsRequests: true });
   }
 }
 
+/** The bindings whose keys are new. The value that stands for a key is the tree's, or else the first in the batch. */
+function newAmong(
+  shard: Shard,
+  batch: readonly Binding[],
+  positions: readonly number[],
+  report: RoundReport,
+): Binding[] {
+  const fresh = new Map<string, Binding>();
+  for (const at of positions) {
+    const { key, value } = batch[at];
+    const id = idOfKey(key);
+    const standing = fresh.get(id)?.value ?? (shard.holds(key) ? shard.value(key) : undefined);
+    if (standing === undefined) fresh.set(id, batch[at]);
+    else (equalBytes(standing, value) ? report.duplicates : report.conflicts).push(at);
+  }
+  return [...fresh.values()];
+}
+
 export async function recordRound(
-  shards: readonly Shard[],
+  hosts: readonly ShardHost[],
   batch: readonly Binding[],
   shardOf: (key: Uint8Array) => Shard,
   { signal, onProgress }: ProvingOptions = {},
 ): Promise<RoundReport> {
-  const parts = new Map(shards.map((shard) => [shard, [] as number[]]));
-  for (const [at, { key }] of batch.entries()) parts.get(shardOf(key))?.push(at);
+  const parts = new Map(
+    hosts.flatMap((host) => host.shards.map((shard) => [shard, { host, positions: [] as number[] }])),
+  );
+  for (const [at, { key }] of batch.entries()) parts.get(shardOf(key))?.positions.push(at);
 
   const report: RoundReport = { updates: [], duplicates: [], conflicts: [] };
-  const drafts = new Map<Shard, Draft>();
+  const drafts: { proposer: Proposer; shard: Shard; draft: Draft }[] = [];
   let done = 0;
-  for (const [shard, positions] of parts) {
+  for (const [shard, { host, positions }] of parts) {
     if (positions.length === 0) continue;
-    await drain(shard, signal);
-    const merge = shard.merge(positions.map((at) => batch[at]));
-    for (const i of merge.duplicates) report.duplicates.push(positions[i]);
-    for (const i of merge.conflicts) report.conflicts.push(positions[i]);
-    const inserted = merge.round.batch.length;
-    if (inserted > 0) {
+    await drain(host, shard, signal);
+    const leaves = newAmong(shard, batch, positions, report);
+    if (leaves.length > 0) {
       const overall = (share: number): void => onProgress?.((done + share * positions.length) / batch.length);
-      const draft = await shard.draft(merge, { signal, onProgress: overall });
-      drafts.set(shard, draft);
-      report.updates.push({ prefix: shard.prefix, inserted, requestBytes: draft.transaction.length });
+      const draft = await host.proposer.draft(shard, leaves, [], { signal, onProgress: overall });
+      const requestBytes = (await draft.transaction).length;
+      drafts.push({ proposer: host.proposer, shard, draft });
+      report.updates.push({ prefix: shard.prefix, inserted: leaves.length, requestBytes });
     }
     done += positions.length;
   }
@@ -62,9 +91,9 @@ export async function recordRound(
   report.conflicts.sort((a, b) => a - b);
 
   signal?.throwIfAborted();
-  for (const [shard, draft] of drafts) shard.propose(draft);
+  for (const { proposer, shard, draft } of drafts) await proposer.set.propose(shard, draft);
   // Sent in one turn, they make one block. All must have ended before the caller may close the stores.
-  const outcomes = await Promise.allSettled([...drafts.keys()].map((shard) => shard.certify()));
+  const outcomes = await Promise.allSettled(drafts.map(({ proposer, shard }) => proposer.certify(shard)));
   for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
   return report;
 }

@@ -1,95 +1,169 @@
 /**
- * Keeps a shard at work: while one round awaits its certificate, the next is merged and proved on top of it.
- * If the core refuses the first, the second is rolled back; its requests never left the queue.
+ * Keeps the prover at work. While batch n is proved, batch n − 1 is logged, verified by the core and committed; and
+ * if the backlog holds a full batch, n + 1 is merged. Each stage has its own thread.
+ *
+ * ```text
+ * backlog ─ merge ─ prove ─▶ drafts ─ log ─ certify ─ commit
+ * ```
+ *
+ * If anything fails, the drafts are rolled back. Their requests never left the inbox.
  *
  * @module
  */
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+import type { Genesis } from "../../../../spec/9-network/genesis.js";
 import { nameOf } from "../../../../spec/9-network/scheme.js";
 import { Rejection } from "../../../../spec/support/rejection.js";
-import { messageOf } from "../../protocol/errors.js";
-import { type Draft, Oversized, type Shard } from "./shard.js";
+import { messageOf, Unavailable } from "../../protocol/errors.js";
+import { type Batching, keysToTake } from "./batching.js";
+import { type Draft, Oversized, type Proposer } from "./proposer.js";
+import type { Shard } from "./shard.js";
 
 const RETRY_MS = { first: 50, longest: 5000 };
+
+export interface PipelineContext {
+  readonly genesis: Genesis;
+  readonly batching: Batching;
+  log(line: string): void;
+}
 
 export class Pipeline {
   /** What has gone wrong since the last success. */
   trouble: string | undefined;
   readonly #shard: Shard;
-  readonly #log: (line: string) => void;
-  readonly #stop = new AbortController();
+  readonly #proposer: Proposer;
+  readonly #context: PipelineContext;
   readonly #done: Promise<void>;
-  #batchSize: number;
-  #drafting = new AbortController();
+  #isStopped = false;
+  #attempt = new AbortController();
+  #mostKeys: number;
+  #lastFormed = Number.NEGATIVE_INFINITY;
   #retryMs = RETRY_MS.first;
 
-  constructor(shard: Shard, batchSize: number, log: (line: string) => void) {
+  constructor(shard: Shard, proposer: Proposer, context: PipelineContext) {
     this.#shard = shard;
-    this.#batchSize = batchSize;
-    this.#log = log;
+    this.#proposer = proposer;
+    this.#context = context;
+    this.#mostKeys = Math.min(context.batching.batchSize, context.batching.queueLimit);
     this.#done = this.#run();
   }
 
-  /** Abandons the work in hand. All that matters of it is on the disk. */
+  /** Abandons the work in hand. All that matters of it is in the ledger. */
   stop(): Promise<void> {
-    this.#stop.abort();
-    this.#drafting.abort();
+    this.#isStopped = true;
+    this.#attempt.abort();
     return this.#done;
   }
 
   async #run(): Promise<void> {
-    // A split starts its children's pipelines from within a commit of the host; let that finish.
+    // A split starts its children's pipelines from within a commit; let that finish.
     await nextTurn();
-    while (!this.#stop.signal.aborted && this.#shard.fault === undefined) {
-      this.#drafting = new AbortController();
-      const certified = this.#awaitCertificate();
-      const next = this.#draftNext(this.#drafting.signal);
-      // It is awaited below, but may fail before that.
-      next.catch(() => {});
-      try {
-        await certified;
-        const draft = await next;
-        this.#stop.signal.throwIfAborted();
-        if (draft !== undefined) this.#shard.propose(draft);
-      } catch (error) {
-        this.#drafting.abort();
-        await next.catch(() => {});
-        if (error instanceof Oversized) this.#batchSize = Math.ceil(this.#batchSize / 2);
-        await this.#backOff(error);
+    while (!this.#isStopped) {
+      const error = await this.#work(this.#attempt).catch((thrown) => thrown);
+      this.#shard.rollBack({ keepsRequests: true });
+      if (this.#isStopped) return;
+      this.#attempt = new AbortController();
+      await this.#backOff(error, this.#attempt.signal);
+    }
+  }
+
+  /** Ends only by throwing. */
+  async #work(attempt: AbortController): Promise<void> {
+    const { signal } = attempt;
+    const shard = this.#shard;
+    await this.#proposer.set.sync();
+    if (shard.fault !== undefined) throw new Unavailable(shard.fault);
+    if (!this.#proposer.set.isCurrent) throw new Unavailable("the shard has not caught up with its log");
+    // Nothing can be merged on top of a batch whose new root this process does not know.
+    while (shard.pending.some(({ newRoot }) => newRoot === undefined)) await this.#certify(signal);
+    if (shard.queue.size === 0) this.#succeed();
+
+    const drafts: Draft[] = [];
+    const halves = [this.#produce(drafts, signal), this.#consume(drafts, signal)];
+    try {
+      await Promise.all(halves);
+    } finally {
+      attempt.abort();
+      await Promise.allSettled(halves);
+    }
+  }
+
+  async #produce(drafts: Draft[], signal: AbortSignal): Promise<never> {
+    const shard = this.#shard;
+    for (;;) {
+      const leaves = await this.#proposer.form(shard, await this.#nextBatch(drafts, signal));
+      if (leaves.length === 0) continue;
+      this.#lastFormed = performance.now();
+      drafts.push(await this.#proposer.draft(shard, leaves, drafts, { signal }));
+      shard.queue.wake();
+    }
+  }
+
+  async #consume(drafts: Draft[], signal: AbortSignal): Promise<never> {
+    const shard = this.#shard;
+    for (;;) {
+      while (shard.pending.length > 0) await this.#certify(signal);
+      while (drafts.length === 0) await shard.queue.woken(signal);
+      const [draft] = drafts;
+      await draft.transaction.catch((error) => {
+        if (error instanceof Oversized) this.#mostKeys = Math.ceil(draft.entry.leaves.length / 2);
+        throw error;
+      });
+      signal.throwIfAborted();
+      await this.#proposer.set.propose(shard, draft);
+      drafts.shift();
+      shard.queue.wake();
+    }
+  }
+
+  /** Resolves with the size of the next batch, when it is due. */
+  async #nextBatch(drafts: readonly Draft[], signal: AbortSignal): Promise<number> {
+    const { genesis, batching } = this.#context;
+    const { queue } = this.#shard;
+    const sizeFor = (waiting: number): number => {
+      const ahead = this.#shard.tree.size + queue.size - queue.waiting;
+      return keysToTake(genesis, ahead, Math.min(waiting, this.#mostKeys));
+    };
+    let full: number | undefined;
+    for (;;) {
+      signal.throwIfAborted();
+      let waitMs = Number.POSITIVE_INFINITY;
+      if (queue.waiting > 0 && drafts.length < 2) {
+        full ??= sizeFor(Number.POSITIVE_INFINITY);
+        // More requests could not improve a full batch. Any other grows for as long as the prover is busy.
+        if (queue.waiting >= full) return full;
+        const dueAt = Math.max(queue.waitingSince + batching.batchMs, this.#lastFormed + batching.roundMs);
+        if (drafts.length === 0) waitMs = dueAt - performance.now();
+        if (waitMs <= 0) return sizeFor(queue.waiting);
       }
+      await queue.woken(signal, waitMs);
     }
   }
 
   /** Sends the same request until the core answers. Throws if the answer is a refusal. */
-  async #awaitCertificate(): Promise<void> {
-    if (this.#shard.proposed.length === 0) return;
+  async #certify(signal: AbortSignal): Promise<void> {
     for (;;) {
+      signal.throwIfAborted();
       try {
-        await this.#shard.certify(this.#stop.signal);
-        break;
+        await this.#proposer.certify(this.#shard, signal);
+        this.#succeed();
+        return;
       } catch (error) {
-        if (error instanceof Rejection || this.#stop.signal.aborted) throw error;
-        await this.#backOff(error);
+        if (error instanceof Rejection || signal.aborted || this.#shard.fault !== undefined) throw error;
+        await this.#backOff(error, signal);
       }
     }
+  }
+
+  #succeed(): void {
     this.trouble = undefined;
     this.#retryMs = RETRY_MS.first;
   }
 
-  async #draftNext(signal: AbortSignal): Promise<Draft | undefined> {
-    const shard = this.#shard;
-    // Merging holds the thread, so let the request for the certificate leave first.
-    await nextTurn();
-    await shard.queue.due(() => shard.proposed, signal);
-    signal.throwIfAborted();
-    return shard.draftOf(shard.queue.oldest(this.#batchSize, shard.proposed), { signal });
-  }
-
-  async #backOff(error: unknown): Promise<void> {
-    const { signal } = this.#stop;
-    if (signal.aborted) return;
-    const trouble = `shard ${nameOf(this.#shard.prefix)}: ${messageOf(error)}`;
-    if (trouble !== this.trouble) this.#log(`${trouble}; trying again`);
+  async #backOff(error: unknown, signal: AbortSignal): Promise<void> {
+    const trouble = this.#shard.fault ?? `shard ${nameOf(this.#shard.prefix)}: ${messageOf(error)}`;
+    if (trouble !== this.trouble && this.#shard.fault === undefined)
+      this.#context.log(`${trouble}; trying again`);
     this.trouble = trouble;
     await sleep(this.#retryMs, undefined, { signal }).catch(() => {});
     this.#retryMs = Math.min(2 * this.#retryMs, RETRY_MS.longest);

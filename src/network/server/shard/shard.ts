@@ -1,232 +1,137 @@
 /**
- * One shard: a tree at its certified root, a queue, and at most one proposal that awaits its certificate.
- *
- * The batch of a proposal is written down before the core sees its root, and the shard proposes nothing else
- * on that root, even after a refusal or a restart. So whatever the core certifies, the shard can rebuild.
+ * One shard, as the serving thread sees it: a tree at a certified root, the logged batches that follow it, and a
+ * backlog. It answers only for a root that a quorum has sealed, and only with what hashes to that root.
  *
  * @module
  */
-
-import { equalRoots } from "../../../../spec/1-hashing/suite.js";
-import type { Binding } from "../../../../spec/2-accumulator/maps.js";
+import type { Digest } from "../../../../spec/1-hashing/suite.js";
+import type { Certificate } from "../../../../spec/5-certificates/certificate.js";
 import type { Genesis } from "../../../../spec/9-network/genesis.js";
 import type { KeyProof, UnicityCertificate } from "../../../../spec/9-network/key-proof.js";
-import { shardAt } from "../../../../spec/9-network/round.js";
 import { nameOf, type Prefix } from "../../../../spec/9-network/scheme.js";
-import { publicKeyOf } from "../../../../spec/9-network/signatures.js";
-import { rejectionOf } from "../../../../spec/support/checks.js";
-import { Rejection } from "../../../../spec/support/rejection.js";
-import { InputError } from "../../../base/input-error.js";
+import { Damaged } from "../../../base/damaged.js";
 import type { StoredState } from "../../../dictionary/tree/state.js";
-import type { Merge, WorkingTree } from "../../../dictionary/tree/tree.js";
-import { checkSegmentCount } from "../../../verifiers/consistency.js";
-import { type CertifiedState, certificateOf, genesisState } from "../../protocol/state.js";
-import { MAX_PROOF_BYTES, signTransaction } from "../../protocol/transactions.js";
-import type { Prover, ProvingOptions } from "../prover.js";
-import type { CoreView } from "./core-view.js";
-import type { Forming, NotedBinding } from "./forming.js";
-import { type Batching, RequestQueue } from "./queue.js";
-import * as records from "./records.js";
+import type { WorkingTree } from "../../../dictionary/tree/tree.js";
+import { Unavailable } from "../../protocol/errors.js";
+import { type CertifiedState, certificateOf } from "../../protocol/state.js";
+import type { EncodedEntry } from "../ledger/entries.js";
+import { Backlog } from "./backlog.js";
+import { readNote } from "./records.js";
 
-export interface ShardContext {
-  readonly genesis: Genesis;
-  readonly state: StoredState;
-  readonly secretKey: Uint8Array;
-  readonly core: CoreView;
-  readonly prover: Prover;
-  readonly batching: Batching;
-  readonly form?: Forming;
+/** An entry on its way into the tree. This process knows its new root and its proof only if it has made them. */
+export interface LogStep extends EncodedEntry {
+  newRoot?: Digest;
+  transaction?: Promise<Uint8Array>;
 }
 
-/** A round that is merged and proved, but not written anywhere. To forget it is to roll it back. */
-export interface Draft {
-  readonly merge: Merge;
-  readonly transaction: Uint8Array;
-  readonly leaves?: readonly NotedBinding[];
-}
-
-/** A batch whose proof no transaction can carry. A smaller one would do. */
-export class Oversized extends InputError {}
+export type PendingStep = LogStep & { readonly position: number };
 
 export class Shard {
   readonly prefix: Prefix;
-  readonly queue: RequestQueue;
-  /** Set when the core has certified a root that this store cannot produce. Only a better store cures it. */
-  fault: string | undefined;
-  readonly #context: ShardContext;
+  readonly queue = new Backlog();
+  /** The entries that are in the log and not in the tree, oldest first. */
+  pending: PendingStep[] = [];
+  /** The shard's entries before this position were in the tree when the store was opened. */
+  readonly resumesAt: number;
+  /** Set while neither the store nor the log leads to the certified root. */
+  divergence: string | undefined;
+  readonly #genesis: Genesis;
+  #damage: string | undefined;
+  #snapshot: StoredState;
   #tree: WorkingTree;
-  #certified: CertifiedState;
+  #certified: CertifiedState | undefined;
   #certificate: UnicityCertificate | undefined;
-  /** After a restart it has no transaction until it is proved again. */
-  #proposal: { merge: Merge; transaction?: Uint8Array } | undefined;
 
-  constructor(context: ShardContext, prefix: Prefix) {
-    const { genesis, state, core, batching } = context;
-    this.#context = context;
+  constructor(genesis: Genesis, prefix: Prefix, snapshot: StoredState, resumesAt: number) {
+    this.#genesis = genesis;
     this.prefix = prefix;
-    this.queue = new RequestQueue(state, prefix, batching);
-    this.#tree = state.tree(prefix);
-    this.#certified = records.readCertified(state, prefix) ?? genesisState(genesis);
-    core.remember(this.#certified);
-    const batch = records.readProposal(state, prefix);
-    this.#proposal = batch && { merge: this.#tree.merge(batch) };
-    this.queue.hold(this.proposed);
+    this.resumesAt = resumesAt;
+    this.#snapshot = snapshot;
+    this.#tree = snapshot.tree(prefix);
   }
 
-  /** The certified tree. */
+  /** The committed tree. Users are answered through the methods below, which see that it is certified. */
   get tree(): WorkingTree {
     return this.#tree;
   }
 
-  /** The latest round that is known to hold its root. */
-  get round(): number {
-    return this.#certified.state.round;
+  /** Why the shard cannot go on. */
+  get fault(): string | undefined {
+    return this.#damage ?? this.divergence;
   }
 
-  /** The latest verified state that holds the tree's root. */
+  /** The latest round that is known to hold the tree's root. */
+  get round(): number | undefined {
+    return this.#certified?.state.round;
+  }
+
+  /** The state of that round. A store that was lost looks like a new one, so an empty tree needs the core's word too. */
   get certified(): CertifiedState {
-    return this.#certified;
+    if (this.#certified !== undefined && this.divergence === undefined) return this.#certified;
+    throw new Unavailable(this.divergence ?? this.uncertified);
   }
 
-  /** The note of a key that is in the tree. */
+  get uncertified(): string {
+    return `shard ${nameOf(this.prefix)} has yet to find its root among the certified ones`;
+  }
+
+  /** Moves on to a later snapshot of the store. */
+  reload(snapshot: StoredState): void {
+    this.#snapshot = snapshot;
+    this.#tree = snapshot.tree(this.prefix);
+  }
+
+  /** Takes a verified state that holds the tree's root, or notes that none is known. */
+  confirm(certified: CertifiedState | undefined): void {
+    this.#certified = certified;
+    this.#certificate = undefined;
+    this.divergence = undefined;
+  }
+
+  /** Notes an error that is the store's fault, and returns what to tell the caller. */
+  blame(error: unknown): unknown {
+    if (!(error instanceof Damaged)) return error;
+    this.#damage ??= `shard ${nameOf(this.prefix)}: ${error.message}; stop it, and run rsmt net rebuild`;
+    return new Unavailable(this.#damage, { cause: error });
+  }
+
+  /** Forgets the batches that are not in the log. */
+  rollBack({ keepsRequests }: { keepsRequests: boolean }): void {
+    this.queue.release({ keepsRequests });
+    for (const { entry } of this.pending) if (entry.kind === "batch") this.queue.hold(entry.leaves);
+  }
+
+  /** Whether the store has a leaf for the key. It takes one read, and checks nothing. */
+  holds(key: Uint8Array): boolean {
+    return this.#guarded(() => this.#snapshot.hasLeaf(key));
+  }
+
+  /** The key's value under the certified root. */
+  value(key: Uint8Array): Uint8Array | undefined {
+    return this.certified && this.#guarded(() => this.#tree.get(key));
+  }
+
+  path(key: Uint8Array): Certificate {
+    return this.certified && this.#guarded(() => this.#tree.certify(key));
+  }
+
   note(key: Uint8Array): Uint8Array | undefined {
-    return this.#tree.get(key) && records.readNote(this.#context.state, key);
-  }
-
-  /** The round that some requests make, or nothing if all of them are dropped. */
-  async draftOf(requests: readonly Binding[], options?: ProvingOptions): Promise<Draft | undefined> {
-    const { form, core, state } = this.#context;
-    const formed = form?.(requests, core.latest) ?? requests;
-    const dropped = requests.filter((_, i) => formed[i] === null);
-    if (dropped.length > 0) state.commit(dropped.map(({ key }) => records.queued(key, null)));
-    this.queue.forget(dropped);
-    const leaves = formed.filter((leaf) => leaf !== null);
-    return leaves.length === 0 ? undefined : { ...(await this.draft(this.merge(leaves), options)), leaves };
-  }
-
-  /** The batch that awaits its certificate. */
-  get proposed(): readonly Binding[] {
-    return this.#proposal?.merge.round.batch ?? [];
+    return this.#guarded(() => readNote(this.#snapshot, key));
   }
 
   /** Inclusion or non-inclusion, against the certified root and never a proposed one. */
   proof(key: Uint8Array): KeyProof {
-    const { seal, trustBase } = this.#certified;
-    this.#certificate ??= certificateOf(this.#context.genesis, this.#certified, this.prefix);
-    return {
-      key,
-      path: this.#tree.certify(key),
-      certificate: this.#certificate,
-      trustBase: trustBase.slice(0, seal?.epoch ?? 0),
-    };
+    const { certified } = this;
+    this.#certificate ??= certificateOf(this.#genesis, certified, this.prefix);
+    const trustBase = certified.trustBase.slice(0, certified.seal?.epoch ?? 0);
+    return { key, path: this.path(key), certificate: this.#certificate, trustBase };
   }
 
-  /** Merges a batch on top of the proposal, if there is one, so that work need not wait for a certificate. */
-  merge(batch: readonly Binding[]): Merge {
-    return (this.#proposal?.merge.tree ?? this.#tree).merge(batch);
-  }
-
-  async draft(merge: Merge, options?: ProvingOptions): Promise<Draft> {
-    const { genesis, secretKey, prover } = this.#context;
-    const { oldRoot, newRoot, batch } = merge.round;
-    if (newRoot === null || batch.length === 0) throw new RangeError("a round must record something");
-    const opening = merge.tree.top();
-    const proof = await prover.prove(merge.round, options);
-    if (proof.length > MAX_PROOF_BYTES || rejectionOf(() => checkSegmentCount(genesis, proof)) !== null) {
-      const keys = `${batch.length} keys in shard ${nameOf(this.prefix)}`;
-      throw new Oversized(`the proof of ${keys} is too large for one round; cut the batch`);
-    }
-    const update = { kind: "update", prefix: this.prefix, oldRoot, newRoot, opening, proof } as const;
-    return { merge, transaction: signTransaction(genesis, update, secretKey) };
-  }
-
-  /** Makes a draft the proposal, for good. */
-  propose(draft: Draft): void {
-    if (this.#proposal !== undefined || !equalRoots(draft.merge.round.oldRoot, this.#tree.root)) {
-      throw new Error("a shard proposes one successor of its certified root at a time");
-    }
-    this.#context.state.commit(
-      records.proposed(this.prefix, draft.merge.round.batch),
-      (draft.leaves ?? []).flatMap(({ key, note }) => (note ? records.noted(key, note) : [])),
-    );
-    this.#proposal = draft;
-    // A batch that did not come through the queue must still keep other values from its keys.
-    this.queue.hold(this.proposed);
-  }
-
-  /**
-   * Asks the core once to certify the proposal, and returns when there is none left. A `Rejection` is the
-   * core's refusal; any other error leaves the outcome open.
-   */
-  async certify(signal?: AbortSignal): Promise<void> {
-    const { core } = this.#context;
-    this.follow(core.latest);
-    const proposal = this.#proposal;
-    if (proposal === undefined) return;
-    proposal.transaction ??= (await this.draft(proposal.merge, { signal })).transaction;
-    let refusal: Rejection | undefined;
+  #guarded<T>(read: () => T): T {
     try {
-      await core.submit(proposal.transaction, signal);
+      return read();
     } catch (error) {
-      if (!(error instanceof Rejection)) throw error;
-      // An earlier copy of the request may have been certified, and its answer lost.
-      refusal = error;
-      await core.refresh(signal);
+      throw this.blame(error);
     }
-    this.follow(core.latest);
-    if (this.#proposal === proposal) throw refusal ?? new Error("the core's answer lacks the proposed root");
-  }
-
-  /** Takes up a verified state: commits the proposal if its root is there, or else just the newer certificate. */
-  follow(certified: CertifiedState): void {
-    const { round, shards } = certified.state;
-    // If the shard is gone from the scheme, its host replaces it.
-    if (round <= this.round || !shards.some(({ prefix }) => prefix === this.prefix)) return;
-    const { root } = shardAt(shards, this.prefix);
-    const { state } = this.#context;
-    const merge = this.#proposal?.merge;
-    if (merge !== undefined && equalRoots(root, merge.round.newRoot)) {
-      state.commit(
-        [
-          { merge, prefix: this.prefix },
-          records.proposed(this.prefix, null),
-          records.certified(this.prefix, certified),
-        ],
-        merge.round.batch.map(({ key }) => records.queued(key, null)),
-      );
-      this.#tree = state.tree(this.prefix);
-      this.#proposal = undefined;
-      this.queue.forget(merge.round.batch);
-    } else if (!equalRoots(root, this.#tree.root)) {
-      this.diverge(round);
-      return;
-    }
-    this.#certified = certified;
-    this.#certificate = undefined;
-  }
-
-  diverge(round: number): void {
-    this.fault ??= `round ${round} certifies a root of shard ${nameOf(this.prefix)} that this store does not hold`;
-  }
-
-  /** Asks the core for an empty round. It refuses if another round came first, which serves as well. */
-  async tick(signal?: AbortSignal): Promise<void> {
-    const { genesis, secretKey, core } = this.#context;
-    const tick = { kind: "tick", prefix: this.prefix, round: core.latest.state.round } as const;
-    await core.submit(signTransaction(genesis, tick, secretKey), signal).catch(() => core.refresh(signal));
-  }
-
-  /** Asks the core to split the shard at its certified root. Both children keep its key. */
-  requestSplit(signal?: AbortSignal): Promise<void> {
-    const { genesis, secretKey, core } = this.#context;
-    const key = publicKeyOf(secretKey);
-    const split = {
-      kind: "split",
-      prefix: this.prefix,
-      witness: this.#tree.top(),
-      leftKey: key,
-      rightKey: key,
-    } as const;
-    return core.submit(signTransaction(genesis, split, secretKey), signal);
   }
 }

@@ -51,9 +51,10 @@ export class WalletService implements WalletMethods {
     const fault = faultOfSpend(key, spend, this.#recover);
     if (fault !== null) return fault;
     try {
-      const { certified } = node.shardOf(key);
+      // A key of another shard is turned away before the hook is asked.
+      node.shardOf(key);
       await node.authenticate({ key, value: spend.transactionHash, credential: apiKey });
-      if (hasExpired(spend, deadlineTime(certified.state))) {
+      if (hasExpired(spend, deadlineTime(node.certified.state))) {
         // A retry must not report the failure of a transfer that has taken place, or still may.
         return this.#isUnderWay(request) ? "SUCCESS" : "REQUEST_EXPIRED";
       }
@@ -75,7 +76,7 @@ export class WalletService implements WalletMethods {
     } else await this.#clock.freshen();
 
     const shard = node.shardOf(stateId);
-    const path = shard.tree.certify(stateId);
+    const path = shard.path(stateId);
     if (path === null || !equalBytes(path.terminal.key, stateId)) {
       return this.#reply(shard, PROOF_TAGS.spend, [null, null, null]);
     }
@@ -92,8 +93,8 @@ export class WalletService implements WalletMethods {
   async absenceProof(stateId: Uint8Array): Promise<string> {
     await this.#clock.freshen();
     const shard = this.#node.shardOf(stateId);
-    if (shard.certified.seal === null) throw new RpcError(RPC_CODES.noSnapshot, "no round is certified yet");
-    const path = shard.tree.certify(stateId);
+    if (!shard.round) throw new RpcError(RPC_CODES.noSnapshot, "no round is certified yet");
+    const path = shard.path(stateId);
     if (path !== null && equalBytes(path.terminal.key, stateId))
       throw new RpcError(RPC_CODES.included, "the state is spent");
     return this.#reply(shard, PROOF_TAGS.absence, [encodeWitness(path)]);
@@ -106,7 +107,7 @@ export class WalletService implements WalletMethods {
 
   #isUnderWay({ stateId, spend }: SpendRequest): boolean {
     const shard = this.#node.shardOf(stateId);
-    const [value, note] = [shard.tree.get(stateId), shard.note(stateId)];
+    const [value, note] = [shard.value(stateId), shard.note(stateId)];
     if (value === undefined || note === undefined) return shard.queue.has(stateId);
     return equalBytes(value, spendValue(spend.transactionHash, SPEND_NOTE.decode(note).referenceTime));
   }
