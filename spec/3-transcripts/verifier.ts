@@ -82,6 +82,7 @@ export function* execute(
     round.batch.every(({ value }) => suite.isValue(value)),
   );
   const batch = sortedByKey(round.batch);
+  // Harmless in `check( "batch-distinct"…`, `batch.every(…`, `i === 0 || …`: two leaves of one key fail coherence.
   check(
     "batch-distinct",
     batch.every(({ key }, i) => i === 0 || !equalBytes(batch[i - 1].key, key)),
@@ -119,6 +120,7 @@ export function* execute(
 
   check("batch-consumed", consumed === batch.length);
   check("single-root", stack.length === 1);
+  // Harmless in `stack.length > 0`: the stack is empty only where a counterexample has waived the check above.
   check("old-root", stack.length > 0 && equalRoots(stack[0].oldDigest, round.oldRoot));
   check("new-root", stack.length > 0 && equalRoots(stack[0].newDigest, round.newRoot));
 }

@@ -43,6 +43,7 @@ export function pathDigests(suite: Suite, { steps, terminal }: PathCertificate):
 
 /** The only root against which the certificate can verify. Its operands must lie in their domains. */
 export function impliedRoot(suite: Suite, certificate: Certificate): Root {
+  // Harmless in `certificate === null`: the verifier has dealt with the empty certificate before it asks.
   return certificate === null ? null : pathDigests(suite, certificate)[certificate.steps.length];
 }
 

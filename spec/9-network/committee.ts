@@ -44,6 +44,7 @@ export function checkCommittee({ threshold, validators }: Committee): void {
     throw new Rejection("committee", detail);
   };
   const size = validators.length;
+  // Harmless in `size < 1`: an empty committee has no threshold that the next check takes.
   if (size < 1 || size > MAX_VALIDATORS)
     refuse(`a committee has 1 to ${MAX_VALIDATORS} validators, not ${size}`);
   if (!Number.isInteger(threshold) || threshold < leastThreshold(size) || threshold > size) {

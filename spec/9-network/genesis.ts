@@ -84,6 +84,7 @@ export function createGenesis(parameters: GenesisParameters): Genesis {
   if (!isHeaderWord(profileId) || (profileId === 0) !== (suiteName === "sha256")) {
     refuse("a network has a proof profile under poseidon2, and none under sha256");
   }
+  // Harmless in `!isHeaderWord(maxPrefixBits)`: every shard's prefix is longer than a negative number.
   if (!isHeaderWord(maxPrefixBits) || maxPrefixBits > MAX_PREFIX_BITS) {
     refuse(`the longest prefix has 0 to ${MAX_PREFIX_BITS} bits`);
   }

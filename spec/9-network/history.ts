@@ -111,6 +111,7 @@ export function verifyHistoryPath(
   entry: HistoryEntry,
   path: HistoryPath,
 ): void {
+  // Harmless in `isHeaderWord(entry.round)`: a whole number that lies in a mountain is one.
   const mountains = isHeaderWord(rounds) && isHeaderWord(entry.round) ? mountainsOf(rounds) : [];
   const own = mountainHolding(mountains, entry.round);
   if (own < 0) throw new Rejection("history-round", `round ${entry.round} is not among the first ${rounds}`);

@@ -38,6 +38,7 @@ export function verifyKeyPath(genesis: Genesis, { key, path, certificate }: KeyP
   const { suite } = genesis;
   const { prefix, root, siblings, seal } = certificate;
   // The seal is on the global root alone. Without the path to it, a shard could answer from a tree of its choice.
+  // Harmless in `!isPrefix(prefix)`, `!isKey(suite, key)`: no file can spell a prefix or a key that fails them.
   if (
     !isPrefix(prefix) ||
     siblings.length !== prefix.length ||

@@ -76,6 +76,8 @@ export function checkSplit(suite: Suite, parent: ShardRoot, { witness }: Split):
  */
 export function checkUpdate(suite: Suite, shard: ShardRoot, update: Update, verify: ProofVerifier): void {
   const name = `shard ${nameOf(shard.prefix)}`;
+  // Harmless in `equalRoots(update.oldRoot, update.newRoot)`, `equalRoots(update.newRoot, shard.root)`: given the
+  // third check, either of these two implies the other. Both are here to name the fault.
   if (equalRoots(update.oldRoot, update.newRoot)) {
     throw new Rejection("identity-update", `the update leaves the root of ${name} as it is`);
   }

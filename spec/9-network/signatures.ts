@@ -37,5 +37,6 @@ export function sign(signed: Uint8Array, secretKey: Uint8Array): Uint8Array {
 }
 
 export function isSignature(signature: Uint8Array, signed: Uint8Array, key: Uint8Array): boolean {
+  // Harmless in `signature.length === SIGNATURE_BYTES`: no file can spell another length, and the curve throws on one.
   return signature.length === SIGNATURE_BYTES && secp256k1.verify(signature, signed, key);
 }

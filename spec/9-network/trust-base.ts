@@ -62,6 +62,7 @@ export function isSameStatement(genesis: Genesis, a: SealedStatement, b: SealedS
 export function sealsConflict(genesis: Genesis, a: SealedStatement, b: SealedStatement): boolean {
   if (a.epoch !== b.epoch) return false;
   if (a.round === b.round) return !isSameStatement(genesis, a, b);
+  // Harmless in `a.round < b.round`: the rounds differ here.
   return (a.round < b.round ? a : b).successor !== null;
 }
 
@@ -73,17 +74,23 @@ export function committeeOf(genesis: Genesis, trustBase: TrustBase, epoch: numbe
   return committee;
 }
 
+/** Otherwise two statements could have one message. */
+function isWellFormed({ epoch, round, stateHash, successor }: Seal): boolean {
+  // Harmless in `[epoch, round]…`, `[stateHash, …`, `length === 32`: no file can spell a seal that fails them.
+  return (
+    [epoch, round].every(isHeaderWord) &&
+    [stateHash, successor ?? stateHash].every(({ length }) => length === 32)
+  );
+}
+
 /** Returns if the quorum of the round's epoch signed it. The Trust Base must have been verified. */
 export function verifySeal(genesis: Genesis, trustBase: TrustBase, seal: Seal): void {
-  const { alpha, epoch, round, schemeCommitment, globalRoot, stateHash, successor } = seal;
+  const { alpha, epoch, round, schemeCommitment, globalRoot } = seal;
   if (alpha !== genesis.alpha) {
     throw mismatch("network", "the certificate's network", genesis.alpha, alpha);
   }
-  if (
-    ![epoch, round].every(isHeaderWord) ||
-    ![schemeCommitment, globalRoot].every(genesis.suite.isDigest) ||
-    ![stateHash, successor ?? stateHash].every(({ length }) => length === 32)
-  ) {
+  // Harmless in `!isWellFormed(seal)`: see there.
+  if (!isWellFormed(seal) || ![schemeCommitment, globalRoot].every(genesis.suite.isDigest)) {
     throw new Rejection("seal", "a number or a digest in the seal is malformed");
   }
   const committee = committeeOf(genesis, trustBase, epoch);

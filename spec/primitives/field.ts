@@ -21,6 +21,7 @@ export const GENERATOR = 31;
 export const TWO_ADICITY = 27;
 
 export function isElement(word: number): boolean {
+  // Harmless in `Number.isInteger(word) && word >= 0`, `word >= 0`: the words of a file are unsigned.
   return Number.isInteger(word) && word >= 0 && word < P;
 }
 

@@ -56,6 +56,7 @@ export function kindOf(bytes: Uint8Array): FileKind | undefined {
 
 /** The body of a file that must have the given kind and version. */
 export function unframe(kind: FileKind | PrivateKind, version: number, bytes: Uint8Array): Uint8Array {
+  // Harmless in `bytes.length < HEADER_BYTES`: a shorter file has no version to match, and no body is empty.
   if (bytes.length < HEADER_BYTES) throw new Rejection("truncated", "the file ends inside its header");
   const { name, code } = namedKind(kind);
   if (codeOf(bytes) !== code) {

@@ -25,13 +25,15 @@ interface Generated {
 export async function generate(
   seed: number,
   onProgress: (title: string, fraction: number) => void = () => {},
+  large = false,
 ): Promise<Generated> {
   const files = new Map<string, string | Uint8Array>();
   let cases = 0;
   for (const [g, group] of GROUPS.entries()) {
     onProgress(group.name, g / GROUPS.length);
     for (const suite of group.perSuite ? (["sha256", "poseidon2"] as const) : [undefined]) {
-      const { file, attached } = await generateFile(group, suite, seed);
+      const { file, attached } = await generateFile(group, suite, seed, large);
+      if (file.cases.length === 0) continue;
       files.set(`${titleOf(file)}.json`, formatJson(file));
       for (const [name, content] of attached) files.set(name, content);
       cases += file.cases.length;
@@ -47,12 +49,14 @@ export async function generateFile(
   group: Group,
   suite: CaseFile["suite"],
   seed: number,
+  large = false,
 ): Promise<{ file: CaseFile; attached: Map<string, Uint8Array> }> {
   const title = titleOf({ group: group.name, suite });
   const attached = new Map<string, Uint8Array>();
   const drafts = await group.cases({
     random: new Random(`${seed}/${title}`),
     suite: SUITES[suite ?? "poseidon2"],
+    large,
     attach: (name, content) => attached.set(name, content),
   });
 
@@ -84,6 +88,7 @@ export async function generateFile(
     description: group.description,
     cases,
   } as const;
-  caseFile.parse(file);
+  // A group may have only large cases.
+  if (cases.length > 0) caseFile.parse(file);
   return { file, attached };
 }

@@ -24,10 +24,22 @@ export interface DraftCase<Input> {
   readonly input: Input;
 }
 
+/** A case in one line. With a rule it is invalid. */
+export type CaseRow<Value> = [id: string, reason: string, value: Value, rule?: string];
+
+export function casesFrom<Value, Input>(
+  rows: readonly CaseRow<Value>[],
+  inputOf: (value: Value) => Input,
+): DraftCase<Input>[] {
+  return rows.map(([id, reason, value, rule]) => ({ id, reason, rule, input: inputOf(value) }));
+}
+
 export interface Context {
   /** Seeded for this file alone, so that a change to one group leaves the others as they were. */
   readonly random: Random;
   readonly suite: Suite;
+  /** Whether to add the cases that are too large to ship, such as those with several STARKs. */
+  readonly large?: boolean;
   /** Stores a file beside the JSON. A long `blob` in an input is then written as patches on the nearest one. */
   attach(name: string, content: Uint8Array): void;
 }

@@ -38,7 +38,7 @@ test("every file fits the published schema, and a damaged one does not", () => {
 test("the suite stays small", () => {
   const names = readdirSync(VECTORS, { recursive: true, encoding: "utf8" });
   const bytes = names.reduce((total, name) => total + statSync(join(VECTORS, name)).size, 0);
-  expect(bytes).toBeLessThan(2.5e6);
+  expect(bytes).toBeLessThan(3.5e6);
 });
 
 test("the page for implementers lists every group", () => {

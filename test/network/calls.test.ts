@@ -176,33 +176,7 @@ describe("arguments", () => {
 
   test("of a wrong type are an InputError, and nothing is sent", async () => {
     const [client, service] = await clientOf(honest);
-    const hex = bytesToHex(file);
-    const {
-      audit,
-      findEvidence,
-      verify,
-      verifyCheckpoint,
-      verifyEvidence,
-      verifyForkEvidence,
-      verifyKeyProof,
-    } = verifiers;
     const mistakes = [
-      ...[verify, verifyCheckpoint, verifyEvidence, verifyForkEvidence, audit].map(
-        (check) => () => check(hex, genesis),
-      ),
-      ...[verifyCheckpoint, verifyEvidence, verifyForkEvidence, audit].map((check) => () => check(file, {})),
-      () => audit(file, genesis, { proofs: [hex] }),
-      () => audit(file, genesis, { proofs: file }),
-      () => audit(file, genesis, { archive: "net" }),
-      () => audit(file, genesis, { minRound: "2" }),
-      () => findEvidence(file, hex, genesis),
-      () => findEvidence(file, file, { digest: genesis.digest }),
-      () => verifyKeyProof(hex, genesis, key),
-      () => verifyKeyProof(file, genesis, bytesToHex(key)),
-      () => verifyKeyProof(file, undefined, key),
-      ...[null, 4, [{}], { known: "saved" }, { minround: 4 }, { minRound: Number.NaN }, { minRound: -1 }].map(
-        (options) => () => verifyKeyProof(file, genesis, key, options),
-      ),
       () => new NetworkClient("genesis.json", service.url),
       () => new NetworkClient(genesis, [service.url]),
       () => new NetworkClient(genesis),

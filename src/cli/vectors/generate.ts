@@ -10,17 +10,18 @@ import { count, size } from "../text.js";
 export interface GenerateOptions {
   out: string;
   seed: number;
+  large?: boolean;
 }
 
 /** Replaces the files of the suite, and leaves any others in the folder alone. */
-export async function write({ out, seed }: GenerateOptions): Promise<Report> {
+export async function write({ out, seed, large }: GenerateOptions): Promise<Report> {
   if (out === "") throw new InputError("--out needs the name of a folder");
   await mkdir(join(out, "reference"), { recursive: true }).catch((error) => {
     throw new InputError(
       `cannot make the folder ${out}: ${error.code === "ENOTDIR" ? "it is a file" : error.message}`,
     );
   });
-  const { files, cases } = await generate(seed, showProgress);
+  const { files, cases } = await generate(seed, showProgress, large);
   let bytes = 0;
   for (const [name, content] of files) {
     await writeOutput(join(out, name), content);

@@ -44,6 +44,7 @@ export function registerVectors(program: Command): void {
       integerArgument(0, Number.MAX_SAFE_INTEGER),
       1,
     )
+    .option("--large", "add the cases that are too large to ship: blocks with STARKs, and chains of segments")
     .addHelpText("after", examples("rsmt vectors generate --out fresh --seed 7"))
     .action(reporting(async (options: GenerateOptions) => (await import("./generate.js")).write(options)));
 

@@ -1,16 +1,15 @@
 /**
- * Vectors for what a client verifies from the genesis alone: a key's full proof, and evidence.
+ * Vectors for what a client verifies from the genesis alone: a key's full proof.
  *
  * @module
  */
 import { z } from "zod";
-import { type Evidence, verifyEquivocation } from "../../../spec/9-network/evidence.js";
 import { type KeyProof, verifyFullProof } from "../../../spec/9-network/key-proof.js";
 import { roundMessage, type Seal } from "../../../spec/9-network/trust-base.js";
-import { EVIDENCE, KEY_PROOF } from "../../network/protocol/proofs.js";
+import { KEY_PROOF } from "../../network/protocol/proofs.js";
 import { defineGroup } from "../group.js";
 import { Rehearsal } from "../rehearsal.js";
-import { arrayOf, bytes, integer } from "../shapes.js";
+import { bytes, integer } from "../shapes.js";
 import { fileOf, genesisFile, genesisOf } from "./sharding.js";
 
 export const keyProof = defineGroup({
@@ -135,41 +134,4 @@ export const keyProof = defineGroup({
     const statement = verifyFullProof(genesisOf(genesis), KEY_PROOF.decode(file));
     return { round: statement.round, value: statement.relation === "inclusion" ? statement.value : null };
   },
-});
-
-export const evidenceGroup = defineGroup({
-  name: "evidence",
-  statement: "Algorithm 1",
-  description:
-    "Verify a file of evidence, and give the keys that signed both seals, in the order of the first.",
-  input: z.object({ genesis: genesisFile, file: bytes }),
-  output: z.object({ epoch: integer, round: integer, signers: arrayOf(bytes) }),
-  cases({ random, suite }) {
-    const network = new Rehearsal(random, suite);
-    const start = network.certified;
-    const seal = (transaction: Uint8Array, signers?: number[]): Seal =>
-      network.play([transaction], signers).seal as Seal;
-    const update = network.update("0");
-    const [one, two] = [seal(update), seal(network.update("1"))];
-    const branch = (transaction: () => Uint8Array): Seal => {
-      network.certified = start;
-      return seal(transaction(), [1, 2, 3]);
-    };
-    const [again, rival, handover] = [() => update, () => network.update("0"), () => network.epoch()].map(
-      branch,
-    );
-
-    const pairs: [id: string, reason: string, first: Seal, second: Seal, rule?: string][] = [
-      ["fork", "Two global roots for round 1.", one, rival],
-      ["after-the-end", "Round 2, sealed by an epoch that ended with round 1.", handover, two],
-      ["same-statement", "Two quorums may sign one statement.", one, again, "no-conflict"],
-      ["successive", "Two rounds of one history.", one, two, "no-conflict"],
-      ["framed", "The second seal was never signed.", one, { ...rival, votes: one.votes }, "signature"],
-    ];
-    return pairs.map(([id, reason, first, second, rule]) => {
-      const file = EVIDENCE.encode({ trustBase: [], first, second } satisfies Evidence);
-      return { id, reason, rule, input: { genesis: fileOf(network.genesis), file } };
-    });
-  },
-  answer: ({ genesis, file }) => verifyEquivocation(genesisOf(genesis), EVIDENCE.decode(file)),
 });

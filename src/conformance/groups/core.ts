@@ -41,6 +41,8 @@ export const block = defineGroup({
     network.play([certified]);
     const update = (prefix: string): Uint8Array => network.update(prefix, network.bindings(prefix));
     const { proof } = TRANSACTION.decode(update("1")) as UpdateTransaction;
+    const respent = TRANSACTION.decode(stale) as UpdateTransaction;
+    const { newRoot, opening } = respent;
     const blocks: [id: string, reason: string, transactions: Uint8Array[]][] = [
       ["update", "Shard 1 advances, and shard 0 is carried forward.", [update("1")]],
       [
@@ -59,6 +61,11 @@ export const block = defineGroup({
       ["other-proof", "A true proof of another transition.", [network.update("1", undefined, { proof })]],
       ["false-split", "The witness says that the shard is empty.", [network.split("0", { witness: null })]],
       ["coup", "Two of four ask for a new epoch.", [network.epoch(undefined, [0, 1])]],
+      [
+        "proof-from-elsewhere",
+        "The update names the certified root, but its proof starts from the empty tree. It would drop two keys.",
+        [network.update("0", undefined, { newRoot, opening, proof: respent.proof })],
+      ],
       ["garbage", "What cannot be read is refused, and the rest goes on.", [random.bytes(), update("1")]],
     ];
     const before = { genesis: fileOf(network.genesis), state: CORE_STATE.encode(network.certified.state) };

@@ -79,6 +79,14 @@ export const inclusion = defineGroup({
       ["spare-last-sibling", "path-length", "One sibling too many.", pathOf(honest.path, siblings[0])],
       ["trailing-byte", "path-length", "A byte follows the siblings.", pathOf(honest.path, Uint8Array.of(0))],
     ];
+    const { key, value } = honest;
+    const lone = { root: suite.leafHash(key, value), ...pathOf(new Uint8Array(31)) };
+    invalid.push([
+      "short-empty-bitmap",
+      "path-length",
+      "The tree is one leaf, but the bitmap lacks a byte.",
+      lone,
+    ]);
     if (isOverField(suite)) {
       const change = pathOf(bitmap, ...siblings.with(1, unreduced(siblings[1], 3)));
       invalid.push(["unreduced-word", "path-sibling", "A sibling's word has p added.", change]);

@@ -172,6 +172,17 @@ function slips({ random, suite }: Context): DraftCase<Round>[] {
       apart,
     );
   }
+  const shortKey = { ...low, key: new Uint8Array(31) };
+  bad(
+    "batch-key-among-others",
+    "batch-key",
+    "Only one key of two is malformed.",
+    forged([shortKey, high], L, L, N(0)),
+  );
+  if (!suite.isValue(ONES.subarray(1))) {
+    const mixed = forged([low, { ...high, value: ONES.subarray(1) }], L, L, N(0));
+    bad("batch-value-among-others", "batch-value", "Only one value of two is malformed.", mixed);
+  }
   const level = forged(
     [low, at(flipped(ZERO_DIGEST, 8)), at(flipped(flipped(ZERO_DIGEST, 8), 9))],
     L,
