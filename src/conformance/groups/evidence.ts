@@ -181,7 +181,7 @@ export const forkEvidence = defineGroup({
     network.certified = start;
     const resharded = network.play([network.split("1")]);
 
-    const bare = ({ seal, trustBase }: CertifiedState): View => ({
+    const bare = ({ seal, trustBase }: CertifiedState): Extract<View, { kind: "seal" }> => ({
       kind: "seal",
       seal: seal as Seal,
       trustBase,
