@@ -95,6 +95,15 @@ interface Interpretation<T> {
   mul(a: T, b: T): T;
 }
 
+/** The cells that some expressions read. */
+export function cellsIn(expressions: readonly Expr[]): { column: TableColumn; next: boolean }[] {
+  const cells: { column: TableColumn; next: boolean }[] = [];
+  const skip = (): number => 0;
+  const meaning = { constant: skip, publicValue: skip, add: skip, sub: skip, mul: skip };
+  expressions.forEach(interpreter({ ...meaning, cell: (column, next) => cells.push({ column, next }) }));
+  return cells;
+}
+
 /** Returns an evaluator that visits each node once, however many expressions share it. */
 export function interpreter<T>(meaning: Interpretation<T>): (expression: Expr) => T {
   const known = new Map<Expr, T>();

@@ -30,7 +30,11 @@ export function zeroTrace(width: number, height: number): Trace {
  * ```
  */
 export function columnOf(trace: Trace, cell: Expr): Uint32Array {
-  const { node } = cell;
+  const start = indexOfColumn(cell) * trace.height;
+  return trace.cells.subarray(start, start + trace.height);
+}
+
+export function indexOfColumn({ node }: Expr): number {
   if (node.op !== "cell" || node.column.kind === "derived") throw new Error("not a witness or fixed column");
-  return trace.cells.subarray(node.column.index * trace.height, (node.column.index + 1) * trace.height);
+  return node.column.index;
 }

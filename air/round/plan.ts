@@ -8,6 +8,7 @@ import { poseidon2 } from "../../spec/1-hashing/suites.js";
 import type { Round } from "../../spec/3-transcripts/round.js";
 import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
 import type { Witness } from "../engine/instance.js";
+import type { WitnessSource } from "../stark/witness.js";
 import type { RootPair } from "./air.js";
 import { Splitter } from "./segments.js";
 import {
@@ -21,10 +22,10 @@ import {
   shapeOfClass,
   tightShape,
 } from "./shape.js";
-import { hashRows, type Sponges, transitionOf } from "./witness/hashing.js";
+import { hashRows, transitionOf } from "./witness/hashing.js";
 import { isWellPlaced } from "./witness/placement.js";
 import { type FlatTerm, flatten } from "./witness/term.js";
-import { layOut, rowCounts } from "./witness/traces.js";
+import { rowCounts, termSource, witnessOf } from "./witness/traces.js";
 
 /** A long round is hashed this many rows at a time, which bounds the permutations held at once. */
 const WINDOW = 2 ** 15;
@@ -40,7 +41,9 @@ export interface PlanOptions {
 
 interface PlannedSegment {
   readonly shape: Shape;
-  /** Traces are large, so each segment's are made only when its turn comes. */
+  /** Traces are large, so they are written only when the segment's turn comes. Its roots are known after that. */
+  prepare(): { readonly source: WitnessSource; roots(): RootPair };
+  /** The same in ordinary memory, for the checker. */
   build(): RootPair & { readonly witness: Witness };
 }
 
@@ -50,7 +53,7 @@ interface Plan {
 }
 
 /**
- * Throws Algorithm 2's `Rejection` if the round is false. Its batch must not be empty.
+ * If the round is false, this or the writing of its witness throws Algorithm 2's `Rejection`. Its batch must not be empty.
  * `largest` bounds the segments where the options ask for no size class.
  */
 export function planRound(
@@ -63,41 +66,53 @@ export function planRound(
   }
   const isClassed = foldable || largestClass !== undefined;
   const limit = isClassed ? shapeOfClass(largestClass ?? Math.max(...SIZE_CLASSES)) : largest;
-  const plan = (counts: RowCounts, hashed: () => [FlatTerm, Sponges]): PlannedSegment => {
+  const plan = (counts: RowCounts, termOf: () => FlatTerm, hashed?: () => void): PlannedSegment => {
     const shape = foldable ? foldableShape(counts) : (narrow ? narrowShape : tightShape)(counts);
+    const prepare: PlannedSegment["prepare"] = () => {
+      const term = termOf();
+      return { source: termSource(term, shape, hashed), roots: () => transitionOf(term) };
+    };
     return {
       shape,
+      prepare,
       build() {
-        const [term, sponges] = hashed();
-        return { ...transitionOf(term), witness: layOut(term, sponges, shape) };
+        const { source, roots } = prepare();
+        return { witness: witnessOf(source, shape), ...roots() };
       },
     };
   };
 
   const term = flatten(round);
-  if (term === undefined || !isWellPlaced(term)) refuse(round);
+  if (term === undefined || !isWellPlaced(term) || round.newRoot === null) refuse(round);
+  const transition = { oldRoot: round.oldRoot, newRoot: round.newRoot };
   const counts = rowCounts(term);
   if (fits(counts, limit)) {
-    const sponges = hashRows(term);
-    return { transition: checkedRoots(round, term), segments: [plan(counts, () => [term, sponges])] };
+    return {
+      transition,
+      segments: [
+        plan(
+          counts,
+          () => term,
+          () => checkRoots(round, term),
+        ),
+      ],
+    };
   }
 
   for (let row = 0; row < term.size; row += WINDOW) hashRows(term, row, Math.min(row + WINDOW, term.size));
-  const transition = checkedRoots(round, term);
+  checkRoots(round, term);
   const splitter = new Splitter(round, term);
-  const segments = splitter.runs(limit).map(([from, to]) =>
-    plan(splitter.counts(from, to), () => {
-      const part = flatten(splitter.segment(from, to)) as FlatTerm;
-      return [part, hashRows(part)];
-    }),
-  );
+  const segments = splitter
+    .runs(limit)
+    .map(([from, to]) =>
+      plan(splitter.counts(from, to), () => flatten(splitter.segment(from, to)) as FlatTerm),
+    );
   return { transition, segments };
 }
 
-function checkedRoots(round: Round, term: FlatTerm): RootPair {
+function checkRoots(round: Round, term: FlatTerm): void {
   const { oldRoot, newRoot } = transitionOf(term);
   if (!equalRoots(oldRoot, round.oldRoot) || !equalRoots(newRoot, round.newRoot)) refuse(round);
-  return { oldRoot, newRoot };
 }
 
 /** The fast checks only say no. The specification says why. */

@@ -9,7 +9,7 @@ import type { Round } from "../../spec/3-transcripts/round.js";
 import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
 import { PROFILES, type Profile, type ProfileName } from "../profiles.js";
 import { type Progress, proveStark } from "../stark/prover.js";
-import { kept, roundTables } from "./air.js";
+import { roundTables } from "./air.js";
 import { contextOf, encodeRoundProof, type SegmentProof } from "./envelope.js";
 import { type PlanOptions, planRound } from "./plan.js";
 import { HALF_LARGEST_SHAPE, LARGEST_SHAPE, type Shape } from "./shape.js";
@@ -63,9 +63,9 @@ export async function proveRound(round: Round, options: ProveRoundOptions): Prom
   const allWork = plan.reduce((sum, { shape }) => sum + workOf(shape), 0);
   const segments: SegmentProof[] = [];
   let done = 0;
-  for (const [index, { shape, build }] of plan.entries()) {
+  for (const [index, { shape, prepare }] of plan.entries()) {
     signal?.throwIfAborted();
-    const { witness, oldRoot, newRoot } = build();
+    const { source, roots } = prepare();
     const report = ({ stage, fraction }: Progress): void => {
       if (stage === "done" && index < plan.length - 1) return;
       onProgress?.({ stage, fraction: (done + fraction * workOf(shape)) / allWork });
@@ -73,13 +73,13 @@ export async function proveRound(round: Round, options: ProveRoundOptions): Prom
     const proof = await proveStark({
       profile,
       instance: roundTables(shape).instance,
-      witness: { ...witness, traces: kept(shape, witness.traces) },
+      witness: source,
       context: contextOf(transition, index, plan.length),
       backend,
       onProgress: report,
       signal,
     });
-    segments.push({ oldRoot, newRoot, shape, proof });
+    segments.push({ ...roots(), shape, proof });
     done += workOf(shape);
   }
   return encodeRoundProof({ profile, ...transition, segments });

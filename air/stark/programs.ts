@@ -9,6 +9,7 @@ import { cosetProgram, type OnCoset } from "../../fri/pcs/programs.js";
 import { memoize } from "../../fri/support/memo.js";
 import type { Ext } from "../../spec/primitives/extension.js";
 import { inverse } from "../../spec/primitives/field.js";
+import { cellsIn, type TableColumn } from "../engine/expression.js";
 import { type Air, placeOf, type Table } from "../engine/table.js";
 import {
   betaCount,
@@ -45,17 +46,22 @@ interface TablePrograms {
   /** Fills in the LogUp columns, the last with the sum of each row, yet to be accumulated. */
   readonly lookup: Program<LookupEnv>;
   readonly quotient: Program<QuotientEnv>;
+  /** The main columns that `lookup` reads. */
+  readonly onBuses: ReadonlySet<number>;
 }
 
 const row = (column: Column, next: boolean): Column => (next ? rotated(column) : column);
 
 function cellsOf<Env extends TraceEnv>(builder: ProgramBuilder<Env>, table: Table): Cells<Lane> {
-  return {
-    publicValue: (index) => builder.scalar((env) => env.publicValues[index]),
-    cell(column, next) {
+  const [here, below] = [false, true].map((next) =>
+    memoize((column: TableColumn) => {
       const [trace, place] = [column.kind === "fixed" ? "fixed" : "main", placeOf(table, column)] as const;
       return builder.read((env) => row(env[trace][place], next));
-    },
+    }),
+  );
+  return {
+    publicValue: (index) => builder.scalar((env) => env.publicValues[index]),
+    cell: (column, next) => (next ? below : here)(column),
   };
 }
 
@@ -125,6 +131,11 @@ export const programsOf: (air: Air) => TablePrograms[] = memoize((air: Air) =>
       derive: deriveProgram(table),
       lookup: lookupProgram(air, table),
       quotient: quotientProgram(air, table),
+      onBuses: new Set(
+        cellsIn(table.interactions.flatMap(({ tuple, count }) => [...tuple, count]))
+          .filter(({ column }) => column.kind !== "fixed")
+          .map(({ column }) => placeOf(table, column)),
+      ),
     })),
   ),
 );

@@ -5,23 +5,23 @@
  * @module
  */
 
-import { type Backend, type Column, type Job, upload } from "../../fri/backends/backend.js";
+import type { Backend, Column, Job } from "../../fri/backends/backend.js";
 import { cosetShifts, omega, subgroup } from "../../fri/field/domain.js";
 import { NUMBERS } from "../../fri/field/numbers.js";
-import { type Committed, type Polynomials, planCommitment } from "../../fri/pcs/commit.js";
+import { allocateCommitment, type Committed, extending, inPlace } from "../../fri/pcs/commit.js";
 import { proveOpening } from "../../fri/pcs/prover.js";
 import { pack, packDigest } from "../../fri/transcript/words.js";
 import { ProofWriter } from "../../fri/transcript/writer.js";
 import { type Ext, embed, scale, ZERO } from "../../spec/primitives/extension.js";
-import { add, inverse, mul, pow, sub } from "../../spec/primitives/field.js";
+import { inverse, mul, P, pow, sub } from "../../spec/primitives/field.js";
 import { checkDimensions, type Instance, type Witness } from "../engine/instance.js";
-import { mainWidth } from "../engine/table.js";
 import type { Profile } from "../profiles.js";
-import { alphaPowers, lookupChallenges, lookupColumns, lookupWork } from "./constraints.js";
-import { planFixed, uploadTrace } from "./key.js";
+import { alphaPowers, type LookupChallenges, lookupChallenges, lookupWork } from "./constraints.js";
+import { commitFixed, type FixedCache } from "./key.js";
 import { programsOf } from "./programs.js";
-import { checkShape, QUOTIENT_CHUNKS, shapeOf } from "./shape.js";
+import { checkShape, hasColumns, QUOTIENT_CHUNKS, shapeOf } from "./shape.js";
 import { bindStatement } from "./statement.js";
+import { copyTrace, sourceOf, type WitnessSource } from "./witness.js";
 
 export interface Progress {
   /** What the prover is about to do. */
@@ -33,7 +33,9 @@ export interface Progress {
 export interface ProveInput {
   readonly profile: Profile;
   readonly instance: Instance;
-  readonly witness: Witness;
+  readonly witness: Witness | WitnessSource;
+  /** Keeps the commitment to this instance's fixed columns from one proof to the next. */
+  readonly fixedCache?: FixedCache;
   /** More field elements to bind the proof to, which no rule reads. */
   readonly context?: readonly number[];
   readonly backend: Backend;
@@ -41,13 +43,13 @@ export interface ProveInput {
   readonly signal?: AbortSignal;
 }
 
-export function logHeightsOfWitness({ traces }: Witness): number[] {
-  return traces.map(({ height }) => Math.log2(height));
+export function logHeightsOfWitness(witness: Witness | WitnessSource): readonly number[] {
+  return sourceOf(witness).logHeights;
 }
 
 export async function proveStark(input: ProveInput): Promise<Uint32Array> {
   const { profile, instance, witness, backend, signal } = input;
-  checkDimensions(instance, witness);
+  if ("traces" in witness) checkDimensions(instance, witness);
   checkShape(instance.air, logHeightsOfWitness(witness));
   return backend.exclusive(async () => {
     const writer = new ProofWriter(backend, profile, signal);
@@ -56,40 +58,82 @@ export async function proveStark(input: ProveInput): Promise<Uint32Array> {
   });
 }
 
+/** The commitments to the tables. One with no columns is no part of the protocol. */
+interface Tables {
+  readonly fixed: Committed | undefined;
+  readonly main: Committed;
+  readonly lookup: Committed | undefined;
+}
+
+/** What the constraints read besides cells. */
+interface Settled extends LookupChallenges<Ext> {
+  readonly publicValues: readonly number[];
+  readonly sums: readonly Ext[];
+}
+
 /** The protocol itself, in the order in which the verifier reads. */
 export async function proveOn(writer: ProofWriter, input: ProveInput): Promise<void> {
-  const { profile, instance, witness, context = [], backend, onProgress } = input;
-  const { air } = instance;
-  const [programs, logHeights] = [programsOf(air), logHeightsOfWitness(witness)];
-  const shape = shapeOf(profile, air, logHeights);
-  const sample = (): Ext => writer.challenger.sample();
-  const stage = (stage: string, fraction: number): void => onProgress?.({ stage, fraction });
-  const commit = async (groups: readonly Polynomials[]): Promise<Committed> => {
-    const committed = planCommitment(backend, profile, groups);
-    await writer.run(...committed.phases);
-    writer.sendDigest(committed.tree.root());
-    return committed;
-  };
+  const { profile, instance, backend, onProgress } = input;
+  const shape = shapeOf(profile, instance.air, logHeightsOfWitness(input.witness));
 
-  stage("trace", 0);
-  const { publicValues } = witness;
-  const tables = air.tables.map((table, t) => ({
-    publicValues,
-    logHeight: logHeights[t],
-    fixed: instance.fixed[t] ? uploadTrace(backend, instance.fixed[t]) : [],
-    main: uploadTrace(backend, witness.traces[t], mainWidth(table)),
-    lookup: backend.allocate(4 * lookupColumns(table), 2 ** logHeights[t]),
-  }));
-  const fixed = planFixed(
-    backend,
-    profile,
-    air,
-    tables.map((table) => table.fixed),
+  onProgress?.({ stage: "trace", fraction: 0 });
+  const tables = {
+    fixed: await writer.follow(commitFixed(backend, profile, instance, input.fixedCache)),
+    main: allocateCommitment(backend, profile, shape.main),
+    lookup: hasColumns(shape.lookup) ? allocateCommitment(backend, profile, shape.lookup) : undefined,
+  };
+  // The traces are needed only until they are committed. What follows takes their memory.
+  const settled = await backend.nested(() => commitTraces(writer, input, tables));
+
+  onProgress?.({ stage: "quotient", fraction: 0.72 });
+  const quotient = allocateCommitment(backend, profile, shape.quotient);
+  await commitQuotient(writer, input, tables, settled, quotient);
+
+  onProgress?.({ stage: "openings", fraction: 0.86 });
+  await writer.grind(profile.grinding.outOfDomain);
+  const commitments = [tables.fixed, tables.main, tables.lookup, quotient].filter((one) => one !== undefined);
+  await proveOpening(writer, commitments, writer.challenger.sample());
+  onProgress?.({ stage: "done", fraction: 1 });
+}
+
+async function sendCommitment(
+  writer: ProofWriter,
+  { tree }: Committed,
+  extensions: readonly Job[],
+): Promise<void> {
+  await writer.run(extensions, ...tree.phases);
+  writer.sendDigest(tree.root());
+}
+
+async function commitTraces(
+  writer: ProofWriter,
+  input: ProveInput,
+  { fixed, main, lookup }: Tables,
+): Promise<Settled> {
+  const { profile, instance, context = [], backend, onProgress } = input;
+  const [{ air }, witness, programs] = [instance, sourceOf(input.witness), programsOf(instance.air)];
+  const { logHeights, widths } = witness;
+  const traces = main.matrices.map((matrix, t) => {
+    const [height, given] = [2 ** logHeights[t], instance.fixed[t]];
+    const fixed = backend.allocate(given?.width ?? 0, height);
+    if (given !== null) copyTrace(given, fixed);
+    // The buses read their columns once more after the extension, so those need room of their own.
+    const main = inPlace(matrix).map((column, i) =>
+      programs[t].onBuses.has(i) ? backend.allocate(1, height)[0] : column,
+    );
+    return { fixed, main };
+  });
+  const publicValues = await writer.follow(
+    witness.write(
+      backend,
+      traces.map(({ main }, t) => main.slice(0, widths[t])),
+    ),
   );
-  const deriving = tables.flatMap((table, t) =>
-    witness.traces[t].width < table.main.length ? [programs[t].derive(table)] : [],
+  await writer.run(
+    traces.flatMap((trace, t) =>
+      widths[t] < trace.main.length ? [programs[t].derive({ ...trace, publicValues })] : [],
+    ),
   );
-  await writer.run(deriving, ...(fixed?.phases ?? []));
   bindStatement(NUMBERS, writer.challenger, {
     profile,
     air,
@@ -99,80 +143,80 @@ export async function proveOn(writer: ProofWriter, input: ProveInput): Promise<v
     context: context.map(embed),
   });
 
-  stage("commit", 0.05);
-  const main = await commit(tables.map(({ main }, t) => ({ ...shape.main[t], columns: main })));
+  onProgress?.({ stage: "commit", fraction: 0.05 });
+  await sendCommitment(
+    writer,
+    main,
+    main.matrices.flatMap((matrix, t) => extending(matrix, traces[t].main)),
+  );
 
-  stage("lookups", 0.6);
-  const hasBuses = tables.some(({ lookup }) => lookup.length > 0);
-  if (hasBuses) await writer.grind(lookupWork(profile, air, logHeights));
-  const challenges = lookupChallenges(NUMBERS, profile, air, sample);
+  onProgress?.({ stage: "lookups", fraction: 0.6 });
+  if (lookup !== undefined) await writer.grind(lookupWork(profile, air, logHeights));
+  const challenges = lookupChallenges(NUMBERS, profile, air, () => writer.challenger.sample());
+  if (lookup === undefined) return { ...challenges, publicValues, sums: traces.map(() => ZERO) };
+  const columns = lookup.matrices.map(inPlace);
   await writer.run(
-    tables.flatMap((table, t) =>
-      table.lookup.length > 0 ? [programs[t].lookup({ ...table, ...challenges })] : [],
+    columns.flatMap((lookup, t) =>
+      lookup.length > 0 ? [programs[t].lookup({ ...traces[t], ...challenges, publicValues, lookup })] : [],
     ),
   );
-  const sums = tables.map(({ lookup }) =>
-    lookup.length > 0 ? pack(lookup.slice(-4).map(accumulate))[0] : undefined,
+  const sums = columns.map((lookup) => pack(lookup.slice(-4).map(accumulate)).at(0) ?? ZERO);
+  await sendCommitment(
+    writer,
+    lookup,
+    lookup.matrices.flatMap((matrix, t) => extending(matrix, columns[t])),
   );
-  const lookup = hasBuses
-    ? await commit(tables.map(({ lookup }, t) => ({ ...shape.lookup[t], columns: lookup })))
-    : undefined;
-  for (const sum of sums) if (sum !== undefined) writer.send([sum]);
+  for (const [t, sum] of sums.entries()) if (columns[t].length > 0) writer.send([sum]);
+  return { ...challenges, publicValues, sums };
+}
 
-  stage("quotient", 0.72);
+async function commitQuotient(
+  writer: ProofWriter,
+  { profile, instance: { air }, backend }: ProveInput,
+  { fixed, main, lookup }: Tables,
+  settled: Settled,
+  quotient: Committed,
+): Promise<void> {
   if (profile.version > 1) await writer.grind(profile.grinding.constraints ?? 0);
-  const alphas = alphaPowers(NUMBERS, air, sample());
-  const dividing: Job[] = [];
-  const chunks = logHeights.flatMap((logHeight, t) => {
-    const shared = {
-      ...challenges,
+  const alphas = alphaPowers(NUMBERS, air, writer.challenger.sample());
+  const extensions: Job[] = [];
+  const dividing = quotient.matrices.map((matrix, m) => {
+    const [{ logHeight, cosets }, t] = [matrix, Math.floor(m / QUOTIENT_CHUNKS)];
+    // A chunk is the quotient's values on one of the committed cosets.
+    const c = ((m % QUOTIENT_CHUNKS) * cosets.length) / QUOTIENT_CHUNKS;
+    const on = (committed?: Committed): readonly Column[] => committed?.matrices[t].cosets[c] ?? [];
+    const shift = cosetShifts(logHeight, profile.logBlowup)[c];
+    extensions.push(...extending(matrix, cosets[c], shift));
+    return programsOf(air)[t].quotient({
+      ...settled,
       alphas,
-      publicValues,
-      mean: scale(sums[t] ?? ZERO, inverse(2 ** logHeight)),
-      subgroup: upload(backend, subgroup(logHeight)),
+      mean: scale(settled.sums[t], inverse(2 ** logHeight)),
+      subgroup: backend.resident(subgroup(logHeight)),
       lastRow: inverse(omega(logHeight)),
-    };
-    return Array.from({ length: QUOTIENT_CHUNKS }, (_, chunk) => {
-      const c = (chunk * 2 ** profile.logBlowup) / QUOTIENT_CHUNKS;
-      const on = (committed?: Committed): readonly Column[] => committed?.matrices[t].cosets[c] ?? [];
-      const [shift, output] = [
-        cosetShifts(logHeight, profile.logBlowup)[c],
-        backend.allocate(4, 2 ** logHeight),
-      ];
-      const vanishing = sub(pow(shift, 2 ** logHeight), 1);
-      dividing.push(
-        programs[t].quotient({
-          ...shared,
-          fixed: on(fixed),
-          main: on(main),
-          lookup: on(lookup),
-          shift,
-          vanishing,
-          output,
-        }),
-      );
-      return { ...shape.quotient[QUOTIENT_CHUNKS * t + chunk], columns: output, shift };
+      fixed: on(fixed),
+      main: on(main),
+      lookup: on(lookup),
+      shift,
+      vanishing: sub(pow(shift, 2 ** logHeight), 1),
+      output: cosets[c],
     });
   });
   await writer.run(dividing);
-  const quotient = await commit(chunks);
-
-  stage("openings", 0.86);
-  await writer.grind(profile.grinding.outOfDomain);
-  const commitments = [fixed, main, lookup, quotient].filter((committed) => committed !== undefined);
-  await proveOpening(writer, commitments, sample());
-  stage("done", 1);
+  await sendCommitment(writer, quotient, extensions);
 }
 
 /** Replaces each row's sum by the sum of the rows above it, each less the mean. Returns the total. */
 function accumulate(column: Column): number {
+  // No table is so tall that this sum would be rounded.
   let total = 0;
-  for (let row = 0; row < column.length; row++) total = add(total, column[row]);
-  const mean = mul(total, inverse(column.length));
+  for (let row = 0; row < column.length; row++) total += column[row];
+  const mean = mul(total % P, inverse(column.length));
+  // Unlike a comparison, adding p by the sign bit is never mispredicted.
+  const reduced = (x: number): number => (x + ((x >> 31) & P)) | 0;
   for (let row = 0, running = 0; row < column.length; row++) {
-    const step = sub(column[row], mean);
+    const step = reduced((mean - column[row]) | 0);
     column[row] = running;
-    running = add(running, step);
+    running = reduced((running - step) | 0);
   }
-  return total;
+  return total % P;
 }

@@ -11,7 +11,7 @@ import { memoize } from "../../fri/support/memo.js";
 import { P } from "../../spec/primitives/field.js";
 import { DIGEST_WORDS } from "../../spec/primitives/sponge.js";
 import { mismatch, Rejection } from "../../spec/support/rejection.js";
-import { interpreter } from "../engine/expression.js";
+import { cellsIn } from "../engine/expression.js";
 import { MIN_LOG_HEIGHT } from "../engine/instance.js";
 import { type Air, mainWidth, placeOf, type Table } from "../engine/table.js";
 import type { Profile } from "../profiles.js";
@@ -33,18 +33,14 @@ interface Shape {
 
 /** For each commitment, the columns of a table that some constraint reads on the next row. */
 const readBelow = memoize((table: Table): Record<keyof Shape, number[]> => {
-  const read = { fixed: new Set<number>(), main: new Set<number>() };
-  const visited = (): boolean => true;
-  const visit = interpreter<boolean>({
-    ...{ constant: visited, publicValue: visited, add: visited, sub: visited, mul: visited },
-    cell(column, next) {
-      if (next) read[column.kind === "fixed" ? "fixed" : "main"].add(placeOf(table, column));
-      return true;
-    },
+  const cells = cellsIn([
+    ...table.rules.flatMap(({ constraints }) => constraints),
+    ...table.interactions.flatMap(({ tuple, count }) => [...tuple, count]),
+  ]);
+  const [fixed, main] = [true, false].map((isFixed) => {
+    const read = cells.filter(({ column, next }) => next && (column.kind === "fixed") === isFixed);
+    return [...new Set(read.map(({ column }) => placeOf(table, column)))].sort((a, b) => a - b);
   });
-  for (const { constraints } of table.rules) constraints.forEach(visit);
-  for (const { tuple, count } of table.interactions) [...tuple, count].forEach(visit);
-  const [fixed, main] = [read.fixed, read.main].map((places) => [...places].sort((a, b) => a - b));
   const runningSum = Array.from({ length: 4 * lookupColumns(table) }, (_, i) => i).slice(-4);
   return { fixed, main, lookup: runningSum, quotient: [] };
 });

@@ -1,5 +1,5 @@
 /**
- * Everything that the prover does in bulk is one of six jobs. A backend owns the memory and runs them.
+ * Everything that the prover does in bulk is one of seven jobs. A backend owns the memory and runs them.
  * Every cell is canonical, below p, so backends can be compared job by job.
  *
  * @module
@@ -9,18 +9,35 @@ import type { HashName } from "../pcs/config.js";
 /** A view of a backend's memory. */
 export type Column = Uint32Array;
 
-/** From each source's values on a subgroup H, in order, to its values on each coset shift · H. */
+/**
+ * From each source's values on a subgroup H, in order, to its values on each coset shift · H. A source may
+ * be its own last target.
+ */
 export interface ExtendJob {
   readonly kind: "extend";
   readonly sources: readonly Column[];
   readonly targets: readonly { readonly shift: number; readonly columns: readonly Column[] }[];
 }
 
-export const OPERATIONS = ["add", "sub", "mul", "splat", "copy", "invert", "combine"] as const;
+export const OPERATIONS = [
+  "add",
+  "sub",
+  "mul",
+  "square",
+  "offset",
+  "scale",
+  "combine",
+  "extensionMul",
+  "splat",
+  "copy",
+  "invert",
+] as const;
 
 /**
- * `splat` fills its output with a scalar. `combine` has four outputs: output k is the sum, over i, of
- * input i times the scalar at scalars[i] + k. `invert` expects no zero. Outputs never overlap inputs.
+ * `splat` fills its output with a scalar, `offset` adds one to its input, and `scale` multiplies by one.
+ * `extensionMul` takes the coordinates of two extension elements, and gives four. So does `combine`: output k
+ * is the sum, over i, of input i times the scalar at scalars[i] + k. `invert` expects no zero. Outputs never overlap
+ * inputs.
  */
 export interface Instruction {
   readonly op: (typeof OPERATIONS)[number];
@@ -68,17 +85,34 @@ export interface GrindJob {
   readonly best: Column;
 }
 
-/** Applies Poseidon2, in place, to states of 16 words that lie one after another. */
+/** Applies Poseidon2 to states of 16 words that lie one after another. It may spoil three states past the output. */
 export interface PermuteJob {
   readonly kind: "permute";
   readonly states: Column;
+  /** By default, the states themselves. */
+  readonly output?: Column;
 }
 
-export type Job = ExtendJob | ProgramJob | HashJob | InnerProductJob | GrindJob | PermuteJob;
+/** Row r of output i is word i of record picks[r], and the rows past the picks are zero. */
+export interface GatherJob {
+  readonly kind: "gather";
+  /** Record n starts at word n · stride. */
+  readonly records: Column;
+  readonly stride: number;
+  readonly picks: Column;
+  readonly output: readonly Column[];
+}
+
+export type Job = ExtendJob | ProgramJob | HashJob | InnerProductJob | GrindJob | PermuteJob | GatherJob;
+
+/** Work that hands out its bulk as lists of independent jobs, and goes on once each list is done. */
+export type Steps<T> = Generator<readonly Job[], T, void>;
 
 export interface Backend {
   /** Columns of unspecified content, each followed by a spare word. They last until their scope ends. */
   allocate(count: number, height: number): Column[];
+  /** Words that will not change, in the backend's memory. They are copied unless they, or a copy, are there already. */
+  resident(words: Uint32Array): Column;
   /** Runs independent jobs, on all threads. */
   run(jobs: readonly Job[]): Promise<void>;
   /** Runs independent jobs, on this thread. */
@@ -87,8 +121,18 @@ export interface Backend {
   scoped<T>(work: () => T): T;
   /** A scope for asynchronous work, which starts when earlier such scopes have ended. */
   exclusive<T>(work: () => Promise<T>): Promise<T>;
+  /** A scope for asynchronous work, inside an exclusive one. */
+  nested<T>(work: () => Promise<T>): Promise<T>;
   /** Ends the worker threads, if there are any. Idle workers do not keep a process alive. */
   close(): Promise<void>;
+}
+
+/** Takes all the steps on this thread. */
+export function runStepsNow<T>(backend: Backend, steps: Steps<T>): T {
+  for (let step = steps.next(); ; step = steps.next()) {
+    if (step.done) return step.value;
+    backend.runNow(step.value);
+  }
 }
 
 /** A copy of some words in the backend's memory. */

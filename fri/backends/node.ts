@@ -1,36 +1,59 @@
 /**
- * Backends for Node, where the workers are tinypool's threads.
+ * Backends for Node, with its worker threads.
  *
  * @module
  */
 import { createRequire } from "node:module";
-import { availableParallelism } from "node:os";
-import { Tinypool } from "tinypool";
+import { Worker } from "node:worker_threads";
 import type { Backend } from "./backend.js";
+import { fastestBackend } from "./local.js";
 import { plainBackend } from "./plain/backend.js";
-import { simdBackend, simdIsAvailable } from "./simd/backend.js";
+import { type AssistantSource, workerPool } from "./pool.js";
+import { simdBackend } from "./simd/backend.js";
 import type { Workers } from "./simd/tasks.js";
+import { defaultThreads, MAX_THREADS } from "./threads.js";
 
 interface BackendOptions {
   /** By default `simd`, where the host has WebAssembly. */
   readonly kind?: "simd" | "plain";
-  /** Counts the calling thread. By default, one for each core. The plain backend uses one. */
+  /** Counts the calling thread. By default, one for each core that the process may use. The plain backend uses one. */
   readonly threads?: number;
 }
 
-const MAX_THREADS = 64;
-
-function threadPool(count: number): Workers {
-  const pool = new Tinypool({
-    filename: createRequire(import.meta.url).resolve("#worker"),
-    name: "assist",
-    minThreads: count,
-    maxThreads: count,
-    // Flags such as --input-type or a loader are the main program's business.
-    execArgv: [],
-  });
-  return { count, assist: (batch) => pool.run(batch), close: () => pool.destroy() };
+/** A bundler leaves the worker's file behind, and this module outside its package. */
+function assistantFile(): string {
+  try {
+    return createRequire(import.meta.url).resolve("#proving-thread");
+  } catch {
+    throw new Error(
+      "its file is not there. To prove on all cores, leave unicity-aggregation out of the bundle",
+    );
+  }
 }
+
+const startThread: AssistantSource = (replied, lost) => {
+  // Flags such as --input-type or a loader are the main program's business.
+  const worker = new Worker(assistantFile(), { execArgv: [] });
+  worker.on("message", (reply) => {
+    worker.unref();
+    replied(reply);
+  });
+  worker.on("error", (error) => lost(error.message));
+  worker.on("exit", (status) => lost(`it ended with status ${status}`));
+  // Only a worker with a batch in hand keeps the process alive.
+  worker.unref();
+  return {
+    post(batch) {
+      worker.ref();
+      worker.postMessage(batch);
+    },
+    end() {
+      // Otherwise the process could end while its caller still waits.
+      worker.removeAllListeners("message").ref();
+      return worker.terminate();
+    },
+  };
+};
 
 /**
  * Starts a backend. It serves any number of proofs, one at a time, and keeps the memory of the largest.
@@ -42,10 +65,14 @@ function threadPool(count: number): Workers {
  * ```
  */
 export function openBackend(options: BackendOptions = {}): Backend {
-  const { threads = Math.min(availableParallelism(), MAX_THREADS) } = options;
+  const { threads = defaultThreads() } = options;
   if (!Number.isInteger(threads) || threads < 1 || threads > MAX_THREADS) {
     throw new RangeError(`threads must be a whole number from 1 to ${MAX_THREADS}, not ${threads}`);
   }
-  if (options.kind === "plain" || (options.kind === undefined && !simdIsAvailable())) return plainBackend();
-  return simdBackend(threads > 1 ? threadPool(threads - 1) : undefined);
+  const startWorkers = (): Workers => workerPool(threads - 1, startThread);
+  if (options.kind === "plain") return plainBackend();
+  if (options.kind === "simd") return simdBackend(startWorkers);
+  return fastestBackend(startWorkers, (why) =>
+    console.warn(`unicity-aggregation: proving in plain JavaScript: ${why}`),
+  );
 }

@@ -14,6 +14,9 @@ import type { Column, Instruction, ProgramJob } from "./backend.js";
 /** More terms in one `combine` would keep more registers alive than the first-level cache holds. */
 const COMBINE_TERMS = 16;
 
+/** Columns take no register. */
+const COMBINE_COLUMNS = 64;
+
 interface Step {
   readonly op: Instruction["op"];
   readonly inputs: readonly Lane[];
@@ -39,9 +42,17 @@ function step(op: Step["op"], inputs: readonly Lane[], scalars: readonly number[
   return made.outputs;
 }
 
-const add = (a: Lane, b: Lane): Lane => step("add", [a, b])[0];
+const isScalar = (lane: Lane): boolean => lane.step?.op === "splat";
+
+/** A commutative operation, which has a cheaper form if one of its operands is the same on every row. */
+function commuting(op: Step["op"], withScalar: Step["op"], a: Lane, b: Lane): Lane {
+  const [row, other] = isScalar(a) ? [b, a] : [a, b];
+  return isScalar(other) ? step(withScalar, [row], other.step?.scalars)[0] : step(op, [a, b])[0];
+}
+
+const add = (a: Lane, b: Lane): Lane => commuting("add", "offset", a, b);
 const sub = (a: Lane, b: Lane): Lane => step("sub", [a, b])[0];
-const mul = (a: Lane, b: Lane): Lane => step("mul", [a, b])[0];
+const mul = (a: Lane, b: Lane): Lane => (a === b ? step("square", [a])[0] : commuting("mul", "scale", a, b));
 
 export class ProgramBuilder<Env> implements Algebra<Lane, Wide> {
   readonly #columns: ((env: Env) => Column)[] = [];
@@ -53,13 +64,7 @@ export class ProgramBuilder<Env> implements Algebra<Lane, Wide> {
   readonly ext: Ring<Wide> = {
     add: (a, b) => a.map((lane, k) => add(lane, b[k])),
     sub: (a, b) => a.map((lane, k) => sub(lane, b[k])),
-    mul: (a, b) => {
-      const w = this.base.constant(W);
-      const wrapped = b.map((lane) => mul(lane, w));
-      return a.map((_, k) =>
-        a.map((lane, i) => mul(lane, i <= k ? b[k - i] : wrapped[4 + k - i])).reduce(add),
-      );
-    },
+    mul: (a, b) => step("extensionMul", [...a, ...b], [], 4),
   };
 
   read(column: (env: Env) => Column): Lane {
@@ -72,7 +77,12 @@ export class ProgramBuilder<Env> implements Algebra<Lane, Wide> {
 
   /** Writes happen in the order of these calls, so a later formula may read what an earlier one wrote. */
   write(column: (env: Env) => Column, value: Lane): void {
-    this.#writes.push({ op: "copy", inputs: [value], scalars: [], outputs: [this.read(column)] });
+    const target = this.read(column);
+    // A value that has no place yet is computed straight into the column.
+    if (value.step !== undefined && value.register === undefined) {
+      value.register = target.register;
+      this.#writes.push(value.step);
+    } else this.#writes.push({ op: "copy", inputs: [value], scalars: [], outputs: [target] });
   }
 
   writeWide(coordinate: (env: Env, k: number) => Column, value: Wide): void {
@@ -98,8 +108,12 @@ export class ProgramBuilder<Env> implements Algebra<Lane, Wide> {
       return source.scalars[0];
     });
     const parts: Wide[] = [];
-    for (let i = 0; i < cells.length; i += COMBINE_TERMS) {
-      parts.push(step("combine", cells.slice(i, i + COMBINE_TERMS), scalars.slice(i, i + COMBINE_TERMS), 4));
+    const terms =
+      cells.filter((cell) => cell.step !== undefined).length > COMBINE_TERMS
+        ? COMBINE_TERMS
+        : COMBINE_COLUMNS;
+    for (let i = 0; i < cells.length; i += terms) {
+      parts.push(step("combine", cells.slice(i, i + terms), scalars.slice(i, i + terms), 4));
     }
     return parts.length === 0 ? this.challenge(() => [0, 0, 0, 0]) : parts.reduce(this.ext.add);
   }
@@ -163,7 +177,8 @@ function allocateRegisters(
       return lane.register;
     });
     for (const lane of new Set([...current.inputs, ...current.outputs])) {
-      if (lane.step !== undefined && lastUse.get(lane) === current) free.push(lane.register as number);
+      const register = lane.register as number;
+      if (register >= firstSlot && lastUse.get(lane) === current) free.push(register);
     }
     const inputs = current.inputs.map((lane) => lane.register as number);
     return { op: current.op, outputs, inputs, scalars: current.scalars };

@@ -3,8 +3,9 @@
  *
  * @module
  */
+
+import type { AssistantReply } from "./pool.js";
 import { assist, type Batch } from "./simd/tasks.js";
-import type { AssistantReply } from "./web.js";
 
 const reply = (failure: AssistantReply): void => postMessage(failure);
 

@@ -53,6 +53,11 @@ export class MerkleTree {
     }
   }
 
+  /** Every column that the phases fill in, and that an opening reads. */
+  digestColumns(): Column[] {
+    return this.#layers.flat(2);
+  }
+
   root(): number[] {
     return layersFrom(this.#backend, this.#config.hash, this.open([]))[LOG_CAP][0];
   }
@@ -67,8 +72,9 @@ export class MerkleTree {
     const words = new Uint32Array(CAP_WORDS + indices.length * perQuery);
     let at = 0;
     const copyRow = (matrix: Cosets, index: number): void => {
-      const row = (index >> logBlowup) & (heightOf(matrix) - 1);
-      for (const column of matrix[index % matrix.length]) words[at++] = column[row];
+      const [columns, row] = [matrix[index % matrix.length], (index >> logBlowup) & (heightOf(matrix) - 1)];
+      for (let i = 0; i < columns.length; i++) words[at + i] = columns[i][row];
+      at += columns.length;
     };
     for (let i = 0; i < 2 ** LOG_CAP; i++) copyRow(cap, i);
     for (const index of indices) {

@@ -44,36 +44,47 @@ export const weightsProgram: Program<OnCoset & { readonly zeta: Ext }> = cosetPr
   return builder.scale(builder.invertWide(builder.ext.sub(zeta, widen(builder, x))), x);
 });
 
-interface DeepEnv extends OnCoset {
+interface JoinEnv {
   readonly columns: readonly Column[];
   /** The powers of the batching challenge, lowest first. */
   readonly lambdas: readonly Ext[];
+  readonly output: readonly Column[];
+}
+
+/** Horner's rule over so many columns. */
+export const joinProgram: (width: number) => Program<JoinEnv> = memoize((width: number) => {
+  const builder = new ProgramBuilder<JoinEnv>();
+  const cells = Array.from({ length: width }, (_, i) => builder.read((env) => env.columns[i]));
+  const weights = cells.map((_, i) => builder.challenge((env) => env.lambdas[width - 1 - i]));
+  builder.writeWide((env, k) => env.output[k], builder.combine(weights, cells));
+  return builder.compile();
+});
+
+interface DeepEnv extends OnCoset {
+  /** For each point of the claim, four columns. */
+  readonly joined: readonly Column[];
   readonly claim: Claim<Ext>;
 }
 
-/** For `width` columns, of which the first `twice` are opened at both points. */
-export function deepProgram(width: number, twice: number, boundsDegree: boolean): Program<DeepEnv> {
-  return deepPrograms(JSON.stringify([width, twice, boundsDegree]));
+export function deepProgram({ points, boundsDegree }: Claim<Ext>): Program<DeepEnv> {
+  return deepPrograms[Number(boundsDegree)](points.length);
 }
 
-const deepPrograms = memoize((key: string) =>
-  cosetProgram<DeepEnv>((builder, x) => {
-    const [width, twice, boundsDegree]: [number, number, boolean] = JSON.parse(key);
-    const join = (count: number): Wide =>
-      builder.combine(
-        Array.from({ length: count }, (_, i) => builder.challenge((env) => env.lambdas[count - 1 - i])),
-        Array.from({ length: count }, (_, i) => builder.read((env) => env.columns[i])),
+const deepPrograms = [false, true].map((boundsDegree) =>
+  memoize((points: number) =>
+    cosetProgram<DeepEnv>((builder, x) => {
+      const joined = Array.from({ length: points }, (_, i) =>
+        builder.readWide((env, k) => env.joined[4 * i + k]),
       );
-    const all = join(width);
-    const joined = twice === 0 ? [all] : [all, twice === width ? all : join(twice)];
-    const claim = {
-      points: joined.map((_, i) => builder.challenge((env) => env.claim.points[i])),
-      values: joined.map((_, i) => builder.challenge((env) => env.claim.values[i])),
-      separator: builder.challenge((env) => env.claim.separator),
-      boundsDegree,
-    };
-    return deepQuotient(builder.ext, (a) => builder.invertWide(a), claim, widen(builder, x), joined);
-  }),
+      const claim = {
+        points: joined.map((_, i) => builder.challenge((env) => env.claim.points[i])),
+        values: joined.map((_, i) => builder.challenge((env) => env.claim.values[i])),
+        separator: builder.challenge((env) => env.claim.separator),
+        boundsDegree,
+      };
+      return deepQuotient(builder.ext, (a) => builder.invertWide(a), claim, widen(builder, x), joined);
+    }),
+  ),
 );
 
 interface FoldEnv extends OnCoset {

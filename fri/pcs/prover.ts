@@ -3,18 +3,18 @@
  *
  * @module
  */
-import { type Ext, extension, ONE, scale } from "../../spec/primitives/extension.js";
-import { GENERATOR, inverse, pow } from "../../spec/primitives/field.js";
-import { type Column, type Job, slices, upload } from "../backends/backend.js";
+import { type Ext, ONE, scale } from "../../spec/primitives/extension.js";
+import { GENERATOR, inverse, mul, pow } from "../../spec/primitives/field.js";
+import { type Column, type Job, rotated, slices } from "../backends/backend.js";
 import { interpolate } from "../backends/plain/ntt.js";
-import { powers } from "../field/algebra.js";
+import { powers, squared } from "../field/algebra.js";
 import { cosetShifts, omega, subgroup } from "../field/domain.js";
 import { NUMBERS } from "../field/numbers.js";
 import { type Cosets, MerkleTree } from "../merkle/prover.js";
 import { pack } from "../transcript/words.js";
 import type { ProofWriter } from "../transcript/writer.js";
 import type { Committed, Extended } from "./commit.js";
-import { byOpening, FINAL_LOG_HEIGHT, logHeightsOf, widthBelow } from "./config.js";
+import { byOpening, FINAL_LOG_HEIGHT, logHeightsOf } from "./config.js";
 import {
   type BatchingChallenges,
   batchingChallenges,
@@ -23,7 +23,7 @@ import {
   layersOf,
   type Opened,
 } from "./formulas.js";
-import { deepProgram, foldProgram, weightsProgram } from "./programs.js";
+import { deepProgram, foldProgram, joinProgram, weightsProgram } from "./programs.js";
 
 export async function proveOpening(
   writer: ProofWriter,
@@ -52,34 +52,38 @@ async function evaluateAt(
 ): Promise<Opened<Ext>[]> {
   const { backend } = writer;
   const [weighing, summing]: Job[][] = [[], []];
-  const weightsByHeight = new Map<number, Column[][]>();
-  for (const logHeight of logHeightsOf(matrices)) {
-    const domain = { subgroup: upload(backend, subgroup(logHeight)), shift: GENERATOR };
-    const weights = [zeta, scale(zeta, omega(logHeight))].map((point) => {
-      const output = backend.allocate(4, 2 ** logHeight);
-      weighing.push(weightsProgram({ ...domain, zeta: point, output }));
-      return output;
-    });
-    weightsByHeight.set(logHeight, weights);
-  }
-  const sums = matrices.map((matrix) =>
-    [matrix.cosets[0], byOpening(matrix, matrix.cosets[0])[0]].map((columns, point) => {
-      const [output] = backend.allocate(1, 4 * columns.length);
-      const weights = weightsByHeight.get(matrix.logHeight)?.[point] ?? [];
-      if (columns.length > 0) summing.push({ kind: "inner-product", columns, weights, output });
-      return output;
+  const byHeight = new Map(
+    logHeightsOf(matrices).map((logHeight) => {
+      const weights = backend.allocate(4, 2 ** logHeight);
+      weighing.push(
+        weightsProgram({
+          subgroup: backend.resident(subgroup(logHeight)),
+          shift: GENERATOR,
+          zeta,
+          output: weights,
+        }),
+      );
+      const vanishing = NUMBERS.sub(squared(NUMBERS, scale(zeta, inverse(GENERATOR)), logHeight), ONE);
+      return [logHeight, { weights, factor: scale(vanishing, inverse(2 ** logHeight)) }];
     }),
   );
-  await writer.run(weighing, summing);
-  return matrices.map(({ logHeight }, m) => {
-    const vanishing = extension.sub(extension.pow(scale(zeta, inverse(GENERATOR)), 2 ** logHeight), ONE);
-    const factor = scale(vanishing, inverse(2 ** logHeight));
-    const [here, below] = sums[m].map((words) => pack(words).map((sum) => extension.mul(sum, factor)));
-    return [here, below];
+  const readers = matrices.map((matrix) => {
+    const [[here], { weights = [], factor = ONE } = {}] = [matrix.cosets, byHeight.get(matrix.logHeight)];
+    // A column's value one row down from ζ is the value at ζ of that column, moved up a row.
+    return [here, byOpening(matrix, here)[0].map(rotated)].map((columns) => {
+      const [output] = backend.allocate(1, 4 * columns.length);
+      if (columns.length > 0) summing.push({ kind: "inner-product", columns, weights, output });
+      return () => pack(output).map((sum) => NUMBERS.mul(sum, factor));
+    });
   });
+  await writer.run(weighing, summing);
+  return readers.map(([here, below]) => [here(), below()]);
 }
 
-/** One extension-valued function for each height. */
+/**
+ * One extension-valued function for each height. Joined columns are a polynomial too, so they are joined on the
+ * first coset alone, and extended to the others.
+ */
 async function deepQuotients(
   writer: ProofWriter,
   matrices: readonly Extended[],
@@ -88,27 +92,48 @@ async function deepQuotients(
   batching: BatchingChallenges<Ext>,
 ): Promise<Map<number, Cosets>> {
   const { backend, config } = writer;
-  const jobs: Job[] = [];
+  const [joining, extending, dividing]: Job[][] = [[], [], []];
   const quotients = logHeightsOf(matrices).map((logHeight) => {
     const ofHeight = matrices.filter((matrix) => matrix.logHeight === logHeight);
-    const width = ofHeight.reduce((sum, matrix) => sum + matrix.width, 0);
-    const shared = {
-      subgroup: upload(backend, subgroup(logHeight)),
-      lambdas: powers(NUMBERS, batching.lambda, width),
-      claim: claimAt(NUMBERS, logHeight, matrices, opened, zeta, batching),
-    };
-    const program = deepProgram(width, widthBelow(ofHeight), shared.claim.boundsDegree);
-    const cosets = cosetShifts(logHeight, config.logBlowup).map((shift, c) => {
-      const columns = [0, 1].flatMap((part) =>
-        ofHeight.flatMap((matrix) => byOpening(matrix, matrix.cosets[c])[part]),
-      );
+    const [twice, once] = [0, 1].map((part) =>
+      ofHeight.flatMap((matrix) => byOpening(matrix, matrix.cosets[0])[part]),
+    );
+    const claim = claimAt(NUMBERS, logHeight, matrices, opened, zeta, batching);
+    const lambdas = powers(NUMBERS, batching.lambda, twice.length + once.length);
+    const join = (columns: readonly Column[]): Column[] => {
       const output = backend.allocate(4, 2 ** logHeight);
-      jobs.push(program({ ...shared, shift, columns, output }));
+      joining.push(joinProgram(columns.length)({ columns, lambdas, output }));
+      return output;
+    };
+    const sources = [
+      ...join([...twice, ...once]),
+      ...(twice.length > 0 && once.length > 0 ? join(twice) : []),
+    ];
+    const shifts = cosetShifts(logHeight, config.logBlowup);
+    const targets = shifts.slice(1).map((shift) => ({
+      shift: mul(shift, inverse(shifts[0])),
+      columns: backend.allocate(sources.length, 2 ** logHeight),
+    }));
+    extending.push({ kind: "extend", sources, targets });
+    const cosets = [sources, ...targets.map(({ columns }) => columns)].map((columns, c) => {
+      const [joined, output] = [
+        [...columns.slice(0, 4), ...columns.slice(-4)],
+        backend.allocate(4, 2 ** logHeight),
+      ];
+      dividing.push(
+        deepProgram(claim)({
+          subgroup: backend.resident(subgroup(logHeight)),
+          shift: shifts[c],
+          claim,
+          joined,
+          output,
+        }),
+      );
       return output;
     });
     return [logHeight, cosets] as const;
   });
-  await writer.run(jobs);
+  await writer.run(joining, extending, dividing);
   return new Map(quotients);
 }
 
@@ -131,8 +156,8 @@ async function foldAll(
     await writer.grind(config.grinding.folding);
     const mus = foldingChallenges(NUMBERS, challenger.sample(), logArity);
     const [rows, logTall] = [2 ** logHeight, logHeight + logArity];
-    const firstPoints = upload(backend, subgroup(logTall).subarray(0, rows));
-    const zeros = Array<Column>(4).fill(upload(backend, new Uint32Array(rows)));
+    const firstPoints = backend.resident(subgroup(logTall)).subarray(0, rows);
+    const zeros = Array<Column>(4).fill(backend.allocate(1, rows)[0].fill(0));
     values = groups.map(() => backend.allocate(4, rows));
     await writer.run(
       values.map((output, c) => {

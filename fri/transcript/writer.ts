@@ -5,7 +5,7 @@
  */
 import { type Ext, embed } from "../../spec/primitives/extension.js";
 import { P } from "../../spec/primitives/field.js";
-import { type Backend, upload } from "../backends/backend.js";
+import { type Backend, type Steps, upload } from "../backends/backend.js";
 import type { FriConfig } from "../pcs/config.js";
 import { Challenger } from "./challenger.js";
 import { packDigest, spongeOn } from "./words.js";
@@ -32,6 +32,13 @@ export class ProofWriter {
     for (const jobs of phases) {
       this.#signal?.throwIfAborted();
       await this.backend.run(jobs);
+    }
+  }
+
+  async follow<T>(steps: Steps<T>): Promise<T> {
+    for (let step = steps.next(); ; step = steps.next()) {
+      if (step.done) return step.value;
+      await this.run(step.value);
     }
   }
 

@@ -20,17 +20,19 @@ interface PermutationArithmetic<T> {
   sbox(a: T, roundConstant: number): T;
 }
 
-/** Applies the circulant matrix (2 3 1 1) to each group of four, then adds the sum of all groups to each. */
+/** Applies the circulant matrix (2 3 1 1). */
+export function mixFour<T>(add: (a: T, b: T) => T, [a, b, c, d]: readonly T[]): T[] {
+  const [ab, cd] = [add(a, b), add(c, d)];
+  const all = add(ab, cd);
+  const [allB, allD] = [add(all, b), add(all, d)];
+  return [add(allB, ab), add(allB, add(c, c)), add(allD, cd), add(allD, add(a, a))];
+}
+
+/** Mixes each group of four, then adds the sum of all groups to each. */
 export function mixFull<T>(ops: Pick<PermutationArithmetic<T>, "add">, state: readonly T[]): T[] {
   const { add } = ops;
   const mixed: T[] = [];
-  for (let i = 0; i < WIDTH; i += 4) {
-    const [a, b, c, d] = [state[i], state[i + 1], state[i + 2], state[i + 3]];
-    const [ab, cd] = [add(a, b), add(c, d)];
-    const all = add(ab, cd);
-    const [allB, allD] = [add(all, b), add(all, d)];
-    mixed.push(add(allB, ab), add(allB, add(c, c)), add(allD, cd), add(allD, add(a, a)));
-  }
+  for (let i = 0; i < WIDTH; i += 4) mixed.push(...mixFour(add, state.slice(i, i + 4)));
   const sums = [0, 1, 2, 3].map((i) => add(add(mixed[i], mixed[i + 4]), add(mixed[i + 8], mixed[i + 12])));
   return mixed.map((x, i) => add(x, sums[i % 4]));
 }

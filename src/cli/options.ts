@@ -3,15 +3,12 @@
  *
  * @module
  */
-import { availableParallelism } from "node:os";
 import { sha256 } from "@noble/hashes/sha2.js";
 import { hexToBytes, utf8ToBytes } from "@noble/hashes/utils.js";
 import { InvalidArgumentError, Option } from "commander";
 import { PROFILES } from "../../air/profiles.js";
+import { defaultThreads, MAX_THREADS } from "../../fri/backends/threads.js";
 import { InputError } from "../base/input-error.js";
-
-/** The limit of fri/backends/node.ts, which is too heavy to load for every command. */
-const MAX_THREADS = 64;
 
 /** A parser for a whole number within bounds. */
 export function integerArgument(min: number, max: number): (text: string) => number {
@@ -69,7 +66,7 @@ export function profileOption(): Option {
 export function threadsOption(): Option {
   return new Option("--threads <n>", "threads to prove on")
     .argParser(integerArgument(1, MAX_THREADS))
-    .default(Math.min(availableParallelism(), MAX_THREADS), "one for each core");
+    .default(defaultThreads(), "one for each core");
 }
 
 export function backendOption(): Option {

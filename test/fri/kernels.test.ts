@@ -69,6 +69,42 @@ describe("SIMD agrees with plain", () => {
     }),
   );
 
+  test.each([0, 1, 300, 512])("on gathering %i records into 512 rows", (count) =>
+    agree(({ backend, columns, random }) => {
+      const [[records], output] = [columns(1, 700), columns(5, 512)];
+      const picks = upload(
+        backend,
+        random(count).map((word) => word % 100),
+      );
+      return { job: { kind: "gather", records, stride: 7, picks, output }, output };
+    }),
+  );
+
+  test("on permutations and products of the extreme words", () =>
+    agree(({ backend }) => {
+      const edges = [0, 1, (P - 1) / 2, (P + 1) / 2, P - 1];
+      const [a, b] = [1, 5].map((step) =>
+        upload(
+          backend,
+          Array.from({ length: 1024 }, (_, i) => edges[Math.floor(i / step) % 5]),
+        ),
+      );
+      const builder = new ProgramBuilder();
+      const [x, y] = [a, b].map((column) => builder.read(() => column));
+      const output = backend.allocate(7, 1024);
+      const { mul, constant } = builder.base;
+      const lanes = [
+        mul(x, y),
+        mul(x, x),
+        mul(x, constant(P - 1)),
+        ...builder.ext.mul([x, x, x, x], [y, y, y, y]),
+      ];
+      for (const [i, lane] of lanes.entries()) builder.write(() => output[i], lane);
+      const [permuted] = backend.allocate(1, 1024);
+      backend.runNow([{ kind: "permute", states: b, output: permuted }]);
+      return { job: builder.compile()(), output: [...output, permuted] };
+    }));
+
   test.each([0, 3, 11])("on the least nonce for %i bits", async (bits) => {
     const [[nonce]] = await agree(({ backend, columns }) => {
       const best = upload(backend, [P]);
@@ -83,10 +119,10 @@ describe("SIMD agrees with plain", () => {
   test.each([32, 4096])("on inner products of %i rows, the largest values included", (rows) =>
     agree(({ backend, columns }) => {
       const largest = upload(backend, Array(rows).fill(P - 1));
-      const [output] = backend.allocate(1, 12);
+      const [output] = backend.allocate(1, 4 * 19);
       const job = {
         kind: "inner-product",
-        columns: [largest, ...columns(2, rows)],
+        columns: [largest, ...columns(18, rows)],
         weights: [largest, ...columns(3, rows)],
         output,
       };

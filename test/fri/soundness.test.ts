@@ -15,6 +15,7 @@ import { ProofWriter } from "../../fri/transcript/writer.js";
 import { type Ext, embed, extension, ONE, scale, ZERO } from "../../spec/primitives/extension.js";
 import { add, GENERATOR, mul, pow, sub } from "../../spec/primitives/field.js";
 import { rejectionOf } from "../../spec/support/checks.js";
+import { joiningEverywhere } from "./joining.js";
 
 const backend = localBackend();
 const CONFIG: FriConfig = {
@@ -44,7 +45,10 @@ async function opening(columns: Committal[], config = CONFIG, Channel = ProofWri
         committed.matrices[m].cosets[c][0].set(subgroup(logHeight).map((x) => f(mul(shift, x))));
       }
     }
-    const writer = new Channel(backend, config);
+    const writer = new Channel(
+      joiningEverywhere(backend, () => committed.matrices.map(({ cosets }) => cosets)),
+      config,
+    );
     // The first phase would extend honest polynomials over these values.
     await writer.run(...committed.phases.slice(1));
     const root = packDigest(config.hash, committed.tree.root());

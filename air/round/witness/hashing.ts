@@ -5,9 +5,10 @@
  * @implements Equation 2
  * @module
  */
-import { permuteMany } from "../../../fri/backends/permute-many.js";
+import { type Backend, type Job, runStepsNow, type Steps } from "../../../fri/backends/backend.js";
+import { localBackend } from "../../../fri/backends/local.js";
 import { LEAF_TAG, NODE_TAG } from "../../../spec/1-hashing/suites.js";
-import { add } from "../../../spec/primitives/field.js";
+import { add, P } from "../../../spec/primitives/field.js";
 import { LIMBS } from "../../../spec/primitives/limbs.js";
 import { WIDTH } from "../../../spec/primitives/poseidon2.js";
 import { DIGEST_WORDS, wordsToDigest } from "../../../spec/primitives/sponge.js";
@@ -23,36 +24,43 @@ const MIDDLE_LIMBS = 6;
 export class Calls {
   readonly inputs: Uint32Array;
   readonly outputs: Uint32Array;
-  readonly isTerminal: Uint8Array;
+  /** Two flags for each call: whether it feeds forward, and whether it is terminal. */
+  readonly modes: Uint32Array;
   count = 1;
   #permuted = 1;
 
-  constructor(capacity: number) {
-    this.inputs = new Uint32Array(WIDTH * (capacity + 1));
-    this.outputs = new Uint32Array(WIDTH * (capacity + 1));
-    this.isTerminal = new Uint8Array(capacity + 1);
+  constructor(backend: Backend, capacity: number) {
+    [this.inputs, this.outputs] = backend.allocate(2, WIDTH * (capacity + 1));
+    this.outputs.fill(0, 0, WIDTH);
+    [this.modes] = backend.allocate(1, 2 * (capacity + 1));
   }
 
   /** Opens a call whose input is the output of an earlier one. */
   after(previous: number, isTerminal: boolean): number {
     const call = this.count++;
-    this.isTerminal[call] = Number(isTerminal);
-    for (let i = 0; i < WIDTH; i++) this.inputs[WIDTH * call + i] = this.outputs[WIDTH * previous + i];
+    this.modes[2 * call] = isTerminal ? 0 : 1;
+    this.modes[2 * call + 1] = isTerminal ? 1 : 0;
+    const { inputs, outputs } = this;
+    for (let i = 0; i < WIDTH; i++) inputs[WIDTH * call + i] = outputs[WIDTH * previous + i];
     return call;
   }
 
   /** Adds words to the input of the latest call, from place `to` on. */
   absorb(to: number, source: Uint32Array, from: number, length: number): void {
     const at = WIDTH * (this.count - 1) + to;
-    for (let i = 0; i < length; i++) this.inputs[at + i] = add(this.inputs[at + i], source[from + i]);
+    const { inputs } = this;
+    for (let i = 0; i < length; i++) {
+      const less = (inputs[at + i] - P + source[from + i]) | 0;
+      inputs[at + i] = less + ((less >> 31) & P);
+    }
   }
 
-  /** Computes the outputs of all open calls. */
-  permute(): void {
+  /** What computes the outputs of all open calls. */
+  permuting(): Job[] {
     const [from, to] = [WIDTH * this.#permuted, WIDTH * this.count];
-    this.outputs.set(this.inputs.subarray(from, to), from);
-    permuteMany(this.outputs.subarray(from, to));
     this.#permuted = this.count;
+    const [states, output] = [this.inputs.subarray(from, to), this.outputs.subarray(from, to)];
+    return from < to ? [{ kind: "permute", states, output }] : [];
   }
 }
 
@@ -70,13 +78,59 @@ export function permutationsAt(term: FlatTerm, row: number): number {
   return term.op[row] === N && isOldJunction(term, row) ? 5 : 3;
 }
 
-/** Fills in the digests of the rows [from, to), given those before. The result is indexed from `from`. */
-export function hashRows(term: FlatTerm, from = 0, to = term.size): Sponges {
-  const levels: number[][] = [[]];
+/** Fills in the digests of the rows [from, to), given those before, on this thread. */
+export function hashRows(term: FlatTerm, from = 0, to = term.size): void {
+  const backend = localBackend();
+  backend.scoped(() => runStepsNow(backend, hashing(backend, term, from, to)));
+}
+
+/** The same in steps. The sponges are indexed from `from`. */
+export function* hashing(backend: Backend, term: FlatTerm, from = 0, to = term.size): Steps<Sponges> {
+  const { hashed, levels, capacity } = levelsOf(term, from, to);
+  const calls = new Calls(backend, capacity);
+  const [first, second, oldSecond] = [0, 1, 2].map(() => new Uint32Array(to - from));
+  // The loops are functions of their own, since V8 is slow to optimise one inside a generator.
+  const absorbFirst = (row: number): void => {
+    first[row - from] = firstBlock(calls, term, row);
+  };
+  const absorbSecond = (row: number): void => {
+    second[row - from] = secondBlock(calls, term, row, first[row - from]);
+    if (permutationsAt(term, row) === 3) return;
+    oldSecond[row - from] = calls.after(first[row - from], false);
+    calls.absorb(0, term.oldDigest, DIGEST_WORDS * leftOf(term, row), DIGEST_WORDS);
+  };
+  const absorbLast = (row: number): void => {
+    lastBlock(calls, term, row, second[row - from]);
+    if (oldSecond[row - from] === 0) return;
+    calls.after(oldSecond[row - from], true);
+    calls.absorb(0, term.oldDigest, DIGEST_WORDS * (row - 1), DIGEST_WORDS);
+  };
+
+  hashed.forEach(absorbFirst);
+  yield calls.permuting();
+  for (const rows of levels) {
+    rows.forEach(absorbSecond);
+    yield calls.permuting();
+    const firstTerminal = calls.count;
+    rows.forEach(absorbLast);
+    yield calls.permuting();
+    rows.reduce((call, row) => takeDigests(calls, term, row, call), firstTerminal);
+  }
+  return { calls, first, second, oldSecond };
+}
+
+/** The rows that are hashed: in order, and each one level above its children, and how many permutations they take. */
+function levelsOf(
+  term: FlatTerm,
+  from: number,
+  to: number,
+): { hashed: number[]; levels: number[][]; capacity: number } {
+  const [hashed, levels]: [number[], number[][]] = [[], [[]]];
   const levelOf = new Uint32Array(to - from);
   let capacity = 0;
   for (let row = from; row < to; row++) {
     if (term.op[row] === S) continue;
+    hashed.push(row);
     capacity += permutationsAt(term, row);
     if (term.op[row] === N) {
       const left = leftOf(term, row) - from;
@@ -86,32 +140,7 @@ export function hashRows(term: FlatTerm, from = 0, to = term.size): Sponges {
     if (levelOf[row - from] === levels.length) levels.push([]);
     levels[levelOf[row - from]].push(row);
   }
-
-  const calls = new Calls(capacity);
-  const [first, second, oldSecond] = [0, 1, 2].map(() => new Uint32Array(to - from));
-  for (let row = from; row < to; row++) {
-    if (term.op[row] !== S) first[row - from] = firstBlock(calls, term, row);
-  }
-  calls.permute();
-  for (const rows of levels) {
-    for (const row of rows) {
-      second[row - from] = secondBlock(calls, term, row, first[row - from]);
-      if (permutationsAt(term, row) === 3) continue;
-      oldSecond[row - from] = calls.after(first[row - from], false);
-      calls.absorb(0, term.oldDigest, DIGEST_WORDS * leftOf(term, row), DIGEST_WORDS);
-    }
-    calls.permute();
-    let call = calls.count;
-    for (const row of rows) {
-      lastBlock(calls, term, row, second[row - from]);
-      if (oldSecond[row - from] === 0) continue;
-      calls.after(oldSecond[row - from], true);
-      calls.absorb(0, term.oldDigest, DIGEST_WORDS * (row - 1), DIGEST_WORDS);
-    }
-    calls.permute();
-    for (const row of rows) call = takeDigests(calls, term, row, call);
-  }
-  return { calls, first, second, oldSecond };
+  return { hashed, levels, capacity };
 }
 
 function firstBlock(calls: Calls, term: FlatTerm, row: number): number {

@@ -1,12 +1,12 @@
 /**
- * Writes one table's trace a column at a time, which is the order of its cells in memory, and counts
- * what the cells will ask of Tables R and P.
+ * Writes one table's trace into a backend's memory, and counts what the cells will ask of Tables R and P. Most
+ * cells are copies, which are left to jobs.
  *
  * @module
  */
+import type { Backend, Column, Job } from "../../../fri/backends/backend.js";
 import type { Expr } from "../../engine/expression.js";
-import type { Table } from "../../engine/table.js";
-import { columnOf, type Trace, zeroTrace } from "../../engine/trace.js";
+import { indexOfColumn, zeroTrace } from "../../engine/trace.js";
 import { DIGIT_BITS, DIGIT_WIDTHS, type Digits } from "../tables/digits.js";
 import { POWERS, RANGES } from "../tables/lookups.js";
 
@@ -21,31 +21,38 @@ export class Multiplicities {
 }
 
 export class Sheet {
-  readonly trace: Trace;
   readonly multiplicities: Multiplicities;
+  readonly #backend: Backend;
+  readonly #columns: readonly Column[];
+  /** The columns that hold whatever was in memory before. */
+  readonly #untouched: Set<Column>;
+  readonly #jobs: Job[] = [];
 
-  constructor(table: Table, logHeight: number, multiplicities: Multiplicities) {
-    this.trace = zeroTrace(table.witness.length, 2 ** logHeight);
+  constructor(backend: Backend, columns: readonly Column[], multiplicities: Multiplicities) {
+    this.#backend = backend;
+    this.#columns = columns;
+    this.#untouched = new Set(columns);
     this.multiplicities = multiplicities;
   }
 
-  column(cell: Expr): Uint32Array {
-    return columnOf(this.trace, cell);
+  /** A column to write to. It starts as zeros. */
+  column(cell: Expr): Column {
+    const column = this.#columns[indexOfColumn(cell)];
+    return this.#untouched.delete(column) ? column.fill(0) : column;
   }
 
-  /** Row r takes record `picks[r]` of the source, from word `offset` of the record on. */
-  gather(cells: readonly Expr[], source: Uint32Array, stride: number, picks: Uint32Array, offset = 0): void {
-    for (const [i, cell] of cells.entries()) {
-      const column = this.column(cell);
-      const at = offset + i;
-      for (let r = 0; r < picks.length; r++) column[r] = source[stride * picks[r] + at];
-    }
+  /** Row r takes record `picks[r]` of the source, once the sheet's jobs have run. */
+  gather(cells: readonly Expr[], source: Uint32Array, stride: number, picks: Uint32Array): void {
+    const output = cells.map((cell) => this.#columns[indexOfColumn(cell)]);
+    for (const column of output) this.#untouched.delete(column);
+    const [records, picked] = [this.#backend.resident(source), this.#backend.resident(picks)];
+    this.#jobs.push({ kind: "gather", records, stride, picks: picked, output });
   }
 
-  /** Row r takes what `value` makes of `picks[r]`. */
-  compute(cell: Expr, picks: Uint32Array, value: (pick: number) => number): void {
-    const column = this.column(cell);
-    for (let r = 0; r < picks.length; r++) column[r] = value(picks[r]);
+  /** The jobs that complete the table. */
+  finish(): readonly Job[] {
+    for (const column of this.#untouched) column.fill(0);
+    return this.#jobs;
   }
 
   /** Cuts the nine limbs at the start of each picked record into digits. A top digit keeps any excess. */

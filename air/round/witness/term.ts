@@ -26,7 +26,7 @@ export interface FlatTerm {
   /** The first row of the subterm that ends at each row. */
   readonly start: Uint32Array;
   /** 1 where the old digest is ∅. */
-  readonly absent: Uint8Array;
+  readonly absent: Uint32Array;
   /** The advice, with nine limbs a row. It is zero for an S. */
   readonly depth: Uint32Array;
   readonly region: Uint32Array;
@@ -54,7 +54,7 @@ export function flatten({ batch, transcript }: Pick<Round, "batch" | "transcript
     size,
     op: new Uint8Array(size),
     start: words(1),
-    absent: new Uint8Array(size),
+    absent: words(1),
     depth: words(1),
     region: words(LIMBS),
     operands: words(OPERAND_WORDS),

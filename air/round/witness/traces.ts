@@ -4,13 +4,17 @@
  * @module
  */
 
+import { type Backend, type Column, type Job, runStepsNow } from "../../../fri/backends/backend.js";
+import { localBackend } from "../../../fri/backends/local.js";
 import { KEY_BITS } from "../../../spec/1-hashing/suites.js";
 import { LIMBS } from "../../../spec/primitives/limbs.js";
 import { WIDTH } from "../../../spec/primitives/poseidon2.js";
 import { DIGEST_WORDS } from "../../../spec/primitives/sponge.js";
 import type { Expr } from "../../engine/expression.js";
 import type { Witness } from "../../engine/instance.js";
-import { publicValuesOf, ROUND_AIR } from "../air.js";
+import { zeroTrace } from "../../engine/trace.js";
+import type { WitnessSource } from "../../stark/witness.js";
+import { kept, publicValuesOf, ROUND_AIR } from "../air.js";
 import type { TreeMessage } from "../buses.js";
 import type { RowCounts, Shape } from "../shape.js";
 import { JOINS } from "../tables/joins.js";
@@ -19,7 +23,7 @@ import { OPCODES } from "../tables/opcodes.js";
 import { OPENINGS } from "../tables/openings.js";
 import { PERMUTATIONS } from "../tables/permutations.js";
 import { fillBoundary, fillRest } from "./boundary.js";
-import { type Calls, permutationsAt, type Sponges, transitionOf } from "./hashing.js";
+import { type Calls, hashing, permutationsAt, type Sponges, transitionOf } from "./hashing.js";
 import { Multiplicities, Sheet } from "./sheet.js";
 import { type FlatTerm, L, leftOf, N, O, OL, OPERAND_WORDS, S } from "./term.js";
 
@@ -35,26 +39,79 @@ export function rowCounts(term: FlatTerm): RowCounts {
   return { opcodes: term.size, permutations, leaves: of[L] + of[OL], joins: of[N], openings: of[O] };
 }
 
-/** The shape must have room for the term's row counts. */
-export function layOut(term: FlatTerm, sponges: Sponges, shape: Shape): Witness {
-  const multiplicities = new Multiplicities();
-  const sheets = ROUND_AIR.tables.slice(0, -2).map((table, i) => new Sheet(table, shape[i], multiplicities));
-  const [a, firstB, secondB, l, j, o] = sheets;
-  const rows = numbers(0, term.size);
-  const rowsOf = (...ops: number[]): Uint32Array => rows.filter((row) => ops.includes(term.op[row]));
-  const { calls } = sponges;
-  const overflow = Math.min(1 + firstB.trace.height, calls.count);
-
-  fillOpcodes(a, term, rows);
-  fillPermutations(firstB, calls, numbers(1, overflow));
-  fillPermutations(secondB, calls, numbers(overflow, calls.count));
-  fillLeaves(l, term, sponges, rowsOf(L, OL));
-  fillJoins(j, term, sponges, rowsOf(N));
-  fillOpenings(o, term, sponges, rowsOf(O));
+/**
+ * Hashes a term and lays it out, in the listings that the shape keeps. The shape must have room for its row counts.
+ * `hashed` is called once the term has its digests.
+ */
+export function termSource(term: FlatTerm, shape: Shape, hashed?: () => void): WitnessSource {
   return {
-    traces: [...sheets.map(({ trace }) => trace), multiplicities.ranges, multiplicities.powers],
-    publicValues: publicValuesOf(transitionOf(term)),
+    logHeights: kept(shape, shape),
+    widths: kept(shape, ROUND_AIR.tables).map(({ witness }) => witness.length),
+    *write(backend, tables) {
+      const sponges = yield* hashing(backend, term);
+      hashed?.();
+      yield layOut(backend, term, sponges, shape, tables);
+      return publicValuesOf(transitionOf(term));
+    },
   };
+}
+
+/** The witness in ordinary memory, for the checker. A listing that is left out has one row of padding. */
+export function witnessOf(source: WitnessSource, shape: Shape): Witness {
+  const backend = localBackend();
+  const traces = ROUND_AIR.tables.map(({ witness }, t) => zeroTrace(witness.length, 2 ** shape[t]));
+  return backend.scoped(() => {
+    const tables = kept(shape, traces).map(({ width, height }) => backend.allocate(width, height));
+    const publicValues = runStepsNow(backend, source.write(backend, tables));
+    for (const [t, { cells, height }] of kept(shape, traces).entries()) {
+      for (const [i, column] of tables[t].entries()) cells.set(column, i * height);
+    }
+    return { traces, publicValues };
+  });
+}
+
+function layOut(
+  backend: Backend,
+  term: FlatTerm,
+  sponges: Sponges,
+  shape: Shape,
+  tables: readonly (readonly Column[])[],
+): Job[] {
+  const multiplicities = new Multiplicities();
+  const rows = numbers(0, term.size);
+  const { calls } = sponges;
+  const overflow = Math.min(1 + 2 ** shape[1], calls.count);
+  const fillers: ((sheet: Sheet) => void)[] = [
+    (sheet) => fillOpcodes(sheet, term, rows),
+    (sheet) => fillPermutations(sheet, calls, numbers(1, overflow)),
+    (sheet) => fillPermutations(sheet, calls, numbers(overflow, calls.count)),
+    (sheet) => fillLeaves(sheet, term, sponges, rowsOf(term, L, OL)),
+    (sheet) => fillJoins(sheet, term, sponges, rowsOf(term, N)),
+    (sheet) => fillOpenings(sheet, term, sponges, rowsOf(term, O)),
+  ];
+  const jobs = kept(shape, fillers).flatMap((fill, t) => {
+    const sheet = new Sheet(backend, tables[t], multiplicities);
+    fill(sheet);
+    return sheet.finish();
+  });
+  const [[ranges], [powers]] = tables.slice(-2);
+  ranges.set(multiplicities.ranges.cells);
+  powers.set(multiplicities.powers.cells);
+  return jobs;
+}
+
+function rowsOf({ op, size }: FlatTerm, one: number, other = one): Uint32Array {
+  const rows = new Uint32Array(size);
+  let count = 0;
+  for (let row = 0; row < size; row++) if (op[row] === one || op[row] === other) rows[count++] = row;
+  return rows.subarray(0, count);
+}
+
+/** As `rows.map` would, which is several times slower. */
+function mapped(rows: Uint32Array, value: (row: number) => number): Uint32Array {
+  const values = new Uint32Array(rows.length);
+  for (let r = 0; r < rows.length; r++) values[r] = value(rows[r]);
+  return values;
 }
 
 function numbers(from: number, to: number): Uint32Array {
@@ -67,7 +124,7 @@ function numbers(from: number, to: number): Uint32Array {
 function fillDigests(sheet: Sheet, entry: TreeMessage<Expr>, term: FlatTerm, rows: Uint32Array): void {
   sheet.gather(entry.oldDigest, term.oldDigest, DIGEST_WORDS, rows);
   sheet.gather(entry.newDigest, term.newDigest, DIGEST_WORDS, rows);
-  sheet.compute(entry.absent, rows, (row) => term.absent[row]);
+  sheet.gather([entry.absent], term.absent, 1, rows);
   sheet.gather(entry.region, term.region, LIMBS, rows);
 }
 
@@ -78,7 +135,7 @@ function fillEntry(sheet: Sheet, entry: TreeMessage<Expr>, term: FlatTerm, rows:
 }
 
 function fillState(sheet: Sheet, cells: Expr[], calls: Calls, callOf: Uint32Array, rows: Uint32Array): void {
-  const picks = rows.map((row) => callOf[row]);
+  const picks = mapped(rows, (row) => callOf[row]);
   sheet.gather(cells, calls.outputs, WIDTH, picks);
 }
 
@@ -93,8 +150,7 @@ function fillOpcodes(sheet: Sheet, term: FlatTerm, rows: Uint32Array): void {
 }
 
 function fillPermutations(sheet: Sheet, calls: Calls, picks: Uint32Array): void {
-  sheet.compute(PERMUTATIONS.feedsForward, picks, (call) => 1 - calls.isTerminal[call]);
-  sheet.compute(PERMUTATIONS.isTerminal, picks, (call) => calls.isTerminal[call]);
+  sheet.gather([PERMUTATIONS.feedsForward, PERMUTATIONS.isTerminal], calls.modes, 2, picks);
   sheet.gather(PERMUTATIONS.input, calls.inputs, WIDTH, picks);
 }
 
@@ -112,7 +168,7 @@ function fillJoins(sheet: Sheet, term: FlatTerm, sponges: Sponges, rows: Uint32A
   sheet.column(JOINS.entry.row).set(rows);
   fillBoundary(sheet, JOINS.boundary, term, rows);
   fillDigests(sheet, JOINS.entry, term, rows);
-  const sides = [rows.map((row) => leftOf(term, row)), rows.map((row) => row - 1)];
+  const sides = [mapped(rows, (row) => leftOf(term, row)), mapped(rows, (row) => row - 1)];
   for (const [side, child] of [JOINS.left, JOINS.right].entries()) {
     const children = sides[side];
     fillEntry(sheet, child, term, children);

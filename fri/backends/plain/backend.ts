@@ -4,6 +4,7 @@
  *
  * @module
  */
+import { type Ext, extension } from "../../../spec/primitives/extension.js";
 import { add, inverse, mul, sub } from "../../../spec/primitives/field.js";
 import { permute } from "../../../spec/primitives/poseidon2.js";
 import { pause } from "../../support/pause.js";
@@ -17,6 +18,12 @@ function execute(
   row: number[],
   scalars: readonly number[],
 ): number {
+  const elementAt = (i: number): Ext => [
+    row[inputs[i]],
+    row[inputs[i + 1]],
+    row[inputs[i + 2]],
+    row[inputs[i + 3]],
+  ];
   switch (op) {
     case "add":
       return add(row[inputs[0]], row[inputs[1]]);
@@ -24,6 +31,14 @@ function execute(
       return sub(row[inputs[0]], row[inputs[1]]);
     case "mul":
       return mul(row[inputs[0]], row[inputs[1]]);
+    case "square":
+      return mul(row[inputs[0]], row[inputs[0]]);
+    case "offset":
+      return add(row[inputs[0]], scalars[at[0]]);
+    case "scale":
+      return mul(row[inputs[0]], scalars[at[0]]);
+    case "extensionMul":
+      return extension.mul(elementAt(0), elementAt(4))[k];
     case "splat":
       return scalars[at[0]];
     case "copy":
@@ -77,9 +92,13 @@ function perform(job: Job): void {
     job.output.set(
       job.columns.flatMap((column) => job.weights.map((weight) => innerProduct(column, weight))),
     );
+  } else if (job.kind === "gather") {
+    for (const [i, column] of job.output.entries()) {
+      column.fill(0).set(job.picks.map((pick) => job.records[pick * job.stride + i]));
+    }
   } else {
     for (let at = 0; at < job.states.length; at += 16) {
-      job.states.set(permute(Array.from(job.states.subarray(at, at + 16))), at);
+      (job.output ?? job.states).set(permute(Array.from(job.states.subarray(at, at + 16))), at);
     }
   }
 }
@@ -88,6 +107,7 @@ export function plainBackend(): Backend {
   return {
     allocate: (count, height) =>
       Array.from({ length: count }, () => new Uint32Array(height + 1).subarray(0, height)),
+    resident: (words) => words,
     async run(jobs) {
       for (const job of jobs) {
         perform(job);
@@ -97,6 +117,7 @@ export function plainBackend(): Backend {
     runNow: (jobs) => jobs.forEach(perform),
     scoped: (work) => work(),
     exclusive: (work) => work(),
+    nested: (work) => work(),
     close: async () => {},
   };
 }

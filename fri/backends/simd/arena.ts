@@ -16,11 +16,44 @@ export const MAX_PAGES = 65536;
  */
 const SPARE_WORDS = 80;
 
+/** The host has WebAssembly, but would not give it a memory. */
+export class AddressSpaceError extends RangeError {}
+
+function newMemory(): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared: true });
+  } catch (cause) {
+    throw new AddressSpaceError(
+      "the system refused the addresses for a WebAssembly memory. Each reserves 10 GB of them, though it uses only " +
+        "what it touches, and a prover has two. If virtual memory is limited, lift the limit (ulimit -v unlimited) " +
+        "or set NODE_OPTIONS=--disable-wasm-trap-handler, with which each reserves 4 GB. The plain backend needs " +
+        "none, but is far slower",
+      { cause },
+    );
+  }
+}
+
 export class Arena {
-  readonly memory = new WebAssembly.Memory({ initial: 1, maximum: MAX_PAGES, shared: true });
+  readonly memory = newMemory();
   /** The first free byte. The first page holds the kernels' constants. */
   top = PAGE;
   #buffer = this.memory.buffer;
+  /** Each growth makes a new buffer object over the same memory. */
+  readonly #buffers = new WeakSet<object>([this.#buffer]);
+  readonly #copies = new Map<Uint32Array, Column>();
+
+  /** Takes back all that was handed out from this address on. */
+  release(address: number): void {
+    this.top = address;
+    for (const [words, copy] of this.#copies) if (copy.byteOffset >= address) this.#copies.delete(words);
+  }
+
+  resident(words: Uint32Array): Column {
+    if (this.#buffers.has(words.buffer)) return words;
+    const copy = this.#copies.get(words) ?? this.words(this.put(words), words.length);
+    this.#copies.set(words, copy);
+    return copy;
+  }
 
   /** The address of `bytes` new bytes, on a cache line of their own. */
   reserve(bytes: number): number {
@@ -38,6 +71,7 @@ export class Arena {
       throw new RangeError("the proof needs more than the 4 GiB that WebAssembly can address");
     this.memory.grow(pages - this.#buffer.byteLength / PAGE);
     this.#buffer = this.memory.buffer;
+    this.#buffers.add(this.#buffer);
   }
 
   words(address: number, count: number): Uint32Array {

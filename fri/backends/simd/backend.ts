@@ -16,21 +16,20 @@ import { Runner, type Workers } from "./tasks.js";
 /** Below this many nanoseconds of work, a worker would wake up too late to help. */
 const WORTH_SHARING = 300_000;
 
-/** Whether this host has WebAssembly with SIMD and shared memory. */
+/** Whether this host has WebAssembly with SIMD and threads. */
 export function simdIsAvailable(): boolean {
   try {
-    compile(
-      { probe: routine((address) => load(address)) },
-      new WebAssembly.Memory({ initial: 1, maximum: 1, shared: true }),
-    );
+    compile({ probe: routine((address) => load(address)) });
     return true;
   } catch {
     return false;
   }
 }
 
-export function simdBackend(workers?: Workers): Backend {
+/** The workers are started only once there is a memory for them. */
+export function simdBackend(startWorkers?: () => Workers): Backend {
   const arena = new Arena();
+  const workers = startWorkers?.();
   const { memory } = arena;
   const [moduleOf, runner] = [modulesFor(arena), new Runner()];
   const [scratch, ...workerScratch] = Array.from({ length: 1 + (workers?.count ?? 0) }, () =>
@@ -43,7 +42,7 @@ export function simdBackend(workers?: Workers): Backend {
     try {
       return work();
     } finally {
-      arena.top = top;
+      arena.release(top);
     }
   }
 
@@ -52,7 +51,7 @@ export function simdBackend(workers?: Workers): Backend {
     try {
       return await work();
     } finally {
-      arena.top = top;
+      arena.release(top);
     }
   }
 
@@ -84,10 +83,12 @@ export function simdBackend(workers?: Workers): Backend {
 
   return {
     allocate: (count, height) => arena.columns(count, height),
+    resident: (words) => arena.resident(words),
     run: (jobs) => scopedAsync(() => run(jobs)),
     runNow: (jobs) => scoped(() => runNow(jobs)),
     scoped,
     exclusive: (work) => scopes.run(() => scopedAsync(work)),
+    nested: scopedAsync,
     async close() {
       await scopes.idle();
       await workers?.close();

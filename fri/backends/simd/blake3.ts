@@ -87,7 +87,7 @@ export function blake3Kernels(): Record<string, Routine> {
         const flags = flag(isFirst, CHUNK_START).add(
           flag(words.below(17), flag(isOneChunk, ROOT).add(CHUNK_END)),
         );
-        tile.gather(input, width, first, 16, (word) => word);
+        tile.gather(input, width, first, 16);
         call(
           compress,
           tile.start,
@@ -123,7 +123,7 @@ export function blake3Kernels(): Record<string, Routine> {
       );
       top.set(top.add(128));
     });
-    tile.scatter(output, STACK, (word) => word);
+    tile.scatter(output, STACK);
   });
   return { hash };
 }

@@ -6,7 +6,8 @@
 import type { Job } from "../backend.js";
 import type { Arena } from "./arena.js";
 import { BLAKE3_MAX_WIDTH } from "./blake3.js";
-import { encode, scratchBytes, TILE_ROWS } from "./machine.js";
+import { GATHER_TILE_ROWS } from "./gather.js";
+import { encode, INNER_PRODUCT_COLUMNS, scratchBytes, TILE_ROWS } from "./machine.js";
 import type { ModuleName } from "./modules.js";
 import { forwardTwiddles, inverseTwiddles } from "./ntt.js";
 import { GRIND_TILE_NONCES, PERMUTE_TILE_STATES } from "./poseidon2.js";
@@ -37,7 +38,7 @@ export function plan(arena: Arena, job: Job): PlannedCall {
       const logHeight = Math.log2(rows);
       const targets = arena.put(
         job.targets.flatMap(({ shift, columns }) => [
-          arena.put(forwardTwiddles(logHeight)(shift)),
+          arena.resident(forwardTwiddles(logHeight)(shift)).byteOffset,
           arena.table(columns),
         ]),
       );
@@ -45,7 +46,7 @@ export function plan(arena: Arena, job: Job): PlannedCall {
       const args = [
         arena.table(job.sources),
         4 * rows,
-        arena.put(inverseTwiddles(logHeight)),
+        arena.resident(inverseTwiddles(logHeight)).byteOffset,
         targets,
         lastTarget,
       ];
@@ -59,7 +60,7 @@ export function plan(arena: Arena, job: Job): PlannedCall {
         throw new RangeError(`a program with ${slots} live values does not fit a thread's scratch space`);
       }
       const [words, tile] = [encode(job.code), Math.min(rows, TILE_ROWS)];
-      const code = arena.put(words);
+      const code = arena.resident(words).byteOffset;
       const registers = [arena.table(columns), columns.length, slots];
       const args = [code, code + 4 * words.length, ...registers, arena.put(scalars), 4 * tile];
       return {
@@ -71,10 +72,22 @@ export function plan(arena: Arena, job: Job): PlannedCall {
       };
     }
     case "inner-product": {
-      const [tasks, rows] = [job.columns.length, job.weights[0].length];
+      const [width, rows] = [job.columns.length, job.weights[0].length];
       checkHeight(rows);
-      const args = [arena.table(job.columns), arena.table(job.weights), 4 * rows, job.output.byteOffset];
-      return { module: "machine", kernel: "innerProduct", args, tasks, cost: rows * tasks };
+      const args = [
+        arena.table(job.columns),
+        width,
+        arena.table(job.weights),
+        4 * rows,
+        job.output.byteOffset,
+      ];
+      return {
+        module: "machine",
+        kernel: "innerProduct",
+        args,
+        tasks: Math.ceil(width / INNER_PRODUCT_COLUMNS),
+        cost: rows * width,
+      };
     }
     case "hash": {
       const [width, rows] = [job.input.length, job.input[0].length];
@@ -95,9 +108,33 @@ export function plan(arena: Arena, job: Job): PlannedCall {
         cost,
       };
     }
+    case "gather": {
+      const { records, stride, picks, output } = job;
+      const [width, rows] = [output.length, output[0].length];
+      const args = [
+        records.byteOffset,
+        4 * stride,
+        picks.byteOffset,
+        picks.length,
+        arena.table(output),
+        width,
+        rows,
+      ];
+      return {
+        module: "gather",
+        kernel: "gather",
+        args,
+        tasks: Math.ceil(rows / GATHER_TILE_ROWS),
+        cost: width * rows,
+      };
+    }
     case "permute": {
       const states = job.states.length / 16;
-      const args = [job.states.byteOffset, 256 * Math.ceil(states / 4)];
+      const args = [
+        job.states.byteOffset,
+        (job.output ?? job.states).byteOffset,
+        256 * Math.ceil(states / 4),
+      ];
       const tasks = Math.ceil(states / PERMUTE_TILE_STATES);
       return { module: "poseidon2", kernel: "permute", args, tasks, cost: PERMUTATION_COST * states };
     }

@@ -83,6 +83,10 @@ export class Vec {
   and(other: Vec): Vec {
     return new Vec(wasm.v128.and, this, other);
   }
+  /** The bits that the other lacks. */
+  andNot(other: Vec): Vec {
+    return new Vec(wasm.v128.andnot, this, other);
+  }
   or(other: Vec): Vec {
     return new Vec(wasm.v128.or, this, other);
   }
@@ -218,8 +222,14 @@ export function splat(word: Int | number): Vec {
 export const LANE_NUMBERS: Vec = new Vec(() => wasm.v128.const("i32x4", [0, 1, 2, 3]));
 
 /** Picks 16 of the 32 bytes of two vectors. */
-export function shuffleBytes(a: Vec, b: Vec, bytes: readonly number[]): Vec {
+function shuffleBytes(a: Vec, b: Vec, bytes: readonly number[]): Vec {
   return new Vec(() => wasm.i8x16.shuffle(bytes as never), a, b);
+}
+
+/** Reorders the bytes of each word. Unlike a shuffle, this keeps its pattern in a register. */
+export function reorderBytes(a: Vec, order: readonly number[]): Vec {
+  const bytes = [0, 4, 8, 12].flatMap((word) => order.map((byte) => word + byte));
+  return new Vec(wasm.i8x16.swizzle, a, new Vec(() => wasm.v128.const("i8x16", bytes as never)));
 }
 
 /** Picks four of the eight lanes of two vectors. */
@@ -237,8 +247,9 @@ export function transpose([a, b, c, d]: readonly Vec[]): Vec[] {
 }
 
 /** A module that exports the routines and imports a shared memory as `kernel.memory`. */
-export function compile(exports: Record<string, Routine>, memory: WebAssembly.Memory): WebAssembly.Module {
-  const imported = wasm.importMemory({ min: 1, max: MAX_PAGES, shared: true }, memory);
+export function compile(exports: Record<string, Routine>): WebAssembly.Module {
+  // Given no memory, wasmati would make one, and each reserves gigabytes of addresses.
+  const imported = wasm.importMemory({ min: 1, max: MAX_PAGES, shared: true }, {} as WebAssembly.Memory);
   const named = Object.assign(imported, { module: "kernel", string: "memory" });
   return new WebAssembly.Module(wasm.Module({ exports, memory: named }).toBytes() as BufferSource);
 }

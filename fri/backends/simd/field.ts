@@ -2,18 +2,18 @@
  * BabyBear on four lanes. WebAssembly has no cheap high half of a product, so each kind of product takes
  * the shortest way that measurement found:
  *
- * - a chain of products, as in an S-box, stays in Montgomery form, signed and uncorrected;
  * - a product with a constant uses Shoup's precomputed quotient;
- * - a lone product, or a sum of many, finds its quotient in doubles and its remainder in wrapping integers.
+ * - any other product, or a sum of many, finds its quotient in doubles and its remainder in wrapping integers.
  *
  * @module
  */
 import * as wasm from "wasmati";
+import { W } from "../../../spec/primitives/extension.js";
 import { mul, P } from "../../../spec/primitives/field.js";
 import { hold, shuffle, splat, Vec } from "./emit.js";
 
-/** Montgomery's R = 2^32, modulo p. */
-export const R = 2 ** 32 % P;
+/** 2^32 modulo p. */
+const R = 2 ** 32 % P;
 
 /** p^−1 modulo 2^32. */
 const MU = 2 ** 31 + 2 ** 27 + 1;
@@ -27,7 +27,7 @@ export function shoupQuotient(w: number): number {
 }
 
 /** Lanes 0 and 1, and lanes 2 and 3, as doubles. */
-type Doubles = readonly [Vec, Vec];
+export type Doubles = readonly [Vec, Vec];
 
 const double = (x: number): Vec => new Vec(() => wasm.v128.const("f64x2", [x, x]));
 const times = (a: Vec, b: Vec): Vec => new Vec(wasm.f64x2.mul, a, b);
@@ -36,6 +36,11 @@ const plus = (a: Vec, b: Vec): Vec => new Vec(wasm.f64x2.add, a, b);
 export function toDoubles(a: Vec): Doubles {
   const convert = (x: Vec): Vec => hold(new Vec(wasm.f64x2.convert_low_i32x4_s, x));
   return [convert(a), convert(shuffle(a, a, [2, 3, 2, 3]))];
+}
+
+/** The low 32 bits of the nearest integers. */
+function nearest(x: Doubles): Vec {
+  return hold(shuffle(plus(x[0], double(ROUNDER)), plus(x[1], double(ROUNDER)), [0, 2, 4, 6]));
 }
 
 /** Makes a loop that calls `body` for each term of a sum. It is asked for twice. */
@@ -55,6 +60,11 @@ export class VectorField {
 
   sub = (a: Vec, b: Vec): Vec => this.fromSigned(hold(a.sub(b)));
 
+  /** a + b and a − b in [0, 2p), which `mulShoup` takes as they are. */
+  looseSumAndDifference(a: Vec, b: Vec): [Vec, Vec] {
+    return [hold(a.add(b)), hold(a.sub(b).add(this.#p))];
+  }
+
   /** From [−p, p). A negative lane is huge when read unsigned, so the minimum picks the right one. */
   fromSigned(a: Vec): Vec {
     return hold(a.min(a.add(this.#p)));
@@ -64,41 +74,64 @@ export class VectorField {
     return hold(a.min(a.sub(this.#p)));
   }
 
-  /** a / 2^k for k ≤ 27, which takes no reduction because 2^−k = −(p − 1) / 2^k. */
+  /** a / 2^k for k ≤ 27: the least multiple of 2^k from a on, shifted, less the excess times 2^−k = −(p − 1) / 2^k. */
   halve(a: Vec, k: number): Vec {
-    const low = a.and(splat(2 ** k - 1));
-    return this.fromSigned(hold(a.shr(k).sub(low.mul(splat((P - 1) / 2 ** k)))));
+    const mask = splat(2 ** k - 1);
+    const raised = hold(a.add(mask));
+    return hold(raised.shr(k).add(mask.andNot(raised).mul(splat((P - 1) / 2 ** k))));
   }
 
-  /** What `montgomery` needs of its second operand; it can be shared between products. */
-  prepare(b: Vec): Vec {
-    return hold(b.mul(splat(MU)));
-  }
-
-  /** a · b / R, with operands and result in (−p, p). */
-  montgomery(a: Vec, b: Vec, prepared: Vec = this.prepare(b)): Vec {
-    const q = hold(a.mul(prepared));
-    const [low, high] = [wasm.i64x2.extmul_low_i32x4_s, wasm.i64x2.extmul_high_i32x4_s].map(
-      (widening) => new Vec(wasm.i64x2.sub, new Vec(widening, a, b), new Vec(widening, q, this.#p)),
-    );
-    return hold(shuffle(low, high, [1, 3, 5, 7]));
-  }
-
-  /** a · w, given `shoupQuotient` of w. */
+  /** a · w for any unsigned a, given `shoupQuotient` of w. */
   mulShoup(a: Vec, w: Vec, quotient: Vec): Vec {
     const low = new Vec(wasm.i64x2.extmul_low_i32x4_u, a, quotient);
     const high = new Vec(wasm.i64x2.extmul_high_i32x4_u, a, quotient);
     return this.#fromTwoP(hold(a.mul(w).sub(shuffle(low, high, [1, 3, 5, 7]).mul(this.#p))));
   }
 
-  mulConstant(a: Vec, w: number): Vec {
-    return this.mulShoup(a, hold(splat(w)), hold(splat(shoupQuotient(w))));
+  /** What `centeredProduct` needs of its second operand; it can be shared between products. */
+  overP(b: Doubles): Doubles {
+    return [hold(times(b[0], double(1 / P))), hold(times(b[1], double(1 / P)))];
   }
 
-  mul = (a: Vec, b: Vec): Vec => {
-    const [x, y] = [toDoubles(a), toDoubles(b)];
-    return this.#remainder(a.mul(b), this.#quotient([times(x[0], y[0]), times(x[1], y[1])]));
-  };
+  /** a · b for any signed operands, between about −p / 2 and p / 2. */
+  centeredProduct(a: Vec, b: Vec, bOverP?: Doubles): Vec {
+    const x = toDoubles(a);
+    const y = bOverP ?? this.overP(a === b ? x : toDoubles(b));
+    return hold(a.mul(b).sub(nearest([times(x[0], y[0]), times(x[1], y[1])]).mul(this.#p)));
+  }
+
+  /** The operands may be any signed words. */
+  mul = (a: Vec, b: Vec): Vec => this.fromSigned(this.centeredProduct(a, b));
+
+  /** The product of two extension elements. Each coordinate is reduced once, and handed to `take`. */
+  extensionMul(a: readonly Vec[], b: readonly Vec[], take: (k: number, coordinate: Vec) => void): void {
+    const [x, y] = [a.map(toDoubles), b.map((coordinate) => this.overP(toDoubles(coordinate)))];
+    for (const k of a.keys()) {
+      // x⁴ = W, so the terms from k + 1 on wrap around.
+      const total = (
+        term: (i: number, j: number) => Vec,
+        add: (s: Vec, t: Vec) => Vec,
+        wrap: (s: Vec) => Vec,
+      ): Vec => {
+        const terms = a.map((_, i) => term(i, (4 + k - i) % 4));
+        const [direct, wrapped] = [terms.slice(0, k + 1), terms.slice(k + 1)];
+        return (wrapped.length > 0 ? [...direct, wrap(wrapped.reduce(add))] : direct).reduce(add);
+      };
+      const [low, high] = [0, 1].map((h) =>
+        total(
+          (i, j) => times(x[i][h], y[j][h]),
+          plus,
+          (s) => times(s, double(W)),
+        ),
+      );
+      const exact = total(
+        (i, j) => a[i].mul(b[j]),
+        (s, t) => s.add(t),
+        (s) => s.mul(splat(W)),
+      );
+      take(k, this.#remainder(exact, nearest([low, high])));
+    }
+  }
 
   /** Four sums Σ value · weight k, of at most MAX_TERMS terms, each reduced once. Two loops, since all twelve sums do not fit in registers. */
   sumsOfProducts<T>(terms: Terms<T>, factors: Factors<T>): Vec[] {
@@ -121,8 +154,7 @@ export class VectorField {
 
   /** The low 32 bits of the integer nearest to x / p. */
   #quotient(x: Doubles): Vec {
-    const [low, high] = x.map((half) => plus(times(half, double(1 / P)), double(ROUNDER)));
-    return hold(shuffle(low, high, [0, 2, 4, 6]));
+    return nearest(this.overP(x));
   }
 
   #remainder(wrapped: Vec, quotient: Vec): Vec {

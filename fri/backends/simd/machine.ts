@@ -26,6 +26,7 @@ import {
   when,
 } from "./emit.js";
 import { toDoubles, VectorField } from "./field.js";
+import { fetchAhead } from "./rows.js";
 
 export const TILE_ROWS = 256;
 
@@ -112,13 +113,36 @@ function combine({ f, at, bytes, scalars, staging, register, resolve }: Context)
   });
 }
 
+function scalarOf({ scalars, at }: Context, operand: number): Vec {
+  return loadSplat(scalars.add(loadInt(at, 8 + 4 * operand)));
+}
+
 const MEANINGS: Record<Instruction["op"], (context: Context) => void> = {
   add: (context) => fill(context, 2, context.f.add),
   sub: (context) => fill(context, 2, context.f.sub),
   mul: (context) => fill(context, 2, context.f.mul),
+  square: (context) => fill(context, 1, (x) => context.f.mul(x, x)),
+  offset(context) {
+    const scalar = scalarOf(context, 2);
+    fill(context, 1, (x) => context.f.add(x, scalar));
+  },
+  scale(context) {
+    const [{ f }, scalar] = [context, scalarOf(context, 2)];
+    const overP = f.overP(toDoubles(scalar));
+    fill(context, 1, (x) => f.fromSigned(f.centeredProduct(x, scalar, overP)));
+  },
+  extensionMul({ f, bytes, register }) {
+    const addresses = Array.from({ length: 12 }, (_, i) => register(i));
+    forRange(0, bytes, 16, (j) => {
+      const inputs = addresses.slice(4).map((address) => load(address.add(j)));
+      f.extensionMul(inputs.slice(0, 4), inputs.slice(4), (k, coordinate) =>
+        store(addresses[k].add(j), 0, coordinate),
+      );
+    });
+  },
   copy: (context) => fill(context, 1, (input) => input),
   splat(context) {
-    const scalar = loadSplat(context.scalars.add(loadInt(context.at, 12)));
+    const scalar = scalarOf(context, 1);
     fill(context, 0, () => scalar);
   },
   invert,
@@ -151,6 +175,7 @@ function interpreter(): Routine {
       storeInt(slot, 0, temporary);
       temporary.set(temporary.add(bytes));
     });
+    fetchAhead(columns, columnCount, hold(task.mul(bytes)), bytes, temporary);
     const at = hold(code);
     repeat(() => {
       const op = loadInt(at);
@@ -166,23 +191,51 @@ function interpreter(): Routine {
   });
 }
 
-/** One column a task, against four columns of weights. */
+export const INNER_PRODUCT_COLUMNS = 16;
+
+/** What a vector of rows has of the four weights: for each, two vectors of doubles and one of integers. */
+const WEIGHT_BYTES = 4 * 48;
+
+/** A few columns a task, against four columns of weights, which are converted once for all of them. */
 function innerProduct(): Routine {
-  return routine((task, _scratch, columns, weightTable, bytes, output) => {
-    const f = new VectorField();
-    const column = loadInt(columns.add(task.mul(4)));
-    const weights = [0, 1, 2, 3].map((k) => loadInt(weightTable, 4 * k));
-    const weight = (j: Int, k: number): Vec => load(weights[k].add(j));
-    const [total, chunk] = [hold(splat(0)), hold(bytes.min(16 * MAX_TERMS))];
+  return routine((task, scratch, table, count, weightTable, bytes, outputs) => {
+    const [f, first] = [new VectorField(), hold(task.mul(INNER_PRODUCT_COLUMNS))];
+    const [columns, output] = [hold(table.add(first.mul(4))), hold(outputs.add(first.mul(16)))];
+    const [width, chunk] = [
+      hold(count.sub(first).min(INNER_PRODUCT_COLUMNS)),
+      hold(bytes.min(4 * TILE_ROWS)),
+    ];
+    const weightsAt = (j: Int): Int => hold(scratch.add(j.mul(WEIGHT_BYTES / 16)));
+    forRange(0, width, 1, (i) => store(output.add(i.mul(16)), 0, splat(0)));
     forRange(0, bytes, chunk, (start) => {
-      const sums = f.sumsOfProducts<Int>((body) => forRange(start, start.add(chunk), 16, body), {
-        value: (j) => load(column.add(j)),
-        weight,
-        weightAsDoubles: (j, k) => toDoubles(weight(j, k)),
+      fetchAhead(columns, width, start, chunk, scratch);
+      forRange(0, 4, 1, (k) => {
+        const weights = hold(loadInt(weightTable.add(k.mul(4))).add(start));
+        forRange(0, chunk, 16, (j) => {
+          const [weight, at] = [load(weights.add(j)), hold(weightsAt(j).add(k.mul(48)))];
+          for (const [i, vector] of [...toDoubles(weight), weight].entries()) store(at, 16 * i, vector);
+        });
       });
-      total.set(transpose(sums).reduce((sum, lanes) => f.add(sum, lanes), total));
+      forRange(0, width, 1, (i) => {
+        const [column, total] = [
+          hold(loadInt(columns.add(i.mul(4))).add(start)),
+          hold(output.add(i.mul(16))),
+        ];
+        const sums = f.sumsOfProducts<[value: Int, weights: Int]>(
+          (body) => forRange(0, chunk, 16, (j) => body([column.add(j), weightsAt(j)])),
+          {
+            value: ([value]) => load(value),
+            weight: ([, at], k) => load(at, 48 * k + 32),
+            weightAsDoubles: ([, at], k) => [load(at, 48 * k), load(at, 48 * k + 16)],
+          },
+        );
+        store(
+          total,
+          0,
+          transpose(sums).reduce((sum, lanes) => f.add(sum, lanes), load(total)),
+        );
+      });
     });
-    store(output.add(task.mul(16)), 0, total);
   });
 }
 

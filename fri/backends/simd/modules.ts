@@ -7,6 +7,7 @@ import { memoize } from "../../support/memo.js";
 import type { Arena } from "./arena.js";
 import { blake3Kernels } from "./blake3.js";
 import { compile, type Routine } from "./emit.js";
+import { gatherKernels } from "./gather.js";
 import { machineKernels } from "./machine.js";
 import { nttKernels } from "./ntt.js";
 import { POSEIDON2_CONSTANTS, poseidon2Kernels } from "./poseidon2.js";
@@ -19,6 +20,7 @@ interface Source {
 
 const SOURCES = {
   ntt: { kernels: nttKernels },
+  gather: { kernels: gatherKernels },
   machine: { kernels: machineKernels },
   poseidon2: { kernels: poseidon2Kernels, constants: () => POSEIDON2_CONSTANTS },
   blake3: { kernels: blake3Kernels },
@@ -36,7 +38,7 @@ export function modulesFor(arena: Arena): (name: ModuleName) => WebAssembly.Modu
     const address = 1024 * Object.keys(SOURCES).indexOf(name);
     const constants = source.constants?.() ?? [];
     arena.words(address, constants.length).set(constants);
-    const module = compiled.get(name) ?? compile(source.kernels(address), arena.memory);
+    const module = compiled.get(name) ?? compile(source.kernels(address));
     compiled.set(name, module);
     return module;
   });

@@ -79,7 +79,8 @@ function butterfly(f: VectorField, a: Vec, b: Vec, [w, quotient]: Twiddle): Vec[
 
 /** Pairs (0, 2) and (1, 3) under one twiddle, then (0, 1) and (2, 3) under one each. */
 function inverseLayers(f: VectorField, x: readonly Vec[], [outer, left, right]: readonly Twiddle[]): Vec[] {
-  const [[a, c], [b, d]] = [butterfly(f, x[0], x[2], outer), butterfly(f, x[1], x[3], outer)];
+  const [a, c] = butterfly(f, x[0], x[2], outer);
+  const [b, d] = f.looseSumAndDifference(x[1], f.mulShoup(x[3], ...outer));
   return [...butterfly(f, a, b, left), ...butterfly(f, c, d, right)];
 }
 

@@ -1,11 +1,11 @@
 /**
- * Poseidon2 on four states a vector, in Montgomery form. Each layer is a short loop over many states in
- * memory: unrolled in registers, the 16 vectors of a state would spill, and one S-box would wait for another.
+ * Poseidon2 on four states a vector. Each step is a short loop over many states in memory: unrolled in registers,
+ * the 16 vectors of a state would spill, and each product of an S-box would wait for the one before.
  *
  * @module
  */
-import { inverse, mul, neg, P } from "../../../spec/primitives/field.js";
-import { mixFull } from "../../../spec/primitives/poseidon2.js";
+import { inverse, neg, P } from "../../../spec/primitives/field.js";
+import { mixFour } from "../../../spec/primitives/poseidon2.js";
 import {
   CLOSING_ROUNDS,
   DIAGONAL,
@@ -30,7 +30,7 @@ import {
   type Vec,
   when,
 } from "./emit.js";
-import { R, VectorField } from "./field.js";
+import { type Doubles, toDoubles, VectorField } from "./field.js";
 import { Tile } from "./rows.js";
 
 /** Four states: 16 vectors. */
@@ -42,13 +42,48 @@ export const GRIND_TILE_NONCES = 128;
 /** The round constants in order, less p, so that adding one leaves a valid signed operand. */
 export const POSEIDON2_CONSTANTS: readonly number[] = [OPENING_ROUNDS, PARTIAL_ROUNDS, CLOSING_ROUNDS]
   .flat(2)
-  .map((constant) => mul(constant, R) - P);
+  .map((constant) => constant - P);
 
-function sbox(f: VectorField, word: Vec, constant: Vec): Vec {
-  const x = hold(word.add(constant));
-  const prepared = f.prepare(x);
-  const square = f.montgomery(x, x, prepared);
-  return f.fromSigned(f.montgomery(f.montgomery(square, x, prepared), f.montgomery(square, square)));
+/** The states that go through all rounds together. With their S-boxes' temporaries, they fit the first-level cache. */
+const RUN = 16 * GROUP;
+
+/** Where a vector's temporaries lie. The odd cache lines keep a load from being taken for an earlier store's. */
+const [POWER, LOW_HALF, HIGH_HALF] = [0, 1, 2].map((i) => i * (RUN + 320));
+
+/** Where in a thread's scratch space the temporaries start, past any tile of states. */
+const TEMPORARIES = 64 * PERMUTE_TILE_STATES + 320;
+
+/**
+ * Raises `count` neighbouring vectors, plus their round constants, to the seventh power, and so on every `stride` bytes.
+ * The temporaries of a vector lie `apart` bytes after it.
+ */
+function sboxes(count: number, stride: number, constantsAt: (round: Int, offset: Int) => Int): Routine {
+  return routine((start, end, apart, round) => {
+    const f = new VectorField();
+    const pass = (step: (at: Int, temporary: Int, offset: number, constants: Int) => void): void =>
+      forRange(start, end, stride, (at) => {
+        const [temporary, constants] = [hold(at.add(apart)), hold(constantsAt(round, at.sub(start)))];
+        for (let i = 0; i < count; i++) step(at, temporary, 16 * i, constants);
+      });
+    const timesInput = (at: Int, temporary: Int, offset: number): Vec => {
+      const overP: Doubles = [load(temporary, LOW_HALF + offset), load(temporary, HIGH_HALF + offset)];
+      return f.centeredProduct(load(temporary, POWER + offset), load(at, offset), overP);
+    };
+    pass((at, temporary, offset, constants) => {
+      const x = hold(load(at, offset).add(loadSplat(constants, offset / 4)));
+      const overP = f.overP(toDoubles(x));
+      store(at, offset, x);
+      store(temporary, LOW_HALF + offset, overP[0]);
+      store(temporary, HIGH_HALF + offset, overP[1]);
+      store(temporary, POWER + offset, f.centeredProduct(x, x, overP));
+    });
+    pass((at, temporary, offset) => store(temporary, POWER + offset, timesInput(at, temporary, offset)));
+    pass((_, temporary, offset) => {
+      const cube = load(temporary, POWER + offset);
+      store(temporary, POWER + offset, f.centeredProduct(cube, cube));
+    });
+    pass((at, temporary, offset) => store(at, offset, f.fromSigned(timesInput(at, temporary, offset))));
+  });
 }
 
 /** sum + factor · x. Up to sign, every factor of the diagonal is at most 4 or the inverse of a power of two. */
@@ -67,55 +102,73 @@ function addMultiple(f: VectorField, sum: Vec, x: Vec, factor: number): Vec {
   throw new Error(`no short way to multiply by ${factor}`);
 }
 
-function forGroups(start: Int, end: Int, change: (state: Vec[]) => Vec[]): void {
-  forRange(start, end, GROUP, (at) => {
-    const changed = change(DIAGONAL.map((_, i) => load(at, 16 * i)));
-    for (const [i, vector] of changed.entries()) store(at, 16 * i, vector);
-  });
-}
-
-/** Permutes the groups between two addresses. */
-function permutation(constants: number): Routine {
-  const mix = routine((start, end) => {
-    const f = new VectorField();
-    forGroups(start, end, (state) => mixFull(f, state));
-  });
-  const sboxes = routine((start, end, round) => {
-    const f = new VectorField();
-    forRange(0, end.sub(start), 32, (j) => {
-      const [at, constant] = [hold(start.add(j)), hold(round.add(j.and(GROUP - 1).shr(2)))];
-      const pair = [0, 1].map((i) => [load(at, 16 * i), loadSplat(constant, 4 * i)]);
-      const results = pair.map(([word, roundConstant]) => sbox(f, word, roundConstant));
-      for (const [i, result] of results.entries()) store(at, 16 * i, result);
-    });
-  });
-  const partialRound = routine((start, end, round) => {
-    const [f, constant] = [new VectorField(), loadSplat(round)];
-    forRange(start, end, GROUP, (at) => store(at, 0, sbox(f, load(at), constant)));
-    forRange(start, end, GROUP, (at) => {
-      const word = (i: number): Vec => load(at, 16 * i);
-      const total = (from: number, count: number): Vec =>
-        count === 1 ? word(from) : f.add(total(from, count / 2), total(from + count / 2, count / 2));
-      const sum = total(0, 16);
-      for (const [i, factor] of DIAGONAL.entries()) store(at, 16 * i, addMultiple(f, sum, word(i), factor));
-    });
-  });
+/** The linear layer of a full round. */
+function mixFully(): Routine {
   return routine((start, end) => {
-    const fullRounds = (from: number): void =>
-      forRange(from, from + 4 * 64, 64, (round) => {
-        call(sboxes, start, end, round);
-        call(mix, start, end);
+    const f = new VectorField();
+    forRange(start, end, GROUP, (group) => {
+      const mixAt = (at: Int): Vec[] => {
+        const mixed = mixFour(
+          f.add,
+          [0, 16, 32, 48].map((offset) => load(at, offset)),
+        );
+        for (const [i, word] of mixed.entries()) store(at, 16 * i, word);
+        return mixed;
+      };
+      const sums = mixAt(group).map((word) => hold(word));
+      forRange(group.add(64), group.add(GROUP), 64, (at) => {
+        for (const [i, word] of mixAt(at).entries()) sums[i].set(f.add(sums[i], word));
       });
-    const [partial, closing] = [constants + 4 * 64, constants + 4 * (64 + PARTIAL_ROUNDS.length)];
-    call(mix, start, end);
-    fullRounds(constants);
-    forRange(partial, closing, 4, (round) => call(partialRound, start, end, round));
-    fullRounds(closing);
+      for (const i of DIAGONAL.keys()) store(group, 16 * i, f.add(load(group, 16 * i), sums[i % 4]));
+    });
   });
 }
 
-const enter = (f: VectorField, word: Vec): Vec => f.mulConstant(word, R);
-const leave = (f: VectorField, word: Vec): Vec => f.mulConstant(word, inverse(R));
+/** The linear layer of a partial round. */
+function mixPartly(): Routine {
+  return routine((start, end, apart) => {
+    const f = new VectorField();
+    // The sums have a pass of their own, so that the second does not wait for them.
+    forRange(start, end, GROUP, (at) => {
+      const total = (from: number, count: number): Vec =>
+        count === 1 ? load(at, 16 * from) : f.add(total(from, count / 2), total(from + count / 2, count / 2));
+      const [sumAt, half] = [hold(at.add(apart)), total(0, 8)];
+      // V8 puts off arithmetic until a store needs it. Without this one it would load all 16 words first, and spill.
+      store(sumAt, 0, half);
+      store(sumAt, 0, f.add(half, total(8, 8)));
+    });
+    forRange(start, end, GROUP, (at) => {
+      const sum = load(at.add(apart));
+      for (const [i, factor] of DIAGONAL.entries())
+        store(at, 16 * i, addMultiple(f, sum, load(at, 16 * i), factor));
+    });
+  });
+}
+
+/** Permutes the groups from the start of a thread's scratch space up to an address. */
+function permutation(constants: number): Routine {
+  const allSboxes = sboxes(4, 64, (round, offset) => round.add(offset.and(GROUP - 1).shr(2)));
+  const firstSbox = sboxes(1, GROUP, (round) => round);
+  const [fullMix, partialMix] = [mixFully(), mixPartly()];
+  const [partial, closing] = [constants + 4 * 64, constants + 4 * (64 + PARTIAL_ROUNDS.length)];
+  return routine((scratch, last) =>
+    forRange(scratch, last, RUN, (start) => {
+      const [end, apart] = [hold(start.add(RUN).min(last)), hold(scratch.add(TEMPORARIES).sub(start))];
+      const fullRounds = (from: number): void =>
+        forRange(from, from + 4 * 64, 64, (round) => {
+          call(allSboxes, start, end, apart, round);
+          call(fullMix, start, end);
+        });
+      call(fullMix, start, end);
+      fullRounds(constants);
+      forRange(partial, closing, 4, (round) => {
+        call(firstSbox, start, end, apart, round);
+        call(partialMix, start, end, apart);
+      });
+      fullRounds(closing);
+    }),
+  );
+}
 
 export function poseidon2Kernels(constants: number): Record<string, Routine> {
   const permuteGroups = permutation(constants);
@@ -125,36 +178,34 @@ export function poseidon2Kernels(constants: number): Record<string, Routine> {
     const rate = hold(isPair.choose(16, 8));
     forRange(GROUP / 2, GROUP, 16, (place) => tile.fill(place, splat(0)));
     forRange(0, width, rate, (first) => {
-      tile.gather(input, width, first, rate, (word) => enter(f, word));
+      tile.gather(input, width, first, rate);
       call(permuteGroups, tile.start, tile.end);
     });
     when(isPair, () =>
       forRange(0, 8, 1, (i) => {
-        tile.zip(input, i, i.mul(16), (left, record) =>
-          store(record, 0, f.add(load(record), enter(f, load(left)))),
-        );
+        tile.zip(input, i, i.mul(16), (left, record) => store(record, 0, f.add(load(record), load(left))));
       }),
     );
-    tile.scatter(output, 0, (word) => leave(f, word));
+    tile.scatter(output, 0);
   });
 
   // `bytes` is a whole number of groups: four states, one after another, take as much room as a group.
-  const permute = routine((task, scratch, states, bytes) => {
-    const [f, offset] = [new VectorField(), hold(task.mul(64 * PERMUTE_TILE_STATES))];
+  const permute = routine((task, scratch, input, output, bytes) => {
+    const offset = hold(task.mul(64 * PERMUTE_TILE_STATES));
     const length = hold(bytes.sub(offset).min(64 * PERMUTE_TILE_STATES));
-    const forBlocks = (move: (inStates: Int, inScratch: Int) => void): void =>
+    const forBlocks = (states: Int, move: (inStates: Int, inScratch: Int) => void): void =>
       forRange(0, length, GROUP, (group) =>
         forRange(0, 64, 16, (j) =>
           move(hold(states.add(offset).add(group).add(j)), hold(scratch.add(group).add(j.mul(4)))),
         ),
       );
     const four = (at: Int, stride: number): Vec[] => transpose([0, 1, 2, 3].map((i) => load(at, i * stride)));
-    forBlocks((from, to) => {
-      for (const [i, word] of four(from, 64).entries()) store(to, 16 * i, enter(f, word));
+    forBlocks(input, (from, to) => {
+      for (const [i, word] of four(from, 64).entries()) store(to, 16 * i, word);
     });
     call(permuteGroups, scratch, scratch.add(length));
-    forBlocks((to, from) => {
-      for (const [i, word] of four(from, 16).entries()) store(to, 64 * i, leave(f, word));
+    forBlocks(output, (to, from) => {
+      for (const [i, word] of four(from, 16).entries()) store(to, 64 * i, word);
     });
   });
 
@@ -162,18 +213,14 @@ export function poseidon2Kernels(constants: number): Record<string, Routine> {
   const grind = routine((task, scratch, state, mask, firstOfJob, best) => {
     const first = hold(firstOfJob.add(task.mul(GRIND_TILE_NONCES)));
     when(first.below(loadInt(best)), () => {
-      const [f, end] = [new VectorField(), hold(scratch.add(64 * GRIND_TILE_NONCES))];
-      const words = DIAGONAL.map((_, i) => enter(f, loadSplat(state, 4 * i)));
-      const nonces = hold(splat(first).add(LANE_NUMBERS));
-      forGroups(scratch, end, () => {
-        const entered = enter(f, nonces);
+      const [end, nonces] = [hold(scratch.add(64 * GRIND_TILE_NONCES)), hold(splat(first).add(LANE_NUMBERS))];
+      forRange(scratch, end, GROUP, (at) => {
+        for (const i of DIAGONAL.keys()) store(at, 16 * i, i === 0 ? nonces : loadSplat(state, 4 * i));
         nonces.set(nonces.add(splat(4)));
-        return words.with(0, entered);
       });
       call(permuteGroups, scratch, end);
       forRange(0, GRIND_TILE_NONCES, 4, (i) => {
         const at = hold(scratch.add(i.mul(64)));
-        store(at, 0, leave(f, load(at)));
         forRange(0, 4, 1, (lane) => {
           when(
             loadInt(at.add(lane.mul(4)))

@@ -5,11 +5,38 @@
  *
  * @module
  */
-import { forRange, hold, type Int, load, loadInt, splat, store, type Vec, when } from "./emit.js";
+import {
+  forRange,
+  hold,
+  type Int,
+  load,
+  loadInt,
+  reorderBytes,
+  splat,
+  store,
+  storeInt,
+  type Vec,
+  when,
+} from "./emit.js";
 
 export const HASH_TILE_ROWS = 128;
 
-type Convert = (word: Vec) => Vec;
+const asItIs = (word: Vec): Vec => word;
+
+/**
+ * Reads a word of each cache line in a run of some columns, and leaves their sum at the address `sink`. These reads
+ * miss the cache side by side, where the work that follows would wait for one column after another.
+ */
+export function fetchAhead(table: Int, count: Int, offset: Int, bytes: Int, sink: Int): void {
+  const [sum, end] = [hold(0), hold(table.add(count.mul(4)))];
+  forRange(offset, offset.add(bytes), 256, (at) =>
+    forRange(table, end, 4, (entry) => {
+      const column = hold(loadInt(entry).add(at));
+      for (const line of [0, 64, 128, 192]) sum.set(sum.add(loadInt(column, line)));
+    }),
+  );
+  storeInt(sink, 0, sum);
+}
 
 export class Tile {
   readonly start: Int;
@@ -17,12 +44,14 @@ export class Tile {
   readonly #stride: number;
   /** Where the tile lies in every column, in bytes. */
   readonly #offset: Int;
+  readonly #bytes: Int;
 
   /** `stride` is the size of a record. The last group may reach up to three rows into a column's spare words. */
   constructor(task: Int, scratch: Int, rows: Int, stride: number) {
     const groups = rows.sub(task.mul(HASH_TILE_ROWS)).min(HASH_TILE_ROWS).add(3).shr(2);
     this.start = scratch;
     this.end = hold(scratch.add(groups.mul(stride)));
+    this.#bytes = hold(groups.mul(16));
     this.#stride = stride;
     this.#offset = hold(task.mul(4 * HASH_TILE_ROWS));
   }
@@ -42,7 +71,10 @@ export class Tile {
   }
 
   /** Copies `count` columns, from number `first` on, to the start of the records. Past `width` they are zero. */
-  gather(table: Int, width: Int, first: Int, count: Int | number, convert: Convert): void {
+  gather(table: Int, width: Int, first: Int, count: Int | number, convert = asItIs): void {
+    when(first.below(width), () =>
+      fetchAhead(table.add(first.mul(4)), width.sub(first).min(count), this.#offset, this.#bytes, this.end),
+    );
     forRange(0, count, 1, (i) => {
       const [index, place] = [hold(first.add(i)), hold(i.mul(16))];
       when(
@@ -54,7 +86,7 @@ export class Tile {
   }
 
   /** Copies the 8 vectors from byte `place` of the records to the digest's columns. */
-  scatter(table: Int, place: number, convert: Convert): void {
+  scatter(table: Int, place: number, convert = asItIs): void {
     forRange(0, 8, 1, (i) => {
       this.zip(table, i, i.mul(16).add(place), (column, record) => store(column, 0, convert(load(record))));
     });
@@ -62,5 +94,10 @@ export class Tile {
 }
 
 export function rotateRight(word: Vec, bits: number): Vec {
+  if (bits % 8 === 0)
+    return reorderBytes(
+      word,
+      [0, 1, 2, 3].map((byte) => (byte + bits / 8) % 4),
+    );
   return word.shr(bits).or(word.shl(32 - bits));
 }

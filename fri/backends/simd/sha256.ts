@@ -10,8 +10,8 @@ import {
   load,
   loadSplat,
   type Routine,
+  reorderBytes,
   routine,
-  shuffleBytes,
   splat,
   store,
   type Vec,
@@ -43,7 +43,7 @@ const rotations = (x: Vec, ...bits: number[]): Vec =>
   bits.map((n) => rotateRight(x, n)).reduce((a, b) => a.xor(b));
 
 function swapBytes(word: Vec): Vec {
-  return shuffleBytes(word, word, [3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12]);
+  return reorderBytes(word, [3, 2, 1, 0]);
 }
 
 function compression(constants: number): Routine {

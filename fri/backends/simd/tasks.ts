@@ -2,7 +2,7 @@
  * How threads share work. The tasks of a batch are numbered through, and each thread takes the next number
  * from an atomic counter. Tasks write to disjoint memory, so the result does not depend on who ran which.
  *
- * A worker thread loads this file and nothing else.
+ * A worker thread loads little but this file.
  *
  * @module
  */

@@ -13,9 +13,8 @@ import { tightShape } from "../../../air/round/shape.js";
 import { JOINS } from "../../../air/round/tables/joins.js";
 import { OPCODES } from "../../../air/round/tables/opcodes.js";
 import { PERMUTATIONS } from "../../../air/round/tables/permutations.js";
-import { hashRows } from "../../../air/round/witness/hashing.js";
 import { type FlatTerm, flatten } from "../../../air/round/witness/term.js";
-import { layOut, rowCounts } from "../../../air/round/witness/traces.js";
+import { rowCounts, termSource, witnessOf } from "../../../air/round/witness/traces.js";
 import { permuteMany } from "../../../fri/backends/permute-many.js";
 import type { Round } from "../../../spec/3-transcripts/round.js";
 import { add, mul, reduce, sub } from "../../../spec/primitives/field.js";
@@ -53,7 +52,8 @@ export class Draft implements Witness {
   constructor(round: Pick<Round, "batch" | "transcript">, edit?: (term: FlatTerm) => void) {
     const term = flatten(round) as FlatTerm;
     edit?.(term);
-    const witness = layOut(term, hashRows(term), tightShape(rowCounts(term)));
+    const shape = tightShape(rowCounts(term));
+    const witness = witnessOf(termSource(term, shape), shape);
     this.traces = [...witness.traces];
     this.publicValues = [...witness.publicValues];
   }
