@@ -42,20 +42,25 @@ export function delimitedRows(text: string, options: BatchOptions): TextBatch {
 }
 
 /** Why a record with text in it cannot be taken for a row, if it cannot. */
-function doubtAbout(record: TextRecord, layout: Layout): string | undefined {
-  const [key, value] = [record.cells[layout.key], record.cells[layout.value]];
+function doubtAbout(record: TextRecord, layout: Layout, options: BatchOptions): string | undefined {
   const { header } = layout;
+  const [key, value] = [record.cells[layout.key], record.cells[layout.value]];
+  const names = header && [header.cells[layout.key] ?? "", header.cells[layout.value] ?? ""];
   // Beside other columns, a cell too few or too many moves some other text into the key's or the value's place.
+  // That shows by itself if the later of the two must be 64 hex digits.
+  const showsShift =
+    layout.key > layout.value ? !options.hashKeys : !options.hashValues && options.suite !== "sha256";
   const hasOthers = (header?.cells.filter((name) => name !== "").length ?? 0) > 2;
-  const isRagged = hasOthers && record.width !== header?.width;
+  const isRagged = hasOthers && !showsShift && record.width !== header?.width;
+  const couldBeHeader =
+    options.hashKeys && options.hashValues && (header || record.line > layout.firstDataLine);
   return (
-    doubtAsCut(record, layout.delimiter) ??
+    doubtAsCut(record, layout.delimiter, Math.max(layout.key, layout.value)) ??
     (isRagged ? `the row has ${record.width} cells, and the header ${header?.width}` : undefined) ??
-    (header &&
-      doubtAsHeader([key, value], [header.cells[layout.key] ?? "", header.cells[layout.value] ?? ""])) ??
+    (couldBeHeader ? doubtAsHeader(record.cells, names) : undefined) ??
     doubtAsRow(key, value) ??
-    doubtAsCell(key) ??
-    doubtAsCell(value)
+    (options.hashKeys ? doubtAsCell(key, names?.[0]) : undefined) ??
+    (options.hashValues ? doubtAsCell(value, names?.[1]) : undefined)
   );
 }
 
@@ -69,14 +74,14 @@ function rowOf(record: TextRecord, layout: Layout, options: BatchOptions): TextR
     throw new InputError(`the value is missing after the key ${quoted(key)}${advice}`, line);
   }
 
-  const doubt = options.hashKeys || options.hashValues ? doubtAbout(record, layout) : undefined;
+  const doubt = options.hashKeys || options.hashValues ? doubtAbout(record, layout, options) : undefined;
   if (doubt !== undefined) throw new InputError(doubt, line);
 
   // A stray delimiter cannot pass unseen through a cell of 64 hex digits, but it can through any other.
   const isRigid = !anyLength && !options.hashKeys && !options.hashValues;
   const isSurplus = (cell: string, i: number): boolean => {
-    if (i === layout.key || i === layout.value) return false;
-    if (i >= layout.width && !isRigid) return true;
+    if (i === layout.key || i === layout.value || cell === "") return false;
+    if ((i >= layout.width || layout.pickedByBlanks) && !isRigid) return true;
     return (i >= layout.width || layout.pickedByContent) && looksLikeHex(cell, LONG_HEX);
   };
   const surplus = cells.find(isSurplus);

@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { wordsOf } from "./names.js";
+import { isPlainName, wordsOf } from "./names.js";
 import type { TextRecord } from "./records.js";
 import { quoted } from "./rows.js";
 
@@ -17,39 +17,63 @@ export function isRuler(cells: readonly string[]): boolean {
   return cells.every((cell) => /^([:+]?[-=─]+[-=─:+┼]*)?$/.test(cell));
 }
 
-/** Why a key and a value could be a header instead. `names` are those of the file's own header. */
-export function doubtAsHeader(pair: readonly string[], names: readonly string[] = []): string | undefined {
-  const spelt = (cells: readonly string[]): string => cells.map(wordsOf).sort().join();
-  const isHeader = spelt(pair) === "key,value" || (names.length === 2 && spelt(pair) === spelt(names));
+/** Why a row's cells could be a header instead. `names` are those of the file's own header. */
+export function doubtAsHeader(cells: readonly string[], names: readonly string[] = []): string | undefined {
+  const words = cells.map(wordsOf);
+  const isHeader =
+    (cells.some((cell) => isPlainName("key", cell)) && cells.some((cell) => isPlainName("value", cell))) ||
+    (names.length > 0 && names.every((name) => name !== "" && words.includes(wordsOf(name))));
   return isHeader ? `this looks like a header among the rows; remove it, or ${AS_JSON}` : undefined;
 }
 
 /** Why a key and a value of delimited text could be something other than a row. */
 export function doubtAsRow(key: string, value: string): string | undefined {
-  if (/^(#|\/\/)\s/.test(key)) return `this looks like a remark; remove it, or ${AS_JSON}`;
+  if (/^(#|\/\/|--)\s/.test(key)) return `this looks like a remark; remove it, or ${AS_JSON}`;
   if (isRuler([key, value])) return `this looks like a table's ruler; remove it, or ${AS_JSON}`;
-  if (/^((grand |sub)?total|sum):?$/i.test(key) && /^[\d.,\s]+$/.test(value)) {
+  if (/^(\.\.\.|…)$/.test(key)) return `this looks like a mark for rows that were left out; ${AS_JSON}`;
+  if (/^((grand |sub)?totals?|sum):?$/i.test(key) && /^\W*\d[\d.,\s]*\D*$/.test(value)) {
     return `this looks like a line of totals; remove it, or ${AS_JSON}`;
+  }
+  if ([key, value].every((cell) => /^('.*'|‘.*’|[“„].*[”“]|`.*`)$/.test(cell))) {
+    return `the quotes of ${quoted(key)} would be recorded with it; use plain double quotes, or ${AS_JSON}`;
   }
   return undefined;
 }
 
-/** Why a cell that is to be hashed could be a spreadsheet's words, and not the user's. */
-export function doubtAsCell(cell: string): string | undefined {
-  const isFormula = /^(#(N\/A|REF!|VALUE!|NAME\?|DIV\/0!|NUM!|NULL!|##+)|=".*")$/.test(cell);
-  return isFormula ? `${quoted(cell)} looks like a spreadsheet's error or formula; ${AS_JSON}` : undefined;
+/** Why a cell could hold the words or marks of the program that wrote it. `name` is that of its column. */
+export function doubtAsCell(cell: string, name = ""): string | undefined {
+  if (/^(#(N\/A|NAME\?|(REF|VALUE|DIV\/0|NUM|NULL|SPILL|CALC|ERROR)!|##+)|=".*")$/.test(cell)) {
+    return `${quoted(cell)} looks like a spreadsheet's error or formula; ${AS_JSON}`;
+  }
+  if (/^(\\N|NULL|NaN|undefined|\[object Object\])$/.test(cell)) {
+    return `${quoted(cell)} looks like a program's word for a missing cell; ${AS_JSON}`;
+  }
+  // Marks that stand around the name too, as in (key, value), are the file's syntax and no part of the text.
+  const [, before = "", after = ""] = /^([('‘“[<`]*)[\p{L}\p{N}_ ]+([)'’”\]>`:;,]*)$/u.exec(name) ?? [];
+  const isMarked = before + after !== "" && cell.startsWith(before) && cell.endsWith(after);
+  return isMarked ? `the marks around ${quoted(cell)} would be recorded with it; remove them` : undefined;
 }
 
-/** Why a record's cells could have been cut in the wrong places. */
-export function doubtAsCut({ cells, strayQuote }: TextRecord, delimiter: string): string | undefined {
-  if (strayQuote)
-    return "a blank stands before a quote, so the quote does not hold its cell together; remove the blank";
-  const torn = cells.findIndex((cell) => OPENS.test(cell) && !CLOSES.test(cell));
-  if (torn !== -1 && cells.slice(torn + 1).some((cell) => CLOSES.test(cell) && !OPENS.test(cell))) {
-    return `${quoted(cells[torn])} looks like part of a quotation; only plain double quotes hold a cell together`;
-  }
-  if (cells.slice(0, -1).some((cell) => cell.endsWith("\\"))) {
-    return `a backslash does not escape ${quoted(delimiter)}; put the cell in double quotes`;
+/** Why a record could have been cut in a wrong place. A cut after the cell at `last` does no harm. */
+export function doubtAsCut(
+  { cells, source }: TextRecord,
+  delimiter: string,
+  last: number,
+): string | undefined {
+  const isTorn = (cell: string): boolean => OPENS.test(cell) && !CLOSES.test(cell);
+  for (const [i, cell] of cells.slice(0, last + 1).entries()) {
+    const isEscaping = cell.endsWith("\\") && i < cells.length - 1;
+    const isLabel = delimiter === " " && i < last && /[:=,;]$/.test(cell) && /[\p{L}\p{N}]/u.test(cell);
+    if (!isTorn(cell) && !isEscaping && !isLabel && cell[0] !== '"') continue;
+    if (source.includes(`"${cell.replaceAll('"', '""')}"`)) continue;
+    if (isEscaping) return `a backslash does not escape ${quoted(delimiter)}; put the cell in double quotes`;
+    if (isLabel) return `${quoted(cell)} ends in what looks like a delimiter; remove it, or quote the cell`;
+    if (cell[0] === '"') {
+      return "a blank stands before a quote, so the quote does not hold its cell together; remove the blank";
+    }
+    if (cells.slice(i + 1).some((later) => CLOSES.test(later) && !OPENS.test(later))) {
+      return `${quoted(cell)} looks like part of a quotation; only plain double quotes hold a cell together`;
+    }
   }
   return undefined;
 }

@@ -4,9 +4,11 @@
  * @module
  */
 import { InputError } from "../base/input-error.js";
+import { looksLikeHex } from "./cells.js";
 import { doubtAsHeader } from "./doubts.js";
 import { type Container, isContainer, type Json, parseJson } from "./json-syntax.js";
-import { chosenColumn, columnNamed } from "./names.js";
+import { LONG_HEX } from "./layout.js";
+import { chosenColumn, columnNamed, columnsNamed, isPlainName } from "./names.js";
 import {
   addRow,
   type BatchOptions,
@@ -32,7 +34,7 @@ export function jsonRows(text: string, options: BatchOptions): TextBatch {
   const mapKeys = new Set<string>();
   let columns: Columns | undefined;
 
-  function addPair(form: string, line: number, key: Json, value: Json): TextRow {
+  function addPair(form: string, line: number, key: Json, value: Json): void {
     // Where keys are text, any object is a valid map, and so is a row that has lost a field.
     if (options.hashKeys && forms.size > 0 && forms.has("maps") !== (form === "maps")) {
       throw new InputError(
@@ -41,13 +43,11 @@ export function jsonRows(text: string, options: BatchOptions): TextBatch {
       );
     }
     forms.add(form);
-    const row = {
+    addRow(rows, {
       line,
       key: textOf("key", key, line, options),
       value: textOf("value", value, line, options),
-    };
-    addRow(rows, row);
-    return row;
+    });
   }
 
   function addArray({ line, items }: Container): void {
@@ -68,9 +68,14 @@ export function jsonRows(text: string, options: BatchOptions): TextBatch {
     const form = header
       ? `arrays under a header, ${placesOf(header[key], header[value])}`
       : `pairs, ${key === 0 ? "key" : "value"} first`;
-    const row = addPair(form, line, items[key], items[value]);
+    addPair(form, line, items[key], items[value]);
+    const couldBeHeader = options.hashKeys && options.hashValues && (header || rows.length > 1);
     const doubt =
-      options.header !== false && doubtAsHeader([row.key, row.value], header && [header[key], header[value]]);
+      couldBeHeader &&
+      doubtAsHeader(
+        items.filter((item) => typeof item === "string"),
+        header && [header[key], header[value]],
+      );
     if (doubt) throw new InputError(doubt, line);
   }
 
@@ -92,7 +97,10 @@ export function jsonRows(text: string, options: BatchOptions): TextBatch {
       return void addPair(`objects, ${placesOf(names[key], names[value])}`, line, items[key], items[value]);
     }
     const found = key ?? value;
-    const isPlainlyField = found !== undefined && (json !== document || /^(key|value)$/i.test(names[found]));
+    // The document's own map may well have the key "api key", or "k".
+    const isPlain = (name: string): boolean =>
+      name.length > 1 && (isPlainName("key", name) || isPlainName("value", name));
+    const isPlainlyField = found !== undefined && (json !== document || isPlain(names[found]));
     if (options.hashKeys ? isPlainlyField : found !== undefined && names.length <= 2) {
       throw new InputError(`the ${key === undefined ? "key" : "value"} is missing`, line);
     }
@@ -103,12 +111,12 @@ export function jsonRows(text: string, options: BatchOptions): TextBatch {
     const { line, items, names = [], lines = [] } = json;
     // The rows may come wrapped, as in { "round": 7, "batch": [...] }.
     const inner = items.filter(isContainer);
+    const isList = inner[0]?.names === undefined;
     const wraps =
       json === document &&
       inner.length === 1 &&
-      (options.hashKeys
-        ? names.length === 1 && inner[0].names === undefined && inner[0].items.every(isContainer)
-        : !names.some((name) => /[0-9a-f]{16}/i.test(name)));
+      (!isList || inner[0].items.every(isContainer)) &&
+      (options.hashKeys ? names.length === 1 && isList : !names.some((name) => /[0-9a-f]{16}/i.test(name)));
     if (wraps) return void add(inner[0]);
     // A name that comes in one object after another is that of a field, and not a key.
     if (options.hashKeys && json !== document && (names.length > 1 || mapKeys.has(names[0]))) {
@@ -140,38 +148,36 @@ export function jsonRows(text: string, options: BatchOptions): TextBatch {
 
 const placesOf = (key: string, value: string): string => `keys in ${quoted(key)}, values in ${quoted(value)}`;
 
-/** Reads the first array, which is a header if it names the columns as plainly as one of delimited text must. */
+/** Reads the first array, which is a header if it names both columns, and one of them plainly. */
 function columnsOf(items: readonly Json[], line: number, options: BatchOptions): Columns {
-  const names = options.header === false ? [] : items.map((item) => (typeof item === "string" ? item : ""));
-  const [key, value] = (["key", "value"] as const).map((field) => columnNamed(field, names, line, options));
-  if (key !== undefined && key === value && options.keyColumn !== undefined) {
+  const { keyColumn, valueColumn } = options;
+  if (keyColumn !== undefined && keyColumn === valueColumn) {
     throw new InputError("keys and values cannot share a column", line);
   }
-  const isHeading = (field: RowField, at: number | undefined): boolean => {
-    const chosen = chosenColumn(field, options);
-    return (
-      typeof chosen === "string" ||
-      (at !== undefined && new RegExp(`^${field}s?$`, "i").test(names[at]?.trim()))
-    );
-  };
-  const [namesKey, namesValue] = [isHeading("key", key), isHeading("value", value)];
-  if ((namesKey || namesValue) && key !== undefined && value !== undefined)
-    return { key, value, header: names };
-  if (namesKey || namesValue) {
-    throw new InputError("this could be a header or a row; name both columns, or use --no-header", line);
+  const texts = items.map((item) => (typeof item === "string" ? item : ""));
+  const names = options.header === false || texts.some((text) => looksLikeHex(text, LONG_HEX)) ? [] : texts;
+  const isPlain = (field: RowField): boolean =>
+    typeof chosenColumn(field, options) === "string" ||
+    names.some((name) => name.length > 1 && isPlainName(field, name));
+  const [keys, values] = [columnsNamed("key", names, options), columnsNamed("value", names, options)];
+  const namesBoth = keys.length > 0 && values.some((at) => at !== keys[0]);
+  if (isPlain("key") || isPlain("value") || namesBoth) {
+    const [key, value] = (["key", "value"] as const).map((field) => columnNamed(field, names, line, options));
+    const isHeader = (isPlain("key") || isPlain("value")) && key !== value;
+    if (isHeader && key !== undefined && value !== undefined) return { key, value, header: names };
+    const advice = "name the columns key and value, or use --no-header";
+    throw new InputError(`this could be a header or a row; ${advice}`, line);
   }
-  const isTurned = options.keyColumn === 2 || options.valueColumn === 1;
+  const isTurned = keyColumn === 2 || valueColumn === 1;
   const place = (chosen: string | number | undefined, usual: number): number =>
     typeof chosen === "number" ? chosen - 1 : usual;
-  return {
-    key: place(options.keyColumn, Number(isTurned)),
-    value: place(options.valueColumn, Number(!isTurned)),
-  };
+  return { key: place(keyColumn, Number(isTurned)), value: place(valueColumn, Number(!isTurned)) };
 }
 
 /** Finds the key and value among an object's names, and remembers the answer, since rows repeat their names. */
 function fieldFinder(options: BatchOptions): (names: string[], line: number) => (number | undefined)[] {
   let last: { names: string[]; fields: (number | undefined)[] } | undefined;
+  const roles = new Map<string, string>();
   return (names, line) => {
     // So many names make a map, whatever they are.
     if (names.length > 256) return [];
@@ -182,6 +188,18 @@ function fieldFinder(options: BatchOptions): (names: string[], line: number) => 
       columnNamed("value", names, line, options),
     ];
     const fits = key !== value && Math.max(key ?? 0, value ?? 0) < names.length;
+    // Otherwise a row that lacks its "value" would have its "value date" recorded.
+    for (const [i, name] of fits && key !== undefined && value !== undefined ? names.entries() : []) {
+      const role = i === key ? "the key" : i === value ? "the value" : "another field";
+      const before = roles.get(name) ?? role;
+      if (before !== role) {
+        throw new InputError(
+          `${quoted(name)} would be ${role} here, and ${before} above; is a field missing?`,
+          line,
+        );
+      }
+      roles.set(name, role);
+    }
     last = { names, fields: fits ? [key, value] : [] };
     return last.fields;
   };

@@ -27,6 +27,8 @@ export interface Layout {
   width: number;
   /** The columns were picked, among others, for holding the only hex of the first row. */
   pickedByContent: boolean;
+  /** They were picked for being the only cells of the first row that are not empty. */
+  pickedByBlanks: boolean;
 }
 
 interface Sample {
@@ -53,10 +55,18 @@ export function layoutOf(text: string, options: BatchOptions): Layout {
   const takesFirst = header !== undefined || options.header === false;
   const first = takesFirst ? body[0] : (body.find((record) => couldBeData(record, options)) ?? body[0]);
   const firstDataLine = header === undefined ? (first?.line ?? 1) : header.line + 1;
-  for (const { line, cells } of records) {
-    if (line >= (header?.line ?? firstDataLine)) break;
-    if (allText && delimiter !== " " && cells.length === header?.cells.length && !isRuler(cells)) {
-      throw new InputError(`this could be a title or a row; move it below the header, or remove it`, line);
+  const above = records.filter(({ line }) => line < (header?.line ?? firstDataLine));
+  // Any word is a key, so of the lines that have a row's shape, only one can be passed over as the header.
+  const heading =
+    header ?? above.findLast(({ cells }) => !isRuler(cells) && cells.length === first?.cells.length);
+  for (const { line, cells } of above) {
+    if (
+      options.hashKeys &&
+      line !== heading?.line &&
+      cells.length === heading?.cells.length &&
+      !isRuler(cells)
+    ) {
+      throw new InputError("this could be a title or a row; leave only one header above the rows", line);
     }
     options.onSkip?.(line, cells.join(delimiter));
   }
@@ -66,6 +76,7 @@ export function layoutOf(text: string, options: BatchOptions): Layout {
 /** The start of the text under the delimiter that makes most sense of it. */
 function bestSample(text: string, options: BatchOptions): Sample {
   const start = text.slice(0, Math.max(0, text.search(/[^\s,;|"]/)) + SAMPLE_CHARS);
+  const allText = options.hashKeys && options.hashValues;
   const ranked = DELIMITERS.map((delimiter) => {
     const records: TextRecord[] = [];
     eachRecord(start, delimiter, (record) => records.push(record));
@@ -75,14 +86,18 @@ function bestSample(text: string, options: BatchOptions): Sample {
     const named = findHeader(records, delimiter, options) === undefined ? 0 : 1;
     // Prose is full of spaces, so they count for less than any other delimiter.
     const shape = delimiter === " " ? [named / 2, Math.min(split.length, 0.5)] : [named, split.length];
-    return { delimiter, records, score: [hexCells.length, ...shape] };
+    // Among text, hex is no sign of a column: it may be one word of a longer cell.
+    return { delimiter, records, hex: hexCells.length, score: [allText ? 0 : hexCells.length, ...shape] };
   }).filter(({ records }) => records.length > 0);
 
   const compare = (a: number[], b: number[]): number =>
     b.map((x, i) => x - a[i]).find((gap) => gap !== 0) ?? 0;
-  const [best, next] = ranked.sort((a, b) => compare(a.score, b.score));
-  if (options.hashKeys && options.hashValues && best.score[2] > 0 && compare(best.score, next.score) === 0) {
-    const both = `${JSON.stringify(best.delimiter)} and ${JSON.stringify(next.delimiter)}`;
+  const [best, ...others] = ranked.sort((a, b) => compare(a.score, b.score));
+  const rival = others.find(
+    ({ score, hex }) => compare(best.score, score) === 0 || (best.score[1] === 0 && hex > best.hex),
+  );
+  if (allText && best.score[2] > 0 && rival !== undefined) {
+    const both = `${JSON.stringify(best.delimiter)} and ${JSON.stringify(rival.delimiter)}`;
     throw new InputError(`${both} could each divide the columns; add a header`, best.records[0].line);
   }
   return best;
@@ -134,7 +149,7 @@ function findColumns(
   header: TextRecord | undefined,
   first: TextRecord | undefined,
   options: BatchOptions,
-): Pick<Layout, "key" | "value" | "width" | "pickedByContent"> {
+): Omit<Layout, "delimiter" | "header" | "firstDataLine"> {
   const { cells, line } = header ?? first ?? { cells: [], line: 1 };
   let key = columnNamed("key", header?.cells ?? [], line, options);
   let value = columnNamed("value", header?.cells ?? [], line, options);
@@ -142,6 +157,7 @@ function findColumns(
 
   const used = cells.flatMap((cell, i) => (cell === "" ? [] : i));
   const pickedByContent = used.length > 2 && (key === undefined || value === undefined);
+  const pickedByBlanks = header === undefined && used.length === 2 && (key ?? value) === undefined;
   let pair = used.length >= 2 ? used : [0, 1];
   if (pickedByContent) {
     pair = (first?.cells ?? []).flatMap((cell, i) => (looksLikeHex(cell, LONG_HEX) ? i : []));
@@ -159,5 +175,5 @@ function findColumns(
   }
   key ??= pair[0] === value ? pair[1] : pair[0];
   value ??= pair[0] === key ? pair[1] : pair[0];
-  return { key, value, width: Math.max(cells.length, key + 1, value + 1), pickedByContent };
+  return { key, value, width: Math.max(cells.length, key + 1, value + 1), pickedByContent, pickedByBlanks };
 }

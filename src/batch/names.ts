@@ -18,6 +18,11 @@ export function wordsOf(name: string): string {
   return (spaced.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? []).join(" ");
 }
 
+/** Whether a cell is a name of the field and nothing else, unlike "api key", which may as well be data. */
+export function isPlainName(field: RowField, cell: string): boolean {
+  return cell.length <= 32 && NAMES[field].slice(0, 2).some((pattern) => pattern.test(wordsOf(cell)));
+}
+
 export function chosenColumn(field: RowField, options: BatchOptions): string | number | undefined {
   return field === "key" ? options.keyColumn : options.valueColumn;
 }

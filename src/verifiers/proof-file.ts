@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { hexToBytes } from "@noble/hashes/utils.js";
+import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
 import { kindOf } from "../../spec/support/frame.js";
 import { mismatch } from "../../spec/support/rejection.js";
 import { takeBytes } from "../base/arguments.js";
@@ -52,7 +52,11 @@ function decodeText(text: string): Uint8Array | undefined {
 
 /** Whoever sees the file accepted will believe the words beside its proof, so they must be the proof's own. */
 function checkClaims(json: Record<string, unknown>, file: Uint8Array): void {
-  for (const [name, shown] of Object.entries(answerOf(KEY_PROOF.decode(file)))) {
+  if (kindOf(file) !== "key-proof") {
+    throw new InputError("only a key's proof is read from a JSON answer; save this proof by itself");
+  }
+  const proof = KEY_PROOF.decode(file);
+  for (const [name, shown] of Object.entries({ key: bytesToHex(proof.key), ...answerOf(proof) })) {
     if (name in json && json[name] !== shown) {
       throw mismatch("answer", `the ${name} beside the proof`, shown, String(json[name]).slice(0, 200));
     }

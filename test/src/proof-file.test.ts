@@ -29,15 +29,20 @@ test.each(
   expect(takeProofFile(Buffer.from(content))).toEqual(new Uint8Array(proof));
 });
 
-test.each([{ value: "00".repeat(32) }, { relation: "absent" }, { round: 9 }, { shard: "1" }])(
-  "an answer that says %o beside a true proof is rejected",
-  (lie) => {
-    expect(() => takeProofFile(Buffer.from(JSON.stringify({ ...answer, ...lie })))).toThrow(/^answer: /);
-  },
-);
+test.each([
+  { value: "00".repeat(32) },
+  { relation: "absent" },
+  { round: 9 },
+  { shard: "1" },
+  { key: "ee".repeat(32) },
+])("an answer that says %o beside a true proof is rejected", (lie) => {
+  expect(() => takeProofFile(Buffer.from(JSON.stringify({ ...answer, ...lie })))).toThrow(/^answer: /);
+});
 
 test("a saved error, or hex that is cut in half a byte, is not called false", () => {
   expect(() => takeProofFile(Buffer.from('{"status":503,"error":"stopping"}'))).toThrow(InputError);
+  const wrapped = JSON.stringify({ proof: readFileSync(released("history.checkpoint")).toString("hex") });
+  expect(() => takeProofFile(Buffer.from(wrapped))).toThrow(InputError);
   expect(() => takeProofFile(Buffer.from(hex.slice(0, -1)))).toThrow(InputError);
 });
 

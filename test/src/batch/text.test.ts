@@ -11,6 +11,8 @@ const text = { hashKeys: true, hashValues: true };
 const read = (input, options = {}) =>
   readBatch(input, { ...text, ...options }).map(({ key, value }) => [key, value]);
 const hashed = (...rows) => rows.map((row) => row.map((cell) => bytesOf(cell)));
+const HEX = "0123456789abcdef".repeat(4);
+const [bare, hexValues] = [{ header: false }, { hashValues: false }];
 const ROWS = hashed(["pear", "Ida"], ["plum", "Max"]);
 
 test.each([
@@ -26,6 +28,9 @@ test.each([
     { keyColumn: "what", valueColumn: "who" },
   ],
   ["pairs with numbered columns", '[["Ida","pear"],["Max","plum"]]', { keyColumn: 2 }],
+  ["arrays under the SDK's names", '[["txHash","stateId"],["Ida","pear"],["Max","plum"]]'],
+  ["odd notes after the value", "key,value,dir,note\npear,Ida,C:\\,x\nplum,Max,'tis,Eves'"],
+  ["hex in a note", `key,value,note\npear,Ida,paid ${HEX}\nplum,Max,`],
   ["plain pairs", '[["pear","Ida"],["plum","Max"]]'],
   ["a map on each line", '{"pear":"Ida"}\n{"plum":"Max"}'],
 ])("reads %s", (_, input, options = {}) => {
@@ -66,8 +71,48 @@ test.each([
   ["a ruler", "key|value\npear|Ida\n---|---", /^line 3: .* ruler/],
   ["totals", "key,value\npear,3\nTotal,3", /^line 3: .* totals/],
   ["a spreadsheet's error", "key,value\npear,#REF!", /^line 2: .* spreadsheet's error/],
-])("refuses %s", (_, input, message) => {
-  expect(() => read(input)).toThrow(message);
+  ["a database's null", "key\tvalue\npear\t\\N", /^line 2: .* a missing cell/],
+  ["rows left out", "key,value\npear,Ida\n...,...", /^line 3: .* left out/],
+  ["totals in words", "key,value\npear,3\nTotal,1 row", /^line 3: .* totals/],
+  ["a second header of other names", "key,value\npear,Ida\nstateId,txHash", /^line 3: .* a header among/],
+  ["one in another order", "key,value,n\npear,Ida,1\nn,key,value\n2,plum,Max", /^line 3: .* a header among/],
+  ["one below bare rows", "pear,Ida\nkey,value", /^line 2: .* a header among/, bare],
+  [
+    "a loose header of arrays",
+    '[["leaf key","leaf value"],["pear","Ida"]]',
+    /^line 1: this could be a header/,
+  ],
+  ["a short one", '[["k","v"],["pear","Ida"]]', /^line 1: this could be a header/],
+  ["a row above a spaced header", "pear Ida\nkey value\nplum Max", /^line 1: this could be a title/],
+  ["a first row without its hex", `name,hash\npear,pending\nplum,${HEX}`, /could be a title/, hexValues],
+  ["single quotes throughout", "'key','value'\n'pear','Ida'", /^line 2: the quotes of/],
+  ["tuples", "(key, value)\n(pear, Ida)", /^line 2: the marks around/],
+  ["a mark at each line's end", "key,value;\npear,Ida;", /^line 2: the marks around/],
+  ["YAML", "pear: Ida\nplum: Max", /^line 1: "pear:" ends in/, bare],
+  ["a hash as the last word", `pear,paid ${HEX}`, /could each divide/, bare],
+  ["a first row without its value", "pear,,ripe\nplum,Max,sour", /^line 2: "Max" is one cell too many/, bare],
+  ["a lone object of the SDK's", '{"stateId":"pear"}', /^line 1: the value is missing/],
+  [
+    "another field in the value's place",
+    '{"key":"pear","value":"Ida","value date":"May"}\n{"key":"plum","value date":"June"}',
+    /^line 2: "value date" would be the value/,
+  ],
+  [
+    "a wrapped list of two keys",
+    `{"ids":["${HEX}","${HEX}"]}`,
+    /is an array/,
+    { hashKeys: false, hashValues: false },
+  ],
+])("refuses %s", (_, input, message, options = {}) => {
+  expect(() => read(input, options)).toThrow(message);
+});
+
+test("what cannot be misread is not refused", () => {
+  const hex = Uint8Array.from(Buffer.from(HEX, "hex"));
+  expect(read('[["api key","ssh key"]]')).toEqual(hashed(["api key", "ssh key"]));
+  expect(read('key,value\n"C:\\data\\",Ida')).toEqual(hashed(["C:\\data\\", "Ida"]));
+  expect(read(`key,value,note\npear,${HEX}`, hexValues)).toEqual([[bytesOf("pear"), hex]]);
+  expect(read(`[["${HEX}","value"]]`, { hashKeys: false })).toEqual([[hex, bytesOf("value")]]);
 });
 
 test("what looks like a header is a row once the file or the caller says so", () => {
