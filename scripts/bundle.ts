@@ -16,6 +16,8 @@ buildSync({
   bundle: true,
   packages: "external",
   external: ["./dist/src/wallets/cborg.js"],
+  // Node loads the dependencies, so they must not be resolved under the bundlers' own condition "module".
+  conditions: [],
   platform: "node",
   format: "cjs",
   target: "node20.19",
