@@ -100,7 +100,7 @@ export class NetworkNode {
     }
     const link = options.core ?? new EmbeddedCore(folder, this.genesis, proofVerifier(this.genesis));
     this.core = options.core === undefined ? (link as EmbeddedCore) : undefined;
-    this.#view = new CoreView(this.genesis, link, () => void this.#follow());
+    this.#view = new CoreView(this.genesis, link, () => void this.#follow(), { isOwn: link === this.core });
   }
 
   /** @internal */
@@ -111,7 +111,7 @@ export class NetworkNode {
     const absent = prefixes.find((prefix) => !present.includes(prefix));
     if (absent !== undefined) throw new InputError(`there is no folder ${shardFolder(folder, absent)}`);
     if (role === "shard" && prefixes.length === 0) throw new InputError(`${folder} holds no shard`);
-    const batching = batchingOf(this.#options);
+    const batching = batchingOf(this.#options, this.genesis);
     if (database !== undefined) this.#database = await databaseAt(database);
     const context = {
       ...{ batching, logDir, openStore, backend, threads, log },

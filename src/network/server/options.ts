@@ -4,6 +4,7 @@
  * @module
  */
 
+import type { Genesis } from "../../../spec/9-network/genesis.js";
 import type { Prefix } from "../../../spec/9-network/scheme.js";
 import { InputError } from "../../base/input-error.js";
 import type { Store } from "../../dictionary/tree/store.js";
@@ -35,8 +36,12 @@ export interface NodeOptions extends Partial<Batching>, ProverOptions {
   openStore?(folder: string): Store;
 }
 
-export function batchingOf(options: NodeOptions): Batching {
-  const { batchSize = 65536, batchMs = 20, roundMs = 0, queueLimit = 65536 } = options;
+/** A wallet network's round is mostly signatures. Back to back, they would take the time that requests need. */
+const WALLET_ROUND_MS = 400;
+
+export function batchingOf(options: NodeOptions, genesis?: Genesis): Batching {
+  const pause = genesis?.walletNetwork === undefined ? 0 : WALLET_ROUND_MS;
+  const { batchSize = 65536, batchMs = 20, roundMs = pause, queueLimit = 65536 } = options;
   const batching = { batchSize, batchMs, roundMs, queueLimit };
   for (const [name, value] of Object.entries(batching)) {
     const least = name.endsWith("Ms") ? 0 : 1;

@@ -86,7 +86,10 @@ export class Traffic {
       await new Promise((resolve, reject) => {
         fail = reject;
         request.on("data", collect).once("end", resolve);
-        request.once("close", () => reject(new HttpError(400, "the body was cut short")));
+        request.once(
+          "close",
+          () => request.readableEnded || reject(new HttpError(400, "the body was cut short")),
+        );
       }).finally(() => {
         pace.stop();
         request.off("data", collect);

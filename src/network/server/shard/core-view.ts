@@ -1,5 +1,5 @@
 /**
- * What the shards of one process know of the core. Every answer of the link is verified here, once, and the
+ * What the shards of one process know of the core. Every answer of a remote core is verified here, once, and the
  * view never moves back, so a lagging or lying source can delay a shard but not mislead it.
  *
  * @module
@@ -22,10 +22,13 @@ export class CoreView {
   readonly #genesis: Genesis;
   readonly #link: CoreLink;
   readonly #onAdvance: () => void;
+  /** Whether the core is in this process. */
+  readonly #isOwn: boolean;
   #latest: CertifiedState;
   #recalled: { bytes: Uint8Array; certified: CertifiedState } | undefined;
 
-  constructor(genesis: Genesis, link: CoreLink, onAdvance: () => void = () => {}) {
+  constructor(genesis: Genesis, link: CoreLink, onAdvance: () => void = () => {}, { isOwn = false } = {}) {
+    this.#isOwn = isOwn;
     this.#genesis = genesis;
     this.#link = link;
     this.#onAdvance = onAdvance;
@@ -57,17 +60,21 @@ export class CoreView {
   }
 
   async submit(transaction: Uint8Array, signal?: AbortSignal): Promise<void> {
-    this.#learn(await this.#link.submit(transaction, signal));
+    // What this very process has just signed needs no check. Its latest state does, for that may come from the disk.
+    this.#learn(await this.#link.submit(transaction, signal), this.#isOwn);
   }
 
   async refresh(signal?: AbortSignal): Promise<void> {
     this.#learn(await this.#link.latest(signal));
   }
 
-  #learn(claimed: CertifiedState): void {
+  #learn(claimed: CertifiedState, isTrusted = false): void {
     const isNews = claimed.state.round > this.#latest.state.round;
     try {
-      if (isNews) this.#latest = verifyCertifiedState(this.#genesis, claimed, this.#latest.trustBase);
+      if (isNews)
+        this.#latest = isTrusted
+          ? claimed
+          : verifyCertifiedState(this.#genesis, claimed, this.#latest.trustBase);
     } catch (cause) {
       // A false answer is no answer. As a `Rejection` it would pass for the core's refusal.
       throw new Error(`the core's answer does not verify: ${messageOf(cause)}`, { cause });

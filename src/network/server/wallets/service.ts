@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { setMaxListeners } from "node:events";
 import { sha256 } from "../../../../spec/1-hashing/suites.js";
 import { encodePath } from "../../../../spec/5-certificates/path.js";
 import { type CborItem, encodeCbor } from "../../../../spec/10-wallets/cbor.js";
@@ -18,7 +19,6 @@ import {
 } from "../../../../spec/10-wallets/request.js";
 import { equalBytes } from "../../../../spec/primitives/bits.js";
 import { Rejection } from "../../../../spec/support/rejection.js";
-import { within } from "../../../base/deadline.js";
 import { walletCertificateOf } from "../../protocol/countersigning.js";
 import { Misdirected } from "../../protocol/errors.js";
 import type { CertifiedState } from "../../protocol/state.js";
@@ -30,6 +30,8 @@ import { RPC_CODES, RpcError, type WalletMethods } from "./rpc.js";
 
 /** How long the call for a queued spend's proof is held. Answered at once, the SDK would sleep for a second. */
 const HOLD_MS = 2000;
+/** Calls that come within this time share one signal. One for each would cost as much as its signature's check. */
+const COHORT_MS = 50;
 
 export class WalletService implements WalletMethods {
   readonly #node: NetworkNode;
@@ -37,6 +39,7 @@ export class WalletService implements WalletMethods {
   readonly #clock: WalletClock;
   /** Each shard's certificate is encoded once a round. */
   readonly #certificates = new WeakMap<Shard, { of: CertifiedState; encoded: Uint8Array }>();
+  #cohort: { since: number; signal: AbortSignal } | undefined;
 
   constructor(node: NetworkNode, recover: KeyRecovery) {
     this.#node = node;
@@ -68,11 +71,11 @@ export class WalletService implements WalletMethods {
     return "SUCCESS";
   }
 
-  async spendProof(stateId: Uint8Array, signal: AbortSignal): Promise<string> {
+  async spendProof(stateId: Uint8Array): Promise<string> {
     const node = this.#node;
     if (node.shardOf(stateId).queue.has(stateId)) {
       // However the wait ends, the answer is that of the moment.
-      await within(HOLD_MS, signal, (waiting) => node.recorded(stateId, waiting)).catch(() => {});
+      await node.recorded(stateId, this.#holdEnd()).catch(() => {});
     } else await this.#clock.freshen();
 
     const shard = node.shardOf(stateId);
@@ -103,6 +106,17 @@ export class WalletService implements WalletMethods {
   async height(): Promise<string> {
     await this.#clock.freshen();
     return String(this.#node.certified.state.round);
+  }
+
+  #holdEnd(): AbortSignal {
+    const now = performance.now();
+    if (this.#cohort === undefined || now - this.#cohort.since > COHORT_MS) {
+      const end = new AbortController();
+      setMaxListeners(0, end.signal);
+      setTimeout(() => end.abort(), HOLD_MS).unref();
+      this.#cohort = { since: now, signal: end.signal };
+    }
+    return this.#cohort.signal;
   }
 
   #isUnderWay({ stateId, spend }: SpendRequest): boolean {
