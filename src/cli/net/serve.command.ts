@@ -51,9 +51,8 @@ export function registerServe(program: Command): void {
     )
     .option(
       "--round-ms <ms>",
-      "the least time between a shard's batches, unless one is full",
+      "the least time between a shard's batches, unless one is full (default: 0; for wallets, 400)",
       integerArgument(0, 3_600_000),
-      0,
     )
     .option(
       "--queue-limit <n>",
