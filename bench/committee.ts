@@ -6,7 +6,7 @@
  * The clock starts when the shard has signed its request, and stops when it has gathered and verified a quorum.
  * In between, each validator verifies the proof, CometBFT decides a block, and each commits it to disk.
  */
-import { copyFileSync, mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
@@ -38,14 +38,10 @@ const rounds = integerArgument(1, 1000)(flags.rounds);
 const WARM_UP_ROUNDS = 4;
 
 const scratch = mkdtempSync(join(tmpdir(), "rsmt-"));
-const [core, shard] = [join(scratch, "core"), join(scratch, "shard")];
-initCommittee(core, { validators, port: integerArgument(1, 65535)(flags.port) });
-// As if on a host of its own, so that the launcher starts the validators alone.
-mkdirSync(shard);
-renameSync(join(core, "shards"), join(shard, "shards"));
-copyFileSync(join(core, "genesis.json"), join(shard, "genesis.json"));
+const folder = join(scratch, "net");
+initCommittee(folder, { validators, port: integerArgument(1, 65535)(flags.port) });
 
-const link = committeeLink(core);
+const link = committeeLink(folder);
 let last = { ms: 0, bytes: 0 };
 const timed: CoreLink = {
   latest: (signal) => link.latest(signal),
@@ -57,7 +53,7 @@ const timed: CoreLink = {
   },
 };
 
-const node = await openNode(shard, { role: "shard", core: timed });
+const node = await openNode(folder, { role: "shard", core: timed });
 const signal = interruption();
 
 async function measure(count: number) {
@@ -82,7 +78,12 @@ const log: string[] = [];
 let running: Promise<void> | undefined;
 try {
   const roles = await new Promise<Role[]>((onReady, fail) => {
-    running = launch(core, { signal: stop.signal, onReady, log: (line) => log.push(line) }).catch(fail);
+    running = launch(folder, {
+      signal: stop.signal,
+      only: "validator",
+      onReady,
+      log: (line) => log.push(line),
+    }).catch(fail);
   });
   await measure(WARM_UP_ROUNDS);
   const results = [{ up: validators, ...(await measure(rounds)) }];

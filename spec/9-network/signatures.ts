@@ -5,7 +5,9 @@
  *
  * @module
  */
+
 import { secp256k1 } from "@noble/curves/secp256k1.js";
+import { sha256 } from "@noble/hashes/sha2.js";
 import { concatBytes, utf8ToBytes } from "@noble/hashes/utils.js";
 import type { Digest } from "../1-hashing/suite.js";
 
@@ -36,7 +38,15 @@ export function sign(signed: Uint8Array, secretKey: Uint8Array): Uint8Array {
   return secp256k1.sign(signed, secretKey);
 }
 
-export function isSignature(signature: Uint8Array, signed: Uint8Array, key: Uint8Array): boolean {
+/** `hash` may be a faster SHA-256, for a message of megabytes. */
+export function isSignature(
+  signature: Uint8Array,
+  signed: Uint8Array,
+  key: Uint8Array,
+  hash: (bytes: Uint8Array) => Uint8Array = sha256,
+): boolean {
   // Harmless in `signature.length === SIGNATURE_BYTES`: no file can spell another length, and the curve throws on one.
-  return signature.length === SIGNATURE_BYTES && secp256k1.verify(signature, signed, key);
+  return (
+    signature.length === SIGNATURE_BYTES && secp256k1.verify(signature, hash(signed), key, { prehash: false })
+  );
 }

@@ -129,9 +129,10 @@ function cometBftConfig(
       create_empty_blocks_interval: "10s",
       timeout_commit: "10ms",
       peer_gossip_sleep_duration: "10ms",
-      // What a round loses when its proposer is down. Each further attempt waits longer.
+      // What a round loses when its proposer is down. The second attempt leaves time for the largest block: with
+      // small steps, such a block is sent in vain again and again, and every shard waits for the sum of them.
       timeout_propose: "2s",
-      timeout_propose_delta: "1s",
+      timeout_propose_delta: "8s",
       timeout_prevote: "500ms",
       timeout_precommit: "500ms",
     },

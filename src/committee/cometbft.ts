@@ -55,13 +55,14 @@ interface Reply<Result> {
   error?: { message: string; data?: string };
 }
 
+/** `params` is JSON already. */
 async function call<Result>(
   rpc: string,
   method: string,
-  params: object,
+  params: string,
   signal: AbortSignal,
 ): Promise<Result> {
-  const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method, params });
+  const body = `{"jsonrpc":"2.0","id":1,"method":"${method}","params":${params}}`;
   const response = await fetch(`http://${rpc}`, { method: "POST", body, signal }).catch((cause) => {
     throw new Error(`CometBFT at ${rpc} does not answer`, { cause });
   });
@@ -73,7 +74,8 @@ async function call<Result>(
 /** Puts a transaction in the mempool, unless it is there already or the application refuses it. */
 export async function broadcast(rpc: string, transaction: Uint8Array, signal: AbortSignal): Promise<void> {
   const tx = Buffer.from(transaction).toString("base64");
-  await call(rpc, "broadcast_tx_sync", { tx }, signal).catch((error: Error) => {
+  // Base64 needs no escapes, and looking for them in megabytes would keep CometBFT's calls waiting.
+  await call(rpc, "broadcast_tx_sync", `{"tx":"${tx}"}`, signal).catch((error: Error) => {
     if (!error.message.includes("already exists in cache")) throw error;
   });
 }
@@ -97,7 +99,7 @@ export async function cometBftStatus(rpc: string, signal: AbortSignal): Promise<
     node_info: node,
     sync_info: sync,
     validator_info: validator,
-  } = await call<Status>(rpc, "status", {}, signal);
+  } = await call<Status>(rpc, "status", "{}", signal);
   return {
     nodeId: String(node.id),
     latest: { height: Number(sync.latest_block_height), hash: String(sync.latest_block_hash).toLowerCase() },

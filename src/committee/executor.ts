@@ -5,12 +5,13 @@
  *
  * @module
  */
-import { createHash } from "node:crypto";
+
 import { bytesToHex } from "@noble/hashes/utils.js";
 import type { Committee } from "../../spec/9-network/committee.js";
 import type { Genesis } from "../../spec/9-network/genesis.js";
 import type { ProofVerifier } from "../../spec/9-network/round.js";
 import { Rejection } from "../../spec/support/rejection.js";
+import { fastSha256 } from "../base/sha256.js";
 import { MAX_SHARDS } from "../network/protocol/parts.js";
 import type { CoreState } from "../network/protocol/state.js";
 import { TRANSACTION } from "../network/protocol/transactions.js";
@@ -21,7 +22,7 @@ const ED25519_KEY_BYTES = 32;
 
 /** The hex of its SHA-256, which is also its name in the archive and in CometBFT. */
 export function nameOfTransaction(transaction: Uint8Array): string {
-  return createHash("sha256").update(transaction).digest("hex");
+  return bytesToHex(fastSha256(transaction));
 }
 
 /** To the core a CometBFT key is opaque, but CometBFT halts for good on a validator set that it cannot use. */

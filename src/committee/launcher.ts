@@ -24,6 +24,10 @@ export interface Role {
 
 interface LaunchOptions {
   signal: AbortSignal;
+  /** Starts only the processes of this role. */
+  only?: Role["role"];
+  /** The origins whose pages may submit requests to the shards. */
+  allowOrigins?: readonly string[];
   /** Called once every role listens. */
   onReady(roles: Role[]): void;
   log(line: string): void;
@@ -35,7 +39,8 @@ const COMMAND = fileURLToPath(new URL("../cli/rsmt.cjs", import.meta.url));
 const GRACE_MS = 15_000;
 
 /** Resolves when the signal has aborted and all have stopped. Throws if one cannot start, or none is left. */
-export async function launch(folder: string, { signal, onReady, log }: LaunchOptions): Promise<void> {
+export async function launch(folder: string, options: LaunchOptions): Promise<void> {
+  const { signal, only, allowOrigins = [], onReady, log } = options;
   const { validators, shards } = readRoster(folder);
   const dir = resolve(folder);
   const plans = [
@@ -57,10 +62,11 @@ export async function launch(folder: string, { signal, onReady, log }: LaunchOpt
           "--core=committee",
           `--host=${host}`,
           `--port=${port}`,
+          ...allowOrigins.map((origin) => `--allow-origin=${origin}`),
         ];
         return { role: "shard" as const, name, http, args: ["serve", dir, ...flags] };
       }),
-  ];
+  ].filter(({ role }) => role === (only ?? role));
   if (plans.length === 0) throw new InputError(`${folder} holds the folder of no validator and no shard`);
   if (plans.some(({ role }) => role === "validator")) findCometBft();
 

@@ -48,8 +48,18 @@ export function validatorService(
 
   /** The round that takes the transaction, once it is committed. */
   async function commit(transaction: Uint8Array, signal: AbortSignal): Promise<number> {
-    const outcome = (): number | Rejection | undefined =>
-      replica.roundOf(transaction) ?? replica.execute([transaction]).refusals[0] ?? undefined;
+    // Each look hashes the whole transaction, so there is one for each round, not one for each event.
+    let last: { round: number; outcome: number | Rejection | undefined } | undefined;
+    const outcome = (): number | Rejection | undefined => {
+      const { round } = replica.state;
+      if (last?.round !== round) {
+        last = {
+          round,
+          outcome: replica.roundOf(transaction) ?? replica.execute([transaction]).refusals[0] ?? undefined,
+        };
+      }
+      return last.outcome;
+    };
     if (outcome() === undefined) await Promise.race([handOver(transaction), once(signal, "abort")]);
     const result = await archivist.until(outcome, signal);
     if (!(result instanceof Rejection)) return result;

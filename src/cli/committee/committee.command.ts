@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { addWalletOptions, FORCE_EPOCH } from "../net/net.command.js";
+import { allowOriginOption } from "../net/serve.command.js";
 import { integerArgument, profileOption, suiteOption } from "../options.js";
 import { reporting, wantsJson } from "../report.js";
 import { examples } from "../text.js";
@@ -43,7 +44,10 @@ export function registerCommittee(program: Command): void {
     .command("start")
     .description("run every validator and shard that has its folder here, until interrupted")
     .argument("<dir>", FOLDER)
-    .action(async (dir, _, command) => (await running()).startCommittee(dir, wantsJson(command)));
+    .addOption(allowOriginOption())
+    .action(async (dir, options, command) =>
+      (await running()).startCommittee(dir, options, wantsJson(command)),
+    );
 
   committee
     .command("validator")

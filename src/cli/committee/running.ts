@@ -9,11 +9,16 @@ import { interruption } from "../progress.js";
 import { print, warn } from "../terminal.js";
 import { table } from "../text.js";
 
-export function startCommittee(folder: string, json: boolean): Promise<void> {
+export function startCommittee(
+  folder: string,
+  { allowOrigin }: { allowOrigin?: string[] },
+  json: boolean,
+): Promise<void> {
   // The children are in process groups of their own, which a closing terminal does not reach.
   process.once("SIGHUP", () => process.kill(process.pid, "SIGTERM"));
   return launch(folder, {
     signal: interruption(),
+    allowOrigins: allowOrigin,
     log: warn,
     onReady(roles) {
       const rows = roles.map(({ role, name, url, pid }) => [`${role} ${name}`, url, `process ${pid}`]);

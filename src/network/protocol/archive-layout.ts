@@ -12,13 +12,13 @@
  * @module
  */
 
-import { sha256 } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import type { Digest } from "../../../spec/1-hashing/suite.js";
 import type { Seal } from "../../../spec/9-network/trust-base.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
 import { bytes32, format, list, struct } from "../../../spec/support/codec.js";
 import { Rejection } from "../../../spec/support/rejection.js";
+import { fastSha256 } from "../../base/sha256.js";
 import { countersignedSeal } from "./countersigning.js";
 import { MAX_SHARDS, trustBase } from "./parts.js";
 import { type CertifiedState, type CoreState, coreState } from "./state.js";
@@ -120,7 +120,7 @@ export function objectPath(name: Uint8Array): string {
 /** The content of an object, if it is there and true to its name. */
 export function checkedObject(name: Uint8Array, content: Uint8Array | undefined): Uint8Array {
   if (content === undefined) throw new Rejection("archive-missing", `${objectPath(name)} is missing`);
-  if (!equalBytes(sha256(content), name)) {
+  if (!equalBytes(fastSha256(content), name)) {
     throw new Rejection("archive-damaged", `${objectPath(name)} does not hash to its name`);
   }
   return content;

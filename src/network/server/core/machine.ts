@@ -30,6 +30,7 @@ import type { SealedStatement, TrustBase } from "../../../../spec/9-network/trus
 import { nextTiming } from "../../../../spec/10-wallets/sealing.js";
 import { rejectionOf } from "../../../../spec/support/checks.js";
 import { mismatch, Rejection } from "../../../../spec/support/rejection.js";
+import { fastSha256 } from "../../../base/sha256.js";
 import { MAX_EPOCHS, MAX_SHARDS } from "../../protocol/parts.js";
 import { type CertifiedState, type CoreState, stateHash } from "../../protocol/state.js";
 import { epochMessage, shardMessage, TRANSACTION, type Transaction } from "../../protocol/transactions.js";
@@ -77,7 +78,9 @@ function apply(
 
   const shard = shardAt(state.shards, transaction.prefix);
   const at = state.shards.indexOf(shard);
-  if (!isSignature(transaction.signature, shardMessage(genesis, transaction.kind, bytes), shard.key)) {
+  if (
+    !isSignature(transaction.signature, shardMessage(genesis, transaction.kind, bytes), shard.key, fastSha256)
+  ) {
     throw new Rejection(
       "shard-signature",
       `the key of shard ${nameOf(shard.prefix)} did not sign this for this network`,

@@ -3,12 +3,14 @@
  *
  * @module
  */
-import { createHash } from "node:crypto";
+
 import { availableParallelism } from "node:os";
+import { bytesToHex } from "@noble/hashes/utils.js";
 import { memoize } from "../../../../fri/support/memo.js";
 import type { Genesis } from "../../../../spec/9-network/genesis.js";
 import type { ProofVerifier } from "../../../../spec/9-network/round.js";
 import { Rejection } from "../../../../spec/support/rejection.js";
+import { fastSha256 } from "../../../base/sha256.js";
 import { proofVerifier } from "../../../verifiers/consistency.js";
 import { encodeGenesis, parseGenesis } from "../../protocol/genesis.js";
 import type { CoreState } from "../../protocol/state.js";
@@ -47,7 +49,7 @@ function proofsAskedFor(genesis: Genesis, state: CoreState, block: readonly Uint
   return proofs;
 }
 
-const digestOfProof = (proof: Uint8Array): string => createHash("sha256").update(proof).digest("hex");
+const digestOfProof = (proof: Uint8Array): string => bytesToHex(fastSha256(proof));
 
 /** A verifier that answers as `verify` does, and has the answers for this block ready. */
 export async function verifiedAhead(
