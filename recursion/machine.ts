@@ -7,17 +7,17 @@
 import { proofWords } from "../air/stark/shape.js";
 import type { StarkStatement } from "../air/stark/statement.js";
 import { verifyOn } from "../air/stark/verifier.js";
-import { slices } from "../fri/backends/backend.js";
-import { localBackend } from "../fri/backends/local.js";
-import { layersFrom, sideBySide } from "../fri/merkle/shape.js";
+import { squared } from "../fri/field/algebra.js";
+import { sideBySide } from "../fri/merkle/shape.js";
 import { parseOpening } from "../fri/merkle/verifier.js";
 import { type Dimensions, type FriConfig, LOG_CAP } from "../fri/pcs/config.js";
-import { indexOfBits, Words } from "../fri/transcript/native.js";
+import { memoize } from "../fri/support/memo.js";
+import { Words } from "../fri/transcript/native.js";
 import type { Machine, StarkRule } from "../fri/transcript/reader.js";
 import { pack } from "../fri/transcript/words.js";
 import { DIGEST_WORDS } from "../spec/primitives/sponge.js";
 import type { Circuit, DigestWires, Wire } from "./circuit/circuit.js";
-import { assertDigest, canonicalBits, coordinatesOf, toWords } from "./circuit/gadgets.js";
+import { canonicalBits, coordinatesOf, fromBits, toWords } from "./circuit/gadgets.js";
 
 /** An opened row: whole words, then up to three single elements. A part of one may start with some too. */
 interface Row {
@@ -26,25 +26,49 @@ interface Row {
   readonly rest: readonly Wire[];
 }
 
-const MERKLE: StarkRule = { rule: "merkle-path", detail: "an opened row is not the committed one" };
+const PATH: StarkRule = { rule: "merkle-path", detail: "an opened row is not the committed one" };
+const ROOT: StarkRule = {
+  rule: "merkle-root",
+  detail: "the top of a tree does not lead to the committed root",
+};
 
-/** Adds the check of a proof to a circuit. Without a proof, it lays out the same gates over zeros. */
+/**
+ * Adds the check of a proof to a circuit. Without a proof, it lays out the same gates over zeros. If the bit
+ * `isChecked` is 0, those satisfy it, and it shows nothing.
+ */
 export function verifyInCircuit(
   circuit: Circuit,
   statement: StarkStatement<Wire>,
   proof?: Uint32Array,
+  isChecked: Wire = circuit.one,
 ): void {
   const { profile, air, logHeights } = statement;
   if (profile.hash !== "poseidon2")
     throw new RangeError(`a circuit cannot check commitments under ${profile.hash}`);
   const words = new Words(profile, proof ?? new Uint32Array(proofWords(profile, air, logHeights)));
-  verifyOn(circuitMachine(circuit, profile, words), statement);
+  verifyOn(circuitMachine(circuit, profile, words, isChecked), statement);
   words.finish();
 }
 
-function circuitMachine(circuit: Circuit, config: FriConfig, words: Words): Machine<Wire, Row> {
-  const { constant, add, sub, mul, mulAdd, permute, assertEqual, invert, zero } = circuit;
+function circuitMachine(
+  circuit: Circuit,
+  config: FriConfig,
+  words: Words,
+  isChecked: Wire,
+): Machine<Wire, Row> {
+  const { constant, add, sub, mul, mulAdd, permute, invert, zero } = circuit;
   const hints = (values: ArrayLike<number>): Wire[] => pack(values).map((word) => circuit.hint(word));
+  const digestHints = (values: Uint32Array): DigestWires[] =>
+    Array.from({ length: values.length / DIGEST_WORDS }, (_, i) =>
+      hints(values.subarray(DIGEST_WORDS * i, DIGEST_WORDS * (i + 1))),
+    );
+  const placeInCap = memoize((index: readonly Wire[]) => fromBits(circuit, index.slice(0, LOG_CAP)));
+  const fourthPower = memoize((x: Wire) => squared(circuit, x, 2));
+
+  function assertEqual(a: Wire, b: Wire, check: StarkRule): void {
+    if (isChecked === circuit.one) circuit.assertEqual(a, b, check);
+    else circuit.assertProduct(isChecked, sub(a, b), zero, check);
+  }
 
   function rowOf(values: Uint32Array): Row {
     const whole = values.length - (values.length % 4);
@@ -60,31 +84,37 @@ function circuitMachine(circuit: Circuit, config: FriConfig, words: Words): Mach
     return state.slice(0, 2);
   }
 
-  /** A circuit cannot look a node up in the cap, so each path climbs on to the root, by siblings that the cap yields. */
+  function rootOver(layer: readonly DigestWires[]): DigestWires {
+    if (layer.length === 1) return layer[0];
+    const half = layer.length / 2;
+    return rootOver(layer.slice(0, half).map((left, i) => circuit.compress(left, layer[half + i])));
+  }
+
+  /** As in the native verifier, each path ends in the cap, and the cap is hashed once. */
   function open(
     root: DigestWires,
     matrices: readonly Dimensions[],
     indices: readonly (readonly Wire[])[],
   ): Row[][] {
-    const { cap, queries } = parseOpening(config, matrices, indices.length, words.take);
-    const top = layersFrom(localBackend(), config.hash, cap);
+    const opening = parseOpening(config, matrices, indices.length, words.take);
     const logSizes = sideBySide(matrices).map(({ logHeight }) => logHeight + config.logBlowup);
-    return queries.map((query, q) => {
-      const [rows, index] = [query.rows.map(rowOf), indexOfBits(indices[q].map(({ value }) => value))];
-      const upper = top
-        .slice(0, LOG_CAP)
-        .map((layer) => layer[(index ^ (layer.length / 2)) & (layer.length - 1)]);
-      const lower = slices([query.siblings], logSizes[0] - LOG_CAP).flat();
+    const paths = opening.queries.map((query, q) => {
+      const rows = query.rows.map(rowOf);
       let node = hashRow(rows[0]);
-      for (const [level, sibling] of [...lower, ...upper].entries()) {
+      for (const [level, sibling] of digestHints(query.siblings).entries()) {
         const logSize = logSizes[0] - 1 - level;
-        node = circuit.compress(node, hints(sibling), indices[q][logSize]);
+        node = circuit.compress(node, sibling, indices[q][logSize]);
         if (logSizes.includes(logSize))
           node = circuit.compress(node, hashRow(rows[logSizes.indexOf(logSize)]));
       }
-      assertDigest(circuit, node, root, MERKLE);
-      return rows;
+      // The place comes from the index. Otherwise a row from under any node of the cap could answer the query.
+      return { rows, place: placeInCap(indices[q]), digest: node.map((word) => mul(isChecked, word)) };
     });
+    const cap = digestHints(opening.cap);
+    circuit.assertListed(cap, paths, PATH);
+    // The cap is not absorbed, so without this a prover could send one that fits rows of its choice.
+    for (const [i, word] of rootOver(cap).entries()) assertEqual(word, root[i], ROOT);
+    return paths.map(({ rows }) => rows);
   }
 
   return {
@@ -110,10 +140,13 @@ function circuitMachine(circuit: Circuit, config: FriConfig, words: Words): Mach
     },
     horner(sum, { lead = [], words, rest }, x) {
       const step = (before: Wire, element: Wire): Wire => mulAdd(before, x, element);
-      const afterWords = words.reduce(
-        (before, word) => circuit.hornerStep(before, x, word),
-        lead.reduce(step, sum),
-      );
+      let afterWords = lead.reduce(step, sum);
+      // A gate takes two words, so an odd one goes first, behind a word of zeros.
+      const odd = words.length % 2;
+      if (odd === 1)
+        afterWords = mulAdd(afterWords, fourthPower(x), circuit.hornerStep(zero, x, zero, words[0]));
+      for (let at = odd; at < words.length; at += 2)
+        afterWords = circuit.hornerStep(afterWords, x, words[at], words[at + 1]);
       return rest.reduce(step, afterWords);
     },
     elementsOf: (row) => [...row.words],

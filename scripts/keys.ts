@@ -8,7 +8,7 @@ import { PROFILES } from "../air/profiles.js";
 import { ROUND_INSTANCE } from "../air/round/air.js";
 import { keyOf } from "../air/stark/key.js";
 import { buildProgramKeys } from "../recursion/history/build.js";
-import { PROGRAM_NAMES } from "../recursion/history/protocol.js";
+import { PROGRAMS } from "../recursion/history/protocol.js";
 
 const literal = (key: readonly number[]): string =>
   `[${key.map((word) => `0x${word.toString(16).padStart(8, "0")}`).join(", ")}]`;
@@ -29,7 +29,7 @@ if (process.argv[2] === "rounds") {
 } else {
   write("../recursion/history/keys.ts", "The key of each program: the Merkle root of its fixed columns.", [
     "export const PROGRAM_KEYS: readonly (readonly number[])[] = [",
-    ...buildProgramKeys().flatMap((key, i) => [`  // ${PROGRAM_NAMES[i]}`, `  ${literal(key)},`]),
+    ...buildProgramKeys().flatMap((key, i) => [`  // ${PROGRAMS[i].name}`, `  ${literal(key)},`]),
     "];",
   ]);
 }

@@ -6,7 +6,9 @@ import { readFileSync } from "node:fs";
 import { bytesToHex, concatBytes, utf8ToBytes } from "@noble/hashes/utils.js";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { checkpointLayout, decodeCheckpoint } from "../recursion/history/checkpoint.js";
+import { proofWords } from "../air/stark/shape.js";
+import { decodeCheckpoint } from "../recursion/history/checkpoint.js";
+import { HISTORY_SYSTEM } from "../recursion/history/protocol.js";
 import { poseidon2, sha256 } from "../spec/1-hashing/suites.js";
 import { digestOf, treeOf } from "../spec/4-trees/tree.js";
 import { certify } from "../spec/5-certificates/certificate.js";
@@ -30,7 +32,7 @@ const rows = recorded.map((binding) => ({ key: bytesToHex(binding.key), value: b
 const vectors = (name: string) => readFileSync(new URL(`../vectors/${name}`, import.meta.url), "utf8");
 const fromText = (parse: (text: string) => unknown) => (bytes: Uint8Array) =>
   parse(new TextDecoder().decode(bytes));
-const checkpointWords = checkpointLayout().reduce((sum, { words }) => sum + words, 0);
+const checkpointWords = proofWords(HISTORY_SYSTEM.profile, HISTORY_SYSTEM.air, HISTORY_SYSTEM.logHeights);
 
 const DECODERS: [string, (bytes: Uint8Array) => unknown, Uint8Array][] = [
   ["a transcript", decodeTranscript, encodeTranscript(generateRound(sha256, tree, bindings("new", 4)))],
@@ -47,7 +49,7 @@ const DECODERS: [string, (bytes: Uint8Array) => unknown, Uint8Array][] = [
   [
     "a checkpoint",
     decodeCheckpoint,
-    frame("checkpoint", 1, new Uint8Array(8 + 5 * 32 + 1 + 4 * checkpointWords)),
+    frame("checkpoint", 2, new Uint8Array(8 + 8 * 32 + 2 + 4 * checkpointWords)),
   ],
   ["a genesis file", parseGenesis, utf8ToBytes(encodeGenesis(rehearse().genesis))],
   [

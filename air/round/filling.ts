@@ -6,12 +6,7 @@
 import { shapeOf } from "../stark/shape.js";
 import { ROUND_AIR } from "./air.js";
 import { classFor } from "./classes.js";
-import { fits, type RowCounts, type Shape, SMALLEST_SHAPE } from "./shape.js";
-
-function rowsOf(shape: Shape): RowCounts {
-  const [opcodes, firstB, secondB, leaves, joins, openings] = shape.map((logHeight) => 2 ** logHeight);
-  return { opcodes, permutations: firstB + secondB, leaves, joins, openings };
-}
+import { fits, type RowCounts, rowsOf, type Shape, SMALLEST_SHAPE } from "./shape.js";
 
 /** Proving time follows the committed cells. */
 function cellsOf({ opcodes, permutations, leaves, joins, openings }: RowCounts): number {

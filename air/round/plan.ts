@@ -10,18 +10,9 @@ import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
 import type { Witness } from "../engine/instance.js";
 import type { WitnessSource } from "../stark/witness.js";
 import type { RootPair } from "./air.js";
+import { classFor } from "./classes.js";
 import { Splitter } from "./segments.js";
-import {
-  fits,
-  foldableShape,
-  LARGEST_SHAPE,
-  narrowShape,
-  type RowCounts,
-  type Shape,
-  SIZE_CLASSES,
-  shapeOfClass,
-  tightShape,
-} from "./shape.js";
+import { fits, LARGEST_SHAPE, narrowShape, type RowCounts, type Shape, tightShape } from "./shape.js";
 import { hashRows, transitionOf } from "./witness/hashing.js";
 import { isWellPlaced } from "./witness/placement.js";
 import { type FlatTerm, flatten } from "./witness/term.js";
@@ -31,10 +22,8 @@ import { rowCounts, termSource, witnessOf } from "./witness/traces.js";
 const WINDOW = 2 ** 15;
 
 export interface PlanOptions {
-  /** Pads each segment to a size class, so that the recursion can verify it. */
-  readonly foldable?: boolean;
-  /** The highest size class that a segment may reach. A lower one takes less memory and more segments. */
-  readonly largestClass?: number;
+  /** Pads each segment to the first of these shapes that has room. The last must hold every other. */
+  readonly classes?: readonly Shape[];
   /** Leaves out the listings that a segment can spare, as version 2 allows. */
   readonly narrow?: boolean;
 }
@@ -58,16 +47,14 @@ interface Plan {
  */
 export function planRound(
   round: Round,
-  { foldable = false, largestClass, narrow = false }: PlanOptions = {},
+  { classes, narrow = false }: PlanOptions = {},
   largest = LARGEST_SHAPE,
 ): Plan {
-  if (largestClass !== undefined && !SIZE_CLASSES.includes(largestClass)) {
-    throw new RangeError(`a size class is one of ${SIZE_CLASSES.join(", ")}, not ${largestClass}`);
-  }
-  const isClassed = foldable || largestClass !== undefined;
-  const limit = isClassed ? shapeOfClass(largestClass ?? Math.max(...SIZE_CLASSES)) : largest;
+  const limit = classes?.at(-1) ?? largest;
   const plan = (counts: RowCounts, termOf: () => FlatTerm, hashed?: () => void): PlannedSegment => {
-    const shape = foldable ? foldableShape(counts) : (narrow ? narrowShape : tightShape)(counts);
+    const shape = classes
+      ? (classFor(counts, classes) as Shape)
+      : (narrow ? narrowShape : tightShape)(counts);
     const prepare: PlannedSegment["prepare"] = () => {
       const term = termOf();
       return { source: termSource(term, shape, hashed), roots: () => transitionOf(term) };

@@ -10,6 +10,7 @@ import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
 import { PROFILES, type Profile, type ProfileName } from "../profiles.js";
 import { type Progress, proveStark } from "../stark/prover.js";
 import { roundTables } from "./air.js";
+import { classesOf } from "./classes.js";
 import { contextOf, encodeRoundProof, type SegmentProof } from "./envelope.js";
 import { type PlanOptions, planRound } from "./plan.js";
 import { HALF_LARGEST_SHAPE, LARGEST_SHAPE, type Shape } from "./shape.js";
@@ -18,6 +19,8 @@ import { identityRoot } from "./verifier.js";
 export interface ProveRoundOptions extends PlanOptions {
   /** A name stands for its latest revision. */
   readonly profile: ProfileName | Profile;
+  /** Pads each segment to a size class of the profile, so that the recursion can verify it. */
+  readonly foldable?: boolean;
   readonly backend: Backend;
   /** The fraction covers all segments. */
   readonly onProgress?: (progress: Progress) => void;
@@ -57,7 +60,7 @@ export async function proveRound(round: Round, options: ProveRoundOptions): Prom
   const largest = profile.logBlowup > 1 ? HALF_LARGEST_SHAPE : LARGEST_SHAPE;
   const { transition, segments: plan } = planRound(
     round,
-    { narrow: profile.version > 1, ...options },
+    { narrow: profile.version > 1, classes: foldable ? classesOf(profile) : undefined, ...options },
     largest,
   );
   const allWork = plan.reduce((sum, { shape }) => sum + workOf(shape), 0);

@@ -21,7 +21,7 @@ export interface RowCounts {
 }
 
 /** The heights of R and P never vary. */
-const FIXED_HEIGHTS = [11, 5];
+export const FIXED_HEIGHTS = [11, 5];
 
 export const SMALLEST_SHAPE: Shape = [...Array(6).fill(MIN_LOG_HEIGHT), ...FIXED_HEIGHTS];
 
@@ -37,22 +37,15 @@ export function largestAdmitted({ version }: Profile): Shape {
 
 export const HALF_LARGEST_SHAPE: Shape = [16, 16, 16, 15, 15, 14, ...FIXED_HEIGHTS];
 
-/** A proof that is to be folded has one of these classes, since the recursion needs a program for each shape. */
-export const SIZE_CLASSES: readonly number[] = [8, 11, 13, 14, 15, 16, 17];
-
-export function shapeOfClass(k: number): Shape {
-  return [k, k, k, k - 2, k - 1, k - 3, ...FIXED_HEIGHTS];
-}
-
-/** The size class that has exactly this shape, if there is one. */
-export function classOf(shape: Shape): number | undefined {
-  return SIZE_CLASSES.find((k) => shapeOfClass(k).every((logHeight, i) => logHeight === shape[i]));
+/** How many rows a shape has room for. */
+export function rowsOf(shape: Shape): RowCounts {
+  const [a, b0, b1, l, j, o] = shape.map((logHeight) => (logHeight === LEFT_OUT ? 0 : 2 ** logHeight));
+  return { opcodes: a, permutations: b0 + b1, leaves: l, joins: j, openings: o };
 }
 
 export function fits(counts: RowCounts, shape: Shape): boolean {
-  const [a, b0, b1, l, j, o] = shape.map((logHeight) => (logHeight === LEFT_OUT ? 0 : 2 ** logHeight));
-  const { opcodes, permutations, leaves, joins, openings } = counts;
-  return opcodes <= a && permutations <= b0 + b1 && leaves <= l && joins <= j && openings <= o;
+  const room = rowsOf(shape);
+  return (Object.keys(room) as (keyof RowCounts)[]).every((table) => counts[table] <= room[table]);
 }
 
 /** The shape with the least padding. */
@@ -71,13 +64,6 @@ export function narrowShape(counts: RowCounts): Shape {
   else if (shape[FIRST_B] === shape[SECOND_B] && shape[FIRST_B] < LARGEST_SHAPE[FIRST_B]) {
     shape.splice(FIRST_B, 2, shape[FIRST_B] + 1, LEFT_OUT);
   }
-  return shape;
-}
-
-/** The shape of the smallest size class that has room. */
-export function foldableShape(counts: RowCounts): Shape {
-  const shape = SIZE_CLASSES.map(shapeOfClass).find((candidate) => fits(counts, candidate));
-  if (shape === undefined) throw new RangeError("the round is too large for any size class");
   return shape;
 }
 

@@ -16,12 +16,10 @@ import { verifyStark } from "../stark/verifier.js";
 import { publicValuesOf, ROUND_INSTANCE, type RootPair, roundTables } from "./air.js";
 import { contextOf, decodeRoundProof } from "./envelope.js";
 import { ROUND_KEYS } from "./keys.js";
-import { classOf, type Shape } from "./shape.js";
+import type { Shape } from "./shape.js";
 
 interface VerifiedSegment extends RootPair {
   readonly shape: Shape;
-  /** Set if the shape is that of a size class, as the recursion needs. */
-  readonly sizeClass: number | undefined;
 }
 
 interface VerifiedRound extends RootPair {
@@ -64,7 +62,7 @@ export function verifyRound(bytes: Uint8Array): VerifiedRound {
       context: contextOf(chain, index, length),
       proof,
     });
-    return { ...segment, sizeClass: classOf(segment.shape) };
+    return segment;
   });
   return { profile: profile.name, profileId: profile.id, oldRoot, newRoot, segments };
 }

@@ -42,24 +42,26 @@ export class Circuit implements Field<Wire>, Sponge<Wire> {
   readonly one: Wire;
   /** How many wires there are. */
   size = 0;
-  readonly #constants = new Map<string, Wire>();
+  readonly #constants = new Map<number | string, Wire>();
   readonly #sponge = spongeOn(localBackend());
   readonly #minusOne: Wire;
+  #lists = 0;
 
   constructor() {
     // z = z · z + z has one solution. Every other constant is z · z + z plus a setting.
     this.zero = this.#wire(ZERO, true);
-    this.#constants.set(ZERO.join(), this.zero);
+    this.#constants.set(0, this.zero);
     this.#gate(PLAIN, this.zero, this.zero, this.zero, this.zero);
     this.one = this.constant(ONE);
     this.#minusOne = this.scalar(P - 1);
   }
 
   constant = (value: Ext): Wire => {
-    let wire = this.#constants.get(value.join());
+    const name = (value[1] | value[2] | value[3]) === 0 ? value[0] : value.join();
+    let wire = this.#constants.get(name);
     if (wire === undefined) {
       wire = this.#wire(value, true);
-      this.#constants.set(value.join(), wire);
+      this.#constants.set(name, wire);
       this.#gate([...value, 0], this.zero, this.zero, this.zero, wire);
     }
     return wire;
@@ -101,7 +103,10 @@ export class Circuit implements Field<Wire>, Sponge<Wire> {
     this.#gate(PLAIN, a, b, this.zero, product);
   }
 
-  assertEqual = (a: Wire, b: Wire, check: StarkRule): void => this.assertProduct(a, this.one, b, check);
+  assertEqual = (a: Wire, b: Wire, check: StarkRule): void => {
+    if (!equal(a.value, b.value)) this.failures.push(check);
+    this.#gate(PLAIN, a, this.one, this.zero, b);
+  };
 
   invert = (a: Wire, check: StarkRule): Wire => {
     const inverse = this.hint(equal(a.value, ZERO) ? ZERO : extension.inverse(a.value));
@@ -109,11 +114,28 @@ export class Circuit implements Field<Wire>, Sponge<Wire> {
     return inverse;
   };
 
-  /** Carries on Horner's rule at x over the four coordinates of a word. */
-  hornerStep(before: Wire, x: Wire, word: Wire): Wire {
-    const after = this.#wire(horner(NUMBERS, [before.value, ...word.value.map(embed)], x.value));
-    this.gates.horner.push({ settings: [], ports: [before, x, word, after] });
-    return after;
+  /** Carries on Horner's rule at x over the eight coordinates of two words. */
+  hornerStep(before: Wire, x: Wire, first: Wire, second: Wire): Wire {
+    return this.#horner(0, before, x, first, second);
+  }
+
+  /** Requires each digest to be the entry of the list at its place. A place must be in the base field. */
+  assertListed(
+    list: readonly DigestWires[],
+    claims: readonly { place: Wire; digest: DigestWires }[],
+    check: StarkRule,
+  ): void {
+    const number = ++this.#lists;
+    const uses = list.map(() => 0);
+    for (const { place, digest } of claims) {
+      const [at] = place.value;
+      if (list[at]?.every((word, i) => equal(word.value, digest[i].value))) uses[at]++;
+      else this.failures.push(check);
+      this.#horner(number, place, this.#minusOne, digest[0], digest[1]);
+    }
+    list.forEach(([first, second], at) => {
+      this.#horner(number, this.scalar(at), this.#wire(embed(uses[at])), first, second);
+    });
   }
 
   permute = (state: readonly Wire[]): Wire[] => {
@@ -139,6 +161,13 @@ export class Circuit implements Field<Wire>, Sponge<Wire> {
       .map((word, i) => this.#wire(compresses && i < 2 ? extension.add(word, input[i]) : word));
     this.gates.permutation.push({ settings: [Number(compresses)], ports: [...state, swap, ...output] });
     return output;
+  }
+
+  #horner(list: number, before: Wire, x: Wire, first: Wire, second: Wire): Wire {
+    const coefficients = [before.value, ...first.value.map(embed), ...second.value.map(embed)];
+    const after = this.#wire(horner(NUMBERS, coefficients, x.value));
+    this.gates.horner.push({ settings: [list], ports: [before, x, first, second, after] });
+    return after;
   }
 
   #gate(settings: readonly number[], ...ports: Wire[]): void {

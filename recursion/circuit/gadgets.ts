@@ -43,7 +43,7 @@ export function isNonZero(circuit: Circuit, wire: Wire, check: StarkRule): Wire 
 }
 
 /** The number that some bits spell, lowest first. */
-function fromBits(circuit: Circuit, bits: readonly Wire[]): Wire {
+export function fromBits(circuit: Circuit, bits: readonly Wire[]): Wire {
   return horner(circuit, bits.toReversed(), circuit.scalar(2));
 }
 

@@ -16,6 +16,7 @@ import { DIGEST_WORDS } from "../../spec/primitives/sponge.js";
 
 const SOURCE = "Proof Aggregation";
 const MEMORY: Bus = { name: "memory", width: 5 };
+const LISTS: Bus = { name: "lists", width: 2 + DIGEST_WORDS };
 
 /** An extension element, by its four coordinates. */
 type Word = readonly Expr[];
@@ -57,17 +58,38 @@ function arithmeticTable(): Table {
   return table.build();
 }
 
-/** Four steps of Horner's rule at x, over the coordinates of one word of an opened row. */
+/** Horner's rule at x, over the coordinates of some words of an opened row. Two steps have degree 3. */
+function hornerGate(table: TableBuilder, names: readonly string[]): Record<string, Word> {
+  const ports = Object.fromEntries(["before", "x", ...names].map((name) => [name, table.columns(name, 4)]));
+  const step = (from: Word, coefficient: Expr): Word =>
+    times(from, ports.x).map((y, k) => (k === 0 ? y.add(coefficient) : y));
+  const coefficients = names.flatMap((name) => ports[name]);
+  let after: Word = ports.before;
+  for (let done = 0; done < coefficients.length; done += 2) {
+    after = step(step(after, coefficients[done]), coefficients[done + 1]).map((formula, k) =>
+      table.derive(`after${done + 2}[${k}]`, formula, "horner", SOURCE),
+    );
+  }
+  connect(table, { ...ports, after });
+  return ports;
+}
+
+/**
+ * Horner's rule over two words. A row whose setting `list` is not zero also says that they are the digest at place
+ * `before` of that list. The row that defines an entry has in x how often it is asked for, and a row that asks has
+ * the constant −1. So the bus balances only if each digest that is asked for is the one defined.
+ */
 function hornerTable(): Table {
   const table = new TableBuilder("horner");
-  const [before, x, word] = ["before", "x", "word"].map((name) => table.columns(name, 4));
-  const step = (from: Word, coefficient: Expr): Word =>
-    times(from, x).map((y, k) => (k === 0 ? y.add(coefficient) : y));
-  const twoSteps = (name: string, from: Word, first: number): Word =>
-    step(step(from, word[first]), word[first + 1]).map((formula, k) =>
-      table.derive(`${name}[${k}]`, formula, "horner", SOURCE),
-    );
-  connect(table, { before, x, word, after: twoSteps("after", twoSteps("halfway", before, 0), 2) });
+  const list = table.fixed("list");
+  const { before, x, first, second } = hornerGate(table, ["first", "second"]);
+  table.provide("entry", LISTS, [list, before[0], ...first, ...second], list.mul(x[0]));
+  return table.build();
+}
+
+function releasedHornerTable(): Table {
+  const table = new TableBuilder("horner");
+  hornerGate(table, ["word"]);
   return table.build();
 }
 
@@ -120,10 +142,23 @@ const GATE_TABLES = {
 export type GateKind = keyof typeof GATE_TABLES;
 
 /** A kind of gate that is listed more than once fills its tables in turn. */
-export const LISTINGS: readonly GateKind[] = ["permutation", "arithmetic", "arithmetic", "horner"];
+export const LISTINGS: readonly GateKind[] = [
+  "permutation",
+  "arithmetic",
+  "arithmetic",
+  "arithmetic",
+  "horner",
+];
 
 export const CIRCUIT_AIR: Air = {
-  name: "rsmt circuit 1",
+  name: "rsmt circuit 2",
   publicValues: DIGEST_WORDS,
   tables: LISTINGS.map((kind) => GATE_TABLES[kind]),
+};
+
+/** The AIR of checkpoints of version 1: Horner's rule takes one word a row, and there are no lists. */
+export const RELEASED_CIRCUIT_AIR: Air = {
+  ...CIRCUIT_AIR,
+  name: "rsmt circuit 1",
+  tables: [GATE_TABLES.permutation, GATE_TABLES.arithmetic, GATE_TABLES.arithmetic, releasedHornerTable()],
 };

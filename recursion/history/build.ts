@@ -3,41 +3,61 @@
  *
  * @module
  */
-import { SIZE_CLASSES } from "../../air/round/shape.js";
 import { keyOf } from "../../air/stark/key.js";
+import { proofWords } from "../../air/stark/shape.js";
 import { ZEROS } from "../../spec/9-network/hash.js";
+import { ZERO } from "../../spec/primitives/extension.js";
 import { Circuit } from "../circuit/circuit.js";
 import { tracesOf } from "../circuit/traces.js";
-import { BLANK_LINK, type ProgramKeys, runProgram } from "./programs.js";
-import { FOLDABLE_PROFILE, LOG_HEIGHT, PROGRAM_NAMES } from "./protocol.js";
+import type { ProgramKeys } from "./allowed.js";
+import { runProgram, type Task } from "./programs.js";
+import { HISTORY_SYSTEM, type HistoryProgram, LOG_HEIGHT, PROGRAMS, type ProofSystem } from "./protocol.js";
+import { RELEASED_SYSTEM } from "./released.js";
+import { stateAfter } from "./state.js";
 import type { Step } from "./steps.js";
 
-const onShard = { prefix: "", oldRoot: null, siblings: [], peaks: [], closes: true };
-const segment = { oldRoot: null, newRoot: ZEROS, index: 0, count: 1 };
+/** A task for a program. Only the gates matter, so the values are blank. */
+function blankTask(program: HistoryProgram): Task {
+  const unproved = ({ profile, air, logHeights }: ProofSystem) => ({
+    program: 0,
+    proof: new Uint32Array(proofWords(profile, air, logHeights)),
+  });
+  const roots = { schemeCommitment: ZEROS, globalRoot: ZEROS, historyRoot: ZEROS };
+  const [state, blank] = [stateAfter(0, roots), [ZERO, ZERO]];
+  const span = { genesis: blank, profile: ZERO, programs: blank, from: state, to: state };
+  const taking = (step: Step): Task => ({ kind: "begin", before: span, step });
+  const onShard = { prefix: "", oldRoot: null, siblings: [], peaks: [], closes: true };
 
-/** One step for each program. Only the gates matter, so the values are blank. */
-const PLACEHOLDERS: readonly Step[] = [
-  { kind: "start", genesis: { alpha: 0, schemeCommitment: ZEROS, globalRoot: ZEROS, settings: ZEROS } },
-  { kind: "idle", peaks: [] },
-  { kind: "split", ...onShard, schemeSiblings: [], witness: null },
-  ...SIZE_CLASSES.map(
-    (sizeClass): Step => ({ kind: "lift", ...onShard, newRoot: ZEROS, opening: null, sizeClass, segment }),
-  ),
-];
+  switch (program.kind) {
+    case "idle":
+      return taking({ kind: "idle", peaks: [], closes: true });
+    case "split":
+      return taking({ kind: "split", ...onShard, schemeSiblings: [], witness: null });
+    case "lift": {
+      const segment = { oldRoot: null, newRoot: ZEROS, index: 0, count: 1, shape: program.shape };
+      const profileId = program.profile.id;
+      return taking({ kind: "lift", ...onShard, newRoot: ZEROS, opening: null, profileId, segment });
+    }
+    case "join": {
+      const side = { ...span, ...unproved(HISTORY_SYSTEM) };
+      return { kind: "join", left: side, right: side };
+    }
+    case "adopt": {
+      const statement = { ...roots, alpha: 0, rounds: 0, genesisDigest: ZEROS, programsDigest: ZEROS };
+      const origin = { ...roots, profileId: 0, settings: ZEROS };
+      return { kind: "adopt", checkpoint: { ...statement, ...unproved(RELEASED_SYSTEM) }, origin };
+    }
+  }
+}
 
-function layOut(program: number): Circuit {
+export function blankCircuit(program: HistoryProgram): Circuit {
   const circuit = new Circuit();
-  runProgram(
-    circuit,
-    PROGRAM_NAMES.map(() => Array<number>(8).fill(0)),
-    BLANK_LINK,
-    PLACEHOLDERS[program],
-  );
+  runProgram(circuit, [], blankTask(program));
   return circuit;
 }
 
 export function buildProgramKeys(): ProgramKeys {
-  return PROGRAM_NAMES.map(
-    (_, program) => keyOf(FOLDABLE_PROFILE, tracesOf(layOut(program), LOG_HEIGHT).instance).root,
+  return PROGRAMS.map(
+    (program) => keyOf(HISTORY_SYSTEM.profile, tracesOf(blankCircuit(program), LOG_HEIGHT).instance).root,
   );
 }

@@ -4,7 +4,7 @@
  * @implements Definition 12
  * @module
  */
-import type { StarkRule } from "../../fri/transcript/reader.js";
+import { not, type StarkRule } from "../../fri/transcript/reader.js";
 import type { Digest } from "../../spec/1-hashing/suite.js";
 import { HEADER_LIMIT, TAGS } from "../../spec/9-network/hash.js";
 import type { Circuit, DigestWires, Wire } from "../circuit/circuit.js";
@@ -62,5 +62,5 @@ export function closeIf(
     return kept;
   });
   const history = historyRootInCircuit(circuit, rounds, toBits(circuit, rounds, HEIGHTS, FULL), after);
-  return { ...state, rounds, closed: closes, history };
+  return { ...state, rounds, history, cursor: circuit.mul(not(circuit, closes), state.cursor) };
 }

@@ -10,7 +10,7 @@ import { TAGS } from "../../spec/9-network/hash.js";
 import { MAX_PREFIX_BITS, type Prefix } from "../../spec/9-network/scheme.js";
 import { LIMB_WIDTHS } from "../../spec/primitives/limbs.js";
 import type { Circuit, DigestWires, Wire } from "../circuit/circuit.js";
-import { bitHint, selectDigest, zeroUnless } from "../circuit/gadgets.js";
+import { bitHint, fromBits, selectDigest, zeroUnless } from "../circuit/gadgets.js";
 import { commitInCircuit, digestHint, type RootWires } from "./hashing.js";
 
 /** What a hash takes of a prefix: its length, and its bits left-aligned in a key's first limb. */
@@ -47,6 +47,17 @@ export function justPast(circuit: Circuit, { levels }: PrefixWires, at: (depth: 
     const ends = circuit.sub(levels[depth - 1]?.inside ?? circuit.one, inside);
     return circuit.mulAdd(ends, at(depth), sum);
   }, circuit.zero);
+}
+
+/** The keys under a prefix, as an interval of the 2^24 longest prefixes. */
+export function intervalOf(circuit: Circuit, { levels }: PrefixWires): { start: Wire; end: Wire } {
+  const weighed = (bits: readonly Wire[]): Wire => fromBits(circuit, bits.toReversed());
+  const start = weighed(levels.map(({ bit }) => bit));
+  const width = circuit.sub(
+    circuit.scalar(2 ** MAX_PREFIX_BITS),
+    weighed(levels.map(({ inside }) => inside)),
+  );
+  return { start, end: circuit.add(start, width) };
 }
 
 /** σ‖0 and σ‖1 */

@@ -55,7 +55,7 @@ const GROUPS = [
   ["no-conflict", "invalid-proof", "unplaced", "contradiction", "stale-proof", "unsealed"],
   // Folding.
   ["unfoldable", "round-order", "segment-chain", "base-field", "bit", "canonical-bits", "coordinates"],
-  ["unused-hint"],
+  ["unused-hint", "span-gap", "span-origin", "other-span"],
   // A conformance scenario.
   ["roots"],
 ] as const;

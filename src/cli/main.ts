@@ -23,6 +23,7 @@ const COMMANDS: Record<string, () => Promise<(program: Command) => void>> = {
   net: async () => (await import("./net/net.command.js")).registerNet,
   serve: async () => (await import("./net/serve.command.js")).registerServe,
   fold: async () => (await import("./history/fold.command.js")).registerFold,
+  worker: async () => (await import("./history/worker.command.js")).registerWorker,
   audit: async () => (await import("./history/audit.command.js")).registerAudit,
   committee: async () => (await import("./committee/committee.command.js")).registerCommittee,
   spec: async () => (await import("./spec/spec.command.js")).registerSpec,

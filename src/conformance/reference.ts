@@ -12,9 +12,16 @@ import { LARGEST_SHAPE, SMALLEST_SHAPE } from "../../air/round/shape.js";
 import { roundKey } from "../../air/round/verifier.js";
 import { busNames } from "../../air/stark/constraints.js";
 import { describe } from "../../air/stark/statement.js";
-import { CIRCUIT_AIR } from "../../recursion/circuit/tables.js";
+import type { ProgramKeys } from "../../recursion/history/allowed.js";
 import { PROGRAM_KEYS } from "../../recursion/history/keys.js";
-import { FOLDABLE_PROFILE, LOG_HEIGHTS, PROGRAM_NAMES } from "../../recursion/history/protocol.js";
+import { HISTORY_SYSTEM, PROGRAMS, type ProofSystem } from "../../recursion/history/protocol.js";
+import {
+  RELEASED_PROGRAM_KEYS,
+  RELEASED_PROGRAM_NAMES,
+  RELEASED_SYSTEM,
+  releasedProgramsDigest,
+} from "../../recursion/history/released.js";
+import { asDigest } from "../../recursion/history/state.js";
 import { programsDigest } from "../../recursion/history/verifier.js";
 import {
   CLOSING_ROUNDS,
@@ -50,14 +57,35 @@ export function referenceFiles(): Record<string, object> {
       largestShape: LARGEST_SHAPE,
       ...graphOf(ROUND_AIR),
     },
-    "circuit-air.json": {
-      version: VERSION,
-      profile: FOLDABLE_PROFILE.name,
-      shape: LOG_HEIGHTS,
-      programs: PROGRAM_NAMES.map((name, i) => ({ name, key: bytesToHex(wordsToDigest(PROGRAM_KEYS[i])) })),
-      programsDigest: bytesToHex(programsDigest()),
-      ...graphOf(CIRCUIT_AIR),
-    },
+    "circuit-air.json": circuitOf(
+      RELEASED_SYSTEM,
+      RELEASED_PROGRAM_NAMES,
+      RELEASED_PROGRAM_KEYS,
+      asDigest(releasedProgramsDigest()),
+    ),
+    "circuit-air-2.json": circuitOf(
+      HISTORY_SYSTEM,
+      PROGRAMS.map(({ name }) => name),
+      PROGRAM_KEYS,
+      programsDigest(),
+    ),
+  };
+}
+
+function circuitOf(
+  system: ProofSystem,
+  names: readonly string[],
+  keys: ProgramKeys,
+  digest: Uint8Array,
+): object {
+  return {
+    version: VERSION,
+    profile: system.profile.name,
+    parameters: system.profile,
+    shape: system.logHeights,
+    programs: names.map((name, i) => ({ name, key: bytesToHex(wordsToDigest(keys[i])) })),
+    programsDigest: bytesToHex(digest),
+    ...graphOf(system.air),
   };
 }
 

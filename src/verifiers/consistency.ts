@@ -5,7 +5,7 @@
  */
 import { decodeRoundProof } from "../../air/round/envelope.js";
 import { verifyRound } from "../../air/round/verifier.js";
-import { isFoldable } from "../../recursion/history/protocol.js";
+import { isFoldable, liftFor } from "../../recursion/history/protocol.js";
 import type { Genesis } from "../../spec/9-network/genesis.js";
 import type { ProofVerifier } from "../../spec/9-network/round.js";
 import { mismatch, Rejection } from "../../spec/support/rejection.js";
@@ -39,7 +39,7 @@ export function proofVerifier(genesis: Genesis): ProofVerifier {
       );
     }
     // One certified round that the recursion cannot verify would end the folding of the history for good.
-    if (isFoldable(genesis) && proved.segments.some(({ sizeClass }) => sizeClass === undefined)) {
+    if (isFoldable(genesis) && !proved.segments.every(({ shape }) => liftFor(genesis.profileId, shape))) {
       throw new Rejection("size-class", "this network takes only proofs that are padded to a size class");
     }
     return proved;

@@ -67,7 +67,7 @@ test("twelve rounds are folded in three sittings, with pruning between", { timeo
   const third = done("fold mirror --out 12.checkpoint --prune");
   expect(third).toMatchObject({ rounds: 12, folded: 6, pruned: 12, globalRoot, historyRoot });
   expect(third.proofBytes).toBe(first.proofBytes);
-  expect(third.proofBytes).toBeLessThanOrEqual(500_000);
+  expect(third.proofBytes).toBeLessThanOrEqual(250_000);
 
   const empty = scratch();
   copyFileSync(at("12.checkpoint"), join(empty, "checkpoint"));
@@ -103,7 +103,7 @@ test("verify and inspect read a checkpoint, and a damaged or foreign one is reje
   expect(run(`verify 12.checkpoint --root ${"00".repeat(32)}`).json.rule).toBe("expected-root");
   const { kind, bytes, sizes, securityBits } = done("inspect 12.checkpoint");
   expect([kind, Object.values(sizes).reduce((a, b) => a + b)]).toEqual(["checkpoint", bytes]);
-  expect(securityBits.conjectured).toBeGreaterThanOrEqual(100);
+  expect(securityBits.conjectured).toBeGreaterThanOrEqual(104);
 
   const file = readFileSync(at("12.checkpoint"));
   writeFileSync(at("damaged"), file.with(100_000, file[100_000] ^ 1));

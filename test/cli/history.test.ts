@@ -24,7 +24,7 @@ test("a checkpoint audits with its genesis alone, and a file that is no proof fa
 
 test.each([
   [{ suite: "sha256" }, "the suite sha256"],
-  [{ suite: "poseidon2", profile: "default" }, "the profile default"],
+  [{ suite: "poseidon2", profile: "blake3" }, "the profile blake3"],
 ])("a network of %o cannot be folded, and is told why", (options, cause) => {
   expect(run("fold", newNetwork(options).folder, "--out", "x")).toMatchObject({
     status: 2,
@@ -39,4 +39,16 @@ test("another network's checkpoint is neither kept nor pruned behind", () => {
   expect(openArchive(folder).summary()).toMatchObject({ checkpoint: null, pruned: 0 });
   expect(fold("--to", "1").stderr).toContain("ends at round 0");
   expect(fold("--keep", "1").stderr).toContain("--prune");
+});
+
+test.each([
+  ["--every 5", "--follow"],
+  ["--mirror m", "URL"],
+  ["--submit here", "URL"],
+  ["--database postgres://127.0.0.1/x --threads 1", "--database"],
+])("fold %s is refused before anything is opened", (flags, cause) => {
+  expect(run("fold", "nowhere", "--out", "x", ...flags.split(" "))).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining(cause),
+  });
 });

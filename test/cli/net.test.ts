@@ -16,7 +16,7 @@ const csv = (batch) => batch.map(({ key, value }) => `${bytesToHex(key)},${bytes
 test("a local network records, splits, changes its epoch, and proves a key to a holder of the genesis", () => {
   expect(run("net init net --shards 2").json).toMatchObject({
     genesis: expect.stringMatching(/^[0-9a-f]{64}$/),
-    profile: "small",
+    profile: "default",
   });
   expect(run("net init net")).toMatchObject({
     status: 2,

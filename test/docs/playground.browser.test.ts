@@ -4,14 +4,16 @@ import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } fr
 import { proveRound } from "../../air/round/prover.js";
 import { roundOf as roundOfScene, WORKED_EXAMPLE } from "../../docs/playground/model/scene.js";
 import { openBackend } from "../../fri/backends/node.js";
-import { startHistory } from "../../recursion/history/prover.js";
+import { checkpointOfSpan } from "../../recursion/history/checkpoint.js";
+import { NO_STEP } from "../../recursion/history/plan.js";
+import { proveTask } from "../../recursion/history/prover.js";
 import { hex } from "../../src/cli/text.js";
 import { openDictionary } from "../../src/entry/index.js";
 import { encodeGenesis } from "../../src/network/protocol/genesis.js";
 import { EVIDENCE } from "../../src/network/protocol/proofs.js";
 import { FORK_EVIDENCE } from "../../src/verifiers/fork.js";
 import { bindings, bytesOf, roundOf } from "../air/round/rounds.js";
-import { Ledger } from "../recursion/ledger.js";
+import { fromGenesis, Ledger } from "../recursion/ledger.js";
 import { launch, SITE, serve, visit } from "./chromium.js";
 
 const backend = openBackend();
@@ -210,7 +212,7 @@ describe("a dropped file", () => {
 
   test("is verified if it is a checkpoint, against its genesis", async () => {
     const [ours, theirs] = [7, 8].map((alpha) => new Ledger(["0", "1"], alpha).genesis);
-    const checkpoint = await startHistory(ours, { backend });
+    const checkpoint = checkpointOfSpan(await proveTask(fromGenesis(ours, NO_STEP), { backend }), ours);
     expect(await drop({ checkpoint })).toMatch(/^Not checked.*genesis.json/);
     expect(await drop({ "genesis.json": encodeGenesis(theirs) })).toMatch(/^Rejected: other-genesis/);
     expect(await drop({ "genesis.json": "{" })).toMatch(/^Not checked: not a usable genesis/);

@@ -21,7 +21,8 @@ const PROMISED = {
   "./engine": "InputError P Rejection TableBuilder airVerifier check columnOf proveAir publicValue zeroTrace",
   "./client": CLIENT,
   "./wallets": "InputError Rejection parseWalletTrustBase verifyWalletProof",
-  "./network": `${CLIENT} foldArchive initNetwork listen listenAsGateway openArchive openNode pruneArchive remoteCore`,
+  "./network": `${CLIENT} foldArchive followArchive initNetwork listen listenAsGateway openArchive openNode
+    pruneArchive remoteCore runFoldWorker submitCheckpoint`,
 };
 
 const program = ts.createProgram(Object.keys(PROMISED).map(sourceOf), {

@@ -1,10 +1,12 @@
 import { expect, test } from "vitest";
 import { Circuit } from "../../recursion/circuit/circuit.js";
+import { beginningAt } from "../../recursion/history/plan.js";
 import { extension } from "../../spec/primitives/extension.js";
 import { P } from "../../spec/primitives/field.js";
 import { input, layOut } from "./inner.js";
 import { Ledger, under } from "./ledger.js";
-import { liftsOf, run, splitOf, stateOfLedger, stepIn } from "./stepping.js";
+import { idealAdoption } from "./released.js";
+import { liftsOf, runTask, splitOf, stateOfLedger } from "./stepping.js";
 
 /** A circuit whose prover changes one hint, and computes all that follows from it honestly. */
 function circuitWith(target, change) {
@@ -37,20 +39,27 @@ test("the sweep finds a hint that nothing binds", () => {
 });
 
 test("no hint of the verifier is free", () => {
-  expect(freeHints((circuit) => layOut(input, circuit) && [])).toEqual([]);
+  // As in a step, a bit turns the check on.
+  expect(freeHints((circuit) => [layOut(input, circuit, true).isChecked])).toEqual([]);
 });
 
 const ledger = new Ledger(["00", "01", "1"]);
 await ledger.round({ batch: [...under("00", 1), ...under("010", 1), ...under("011", 1)], prove: () => null });
 const before = stateOfLedger(ledger);
-const chain = liftsOf(ledger, "1", under("10", 1), under("110", 1), under("111", 1));
+const segments = liftsOf(ledger, "1", under("10", 1), under("110", 1), under("111", 1));
+const begin = (step) => ({ kind: "begin", before: beginningAt(ledger.genesis, before), step });
+const left = runTask(begin(segments[0])).span;
+const right = runTask({ kind: "begin", before: left, step: segments[1] }).span;
 
+// The lifts differ only in the STARK that they verify, which is swept above.
 test.each([
-  ["the start", before, { kind: "start", genesis: ledger.genesis }],
-  ["a split of a leaf", before, splitOf(ledger, "00")],
-  ["a split of an empty shard", before, splitOf(ledger, "1")],
-  ["an update that ends in a junction", before, liftsOf(ledger, "00", under("00", 1, "more"))[0]],
-  ["the middle of a chain", run(before, chain[0]).state, chain[1]],
-])("no hint of %s is free", (_, state, step) => {
-  expect(freeHints((circuit) => Object.values(stepIn(circuit, state, step)).flat())).toEqual([]);
+  ["an idle round", begin({ kind: "idle", peaks: ledger.history.peaks, closes: true })],
+  ["a split of a leaf", begin(splitOf(ledger, "00"))],
+  ["a split of an empty shard", begin(splitOf(ledger, "1"))],
+  ["an update that ends in a junction", begin(liftsOf(ledger, "00", under("00", 1, "more"))[0])],
+  ["the middle of a chain, which extends a span", { kind: "extend", before: left, step: segments[1] }],
+  ["a join", { kind: "join", left, right }],
+  ["an adoption", idealAdoption],
+])("no hint of %s is free", (_, task) => {
+  expect(freeHints((circuit) => runTask(task, circuit).exposed.map((value) => ({ value })))).toEqual([]);
 });

@@ -5,6 +5,7 @@ import { logHeightsOfWitness, proveStark } from "../../air/stark/prover.js";
 import { simdBackend } from "../../fri/backends/simd/backend.js";
 import { pack } from "../../fri/transcript/words.js";
 import { Circuit } from "../../recursion/circuit/circuit.js";
+import { bitHint } from "../../recursion/circuit/gadgets.js";
 import { verifyInCircuit } from "../../recursion/machine.js";
 import { counterExample } from "../air/example.js";
 
@@ -22,12 +23,13 @@ export const input = {
   proof: await proveStark({ profile, instance, witness, backend: simdBackend() }),
 };
 
-export function layOut({ key, publicValues, proof, ...rest }, circuit = new Circuit()) {
+export function layOut({ key, publicValues, proof, ...rest }, circuit = new Circuit(), checks?: boolean) {
+  const isChecked = checks === undefined ? circuit.one : bitHint(circuit, checks);
   const wires = {
     key: pack(key.root).map(circuit.constant),
     publicValues: publicValues.map((x) => circuit.baseHint(x)),
   };
-  verifyInCircuit(circuit, { ...rest, ...wires, context: [] }, proof);
+  verifyInCircuit(circuit, { ...rest, ...wires, context: [] }, proof, isChecked);
   circuit.expose([wires.publicValues[0], circuit.zero]);
-  return circuit;
+  return Object.assign(circuit, { isChecked });
 }

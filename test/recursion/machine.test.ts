@@ -13,7 +13,7 @@ import { Rejection } from "../../spec/support/rejection.js";
 import { input, instance, layOut, profile, witness } from "./inner.js";
 
 function violations(circuit) {
-  const traces = tracesOf(circuit, 10);
+  const traces = tracesOf(circuit, 11);
   return check(traces.instance, traces.witness);
 }
 
@@ -32,9 +32,36 @@ test("the circuit accepts a good proof, and its tables hold", () => {
   expect(violations(circuit)).toEqual([]);
 });
 
+test("a check that is turned off holds over zeros, and one that is turned on does not", () => {
+  const blank = { ...input, proof: undefined };
+  expect(violations(layOut(blank, undefined, false))).toEqual([]);
+  expect(violations(layOut(blank, undefined, true))).not.toEqual([]);
+});
+
+test("the bus of lists delivers only the entry at the place asked for, and only from the same list", () => {
+  const ask = (place, entry) => {
+    const circuit = new Circuit();
+    const digests = [1, 2, 3].map((n) => [circuit.scalar(n), circuit.scalar(10 + n)]);
+    const claim = (at, digest) => ({ place: circuit.scalar(at), digest });
+    circuit.assertListed(digests.slice(0, 2), [claim(1, digests[1]), claim(place, digests[entry])], {});
+    circuit.assertListed(digests.slice(2), [], {});
+    circuit.expose(digests[0]);
+    const { instance, witness } = tracesOf(circuit, 5);
+    // The folder chooses how often each of the three entries is offered.
+    const { cells, height } = witness.traces.at(-1);
+    return Array.from({ length: 27 }, (_, n) => [n % 3, Math.floor(n / 3) % 3, Math.floor(n / 9)]).some(
+      (uses) => {
+        cells.set(uses, 4 * height + 2);
+        return check(instance, witness).every(({ message }) => !message.includes("lists"));
+      },
+    );
+  };
+  expect([ask(0, 0), ask(1, 1), ask(0, 1), ask(0, 2), ask(2, 2)]).toEqual([true, true, false, false, false]);
+});
+
 test("the wiring does not depend on the proof", () => {
   const wiring = (proof) =>
-    tracesOf(layOut({ ...input, proof }), 10).instance.fixed.map(({ cells }) => cells.join());
+    tracesOf(layOut({ ...input, proof }), 11).instance.fixed.map(({ cells }) => cells.join());
   expect(wiring(undefined)).toEqual(wiring(input.proof));
 });
 
@@ -48,12 +75,12 @@ test("the circuit and the native verifier reject a change to any part of a proof
   const rules = new Set();
   for (const at of parts.flatMap(([start, end]) => [start, end - 1])) {
     const changed = { ...input, proof: input.proof.with(at, add(input.proof[at], 1)) };
-    // The circuit has no cap: its paths run on to the root.
-    const rule = nativeRule(changed)?.replace("merkle-root", "merkle-path");
+    const rule = nativeRule(changed);
     expect([at, layOut(changed).failures[0]?.rule]).toEqual([at, rule ?? "a rejection"]);
+    expect(layOut(changed, undefined, true).failures[0]?.rule).toBe(rule);
     rules.add(rule);
   }
-  expect([...rules].sort()).toEqual(["bus-balance", "merkle-path", "proof-of-work"]);
+  expect([...rules].sort()).toEqual(["bus-balance", "merkle-path", "merkle-root", "proof-of-work"]);
 });
 
 test("both reject a well-formed proof of a false statement, and the tables do not hold", async () => {
@@ -81,7 +108,7 @@ test("an element has one spelling in bits: x + p is refused", () => {
 test("a change to any port of any kind of gate breaks a rule or the memory bus", () => {
   const circuit = new Circuit();
   const [x, y] = [circuit.hint([1, 2, 3, 4]), circuit.baseHint(1)];
-  const z = circuit.hornerStep(circuit.mulAdd(x, x, y), x, x);
+  const z = circuit.hornerStep(circuit.mulAdd(x, x, y), x, x, y);
   circuit.expose(circuit.compress([x, z], [z, y], y));
   const { instance, witness } = tracesOf(circuit, 5);
   expect(check(instance, witness)).toEqual([]);

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { firstState } from "../../recursion/history/checkpoint.js";
 import { stepsOf } from "../../recursion/history/plan.js";
 import { poseidon2 } from "../../spec/1-hashing/suites.js";
 import { shardPath } from "../../spec/9-network/shard-tree.js";
@@ -23,10 +24,7 @@ async function expectRound(ledger, round) {
 describe("the circuit reaches the specification's state", () => {
   test("from genesis, and over idle rounds through every carry up to 17", async () => {
     const ledger = new Ledger(["0", "1"]);
-    expect(run(null, { kind: "start", genesis: ledger.genesis })).toEqual({
-      state: stateOfLedger(ledger),
-      failed: [],
-    });
+    expect(firstState(ledger.genesis)).toEqual(stateOfLedger(ledger));
     for (let i = 0; i < 17; i++) await expectRound(ledger, {});
   });
 
@@ -37,12 +35,16 @@ describe("the circuit reaches the specification's state", () => {
     ["a junction at the split depth", [...under("100", 2), ...under("101", 1)]],
     ["a deeper junction on the left", under("1001", 3)],
     ["a junction past the first limb, on the right", under("101".padEnd(40, "01"), 2)],
-  ])("over a split of %s", async (_, batch) => expectRound(await ledgerWith(batch), { split: "10" }));
+  ])("over a split of %s", async (_, batch) => expectRound(await ledgerWith(batch), { splits: ["10"] }));
+
+  test("over a round in which every shard splits, in any order", async () =>
+    expectRound(await ledgerWith([...under("0", 3), ...under("11", 1)]), { splits: ["11", "0", "10"] }));
 
   test("over splits from the empty prefix down to the longest, and no further", async () => {
     const prefix = "1".repeat(24);
     const ledger = await ledgerWith(under(prefix, 2), [""]);
-    for (let length = 0; length < 24; length++) await expectRound(ledger, { split: prefix.slice(0, length) });
+    for (let length = 0; length < 24; length++)
+      await expectRound(ledger, { splits: [prefix.slice(0, length)] });
     const [lift] = liftsOf(ledger, prefix, []);
     const schemeSiblings = shardPath(poseidon2, ledger.state.shards, prefix, "scheme");
     const step = { ...lift, kind: "split", schemeSiblings, witness: lift.opening };
@@ -68,7 +70,7 @@ describe("the circuit refuses", async () => {
   const chain = liftsOf(ledger, "0", under("00", 1), under("010", 1), under("011", 1));
   const split = splitOf(ledger, "10");
   const other = rootOf(under("10", 3, "other"));
-  const idle = { kind: "idle", peaks: ledger.history.peaks };
+  const idle = { kind: "idle", peaks: ledger.history.peaks, closes: true };
   const [open, openSplit] = [lift, split].map((step) => ({ ...step, closes: false }));
 
   test.each([
@@ -89,7 +91,7 @@ describe("the circuit refuses", async () => {
     ["a split that calls a shard empty", "stale-root", { ...split, oldRoot: null, witness: null }],
     ["a split of another scheme", "unknown-shard", { ...split, schemeSiblings: split.siblings }],
     ["a split after an update", "round-order", chain[0], split],
-    ["a second split in a round", "round-order", openSplit, split],
+    ["the same split twice", "round-order", openSplit, split],
     ["an idle end to a chain", "round-order", chain[0], idle],
     ["a chain without its first segment", "segment-chain", chain[1], chain[2]],
     ["a chain with a gap", "segment-chain", chain[0], chain[2]],
@@ -101,14 +103,25 @@ describe("the circuit refuses", async () => {
     expect(run(stateOfLedger(ledger), ...steps).failed).toContain(rule);
   });
 
-  test("to reach g from any other state than the one that g commits to", () => {
-    for (const change of [
-      { alpha: 8 },
-      { globalRoot: ledger.statement.globalRoot },
-      { schemeCommitment: other },
+  test("a second update of a shard, a split after an update, and a split of a new shard, though each is true", async () => {
+    const later = async (round) => {
+      const other = await ledgerWith(ledger.recorded);
+      await other.round({ ...round, ...unproved });
+      return Object.assign(other, { history: ledger.history });
+    };
+    const [updated, divided] = [
+      await later({ batch: under("10", 2, "more") }),
+      await later({ splits: ["10"] }),
+    ];
+    for (const steps of [
+      [open, ...liftsOf(updated, "10", under("10", 1, "again"))],
+      [open, ...liftsOf(updated, "0", under("0", 1))],
+      [open, splitOf(updated, "11")],
+      [openSplit, splitOf(divided, "100")],
+      [openSplit, splitOf(divided, "101")],
+      [openSplit, splitOf(divided, "0")],
     ]) {
-      const { state } = run(null, { kind: "start", genesis: { ...ledger.genesis, ...change } });
-      expect(state.genesis).not.toEqual(stateOfLedger(ledger).genesis);
+      expect(run(stateOfLedger(ledger), ...steps).failed).toEqual(["round-order"]);
     }
   });
 });

@@ -35,7 +35,7 @@ export function registerCommittee(program: Command): void {
       integerArgument(16, 2 ** 30),
     )
     .addOption(suiteOption())
-    .addOption(profileOption().default(undefined, "small, the only one that can be folded"))
+    .addOption(profileOption().default(undefined, "default; only it and small can be folded"))
     .option("--alpha <n>", "the network's identifier (default: random)", integerArgument(0, 2 ** 30 - 1))
     .option("--max-prefix-bits <n>", "the longest prefix that splits may reach", integerArgument(0, 24), 12)
     .action(reporting(async (dir, options) => (await managing()).runCommitteeInit(dir, options)));

@@ -3,15 +3,12 @@
  *
  * @module
  */
-import { securityOf } from "../../../air/security/budget.js";
-import { CIRCUIT_AIR } from "../../../recursion/circuit/tables.js";
-import {
-  type CheckpointStatement,
-  checkpointLayout,
-  decodeCheckpoint,
-} from "../../../recursion/history/checkpoint.js";
-import { FOLDABLE_PROFILE, LOG_HEIGHTS, PROGRAM_NAMES } from "../../../recursion/history/protocol.js";
-import { programsDigest, verifyHistoryProof } from "../../../recursion/history/verifier.js";
+import { proofLayout } from "../../../air/stark/shape.js";
+import { type CheckpointStatement, decodeCheckpoint } from "../../../recursion/history/checkpoint.js";
+import { PROGRAMS } from "../../../recursion/history/protocol.js";
+import { RELEASED_PROGRAM_NAMES } from "../../../recursion/history/released.js";
+import { checkpointSecurity, systemOf } from "../../../recursion/history/security.js";
+import { pinnedPrograms, verifyHistoryProof } from "../../../recursion/history/verifier.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
 import { demand, demandRound } from "../../verifiers/expectations.js";
 import { readGenesisFile } from "../genesis-file.js";
@@ -54,19 +51,22 @@ export const checkpointHandler: KindHandler = {
     };
   },
   inspect(bytes) {
-    const { program, proof: _, ...statement } = decodeCheckpoint(bytes);
+    const checkpoint = decodeCheckpoint(bytes);
+    const { origin, program, proof: _, ...statement } = checkpoint;
+    const { profile, air, logHeights } = systemOf(checkpoint);
+    const programName = origin === undefined ? RELEASED_PROGRAM_NAMES[program] : PROGRAMS[program].name;
     const sizes = sizesOf(
       bytes.length,
-      checkpointLayout().map(({ name, words }) => [name, 4 * words]),
+      proofLayout(profile, air, logHeights).map(({ name, words }) => [name, 4 * words]),
     );
-    const security = securityReport(securityOf(FOLDABLE_PROFILE, CIRCUIT_AIR, LOG_HEIGHTS));
-    const pinned = equalBytes(statement.programsDigest, programsDigest());
+    const security = securityReport(checkpointSecurity(checkpoint));
+    const pinned = equalBytes(statement.programsDigest, pinnedPrograms(checkpoint));
     return {
       json: {
         ...statement,
         pinned,
-        program: PROGRAM_NAMES[program],
-        profile: FOLDABLE_PROFILE.name,
+        program: programName,
+        profile: profile.name,
         sizes: sizes.json,
         ...security.json,
       },
@@ -75,8 +75,8 @@ export const checkpointHandler: KindHandler = {
         ...table([
           ...checkpointRows(statement),
           ["", pinned ? "as this release pins" : "not those that this release pins"],
-          ["last step", PROGRAM_NAMES[program]],
-          profileRow(FOLDABLE_PROFILE),
+          ["last step", programName],
+          profileRow(profile),
         ]),
         ...security.text,
         ...sizes.text,

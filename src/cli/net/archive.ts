@@ -3,25 +3,22 @@
  *
  * @module
  */
-import { existsSync, readdirSync } from "node:fs";
 import { nameOf } from "../../../spec/9-network/scheme.js";
-import { equalBytes } from "../../../spec/primitives/bits.js";
 import { Rejection } from "../../../spec/support/rejection.js";
 import { InputError } from "../../base/input-error.js";
-import { adoptCheckpoint, pruneArchive } from "../../history/accept.js";
 import { remoteArchive } from "../../network/client/remote.js";
-import { parseGenesis } from "../../network/protocol/genesis.js";
 import { networkStatus } from "../../network/protocol/status.js";
-import { Archive } from "../../network/server/archive/archive.js";
+import { adoptCheckpoint, pruneArchive } from "../../network/server/archive/accept.js";
 import { mirrorArchive } from "../../network/server/archive/mirror.js";
 import { BadRound, replay as replayArchive } from "../../network/server/archive/replay.js";
-import { genesisPath, openArchive } from "../../network/server/folder.js";
+import { openArchive } from "../../network/server/folder.js";
 import { proofVerifier } from "../../verifiers/consistency.js";
 import { readGenesisFile } from "../genesis-file.js";
 import { showProgress } from "../progress.js";
 import type { Report } from "../report.js";
 import { warn } from "../terminal.js";
 import { count, table } from "../text.js";
+import { isUrl, openMirror } from "./mirror-folder.js";
 
 function progress(round: number, rounds: number): void {
   showProgress(`round ${round} of ${rounds}`, round / rounds);
@@ -91,24 +88,9 @@ export async function mirror(
   folder: string,
   options: { genesis?: string; skip?: boolean },
 ): Promise<Report> {
-  const source = /^https?:\/\//i.test(from) ? remoteArchive(from) : openArchive(from);
-  const claimed = await source.file("genesis.json");
-  if (claimed === undefined) throw new InputError(`${from} serves no archive`);
-  const genesis = parseGenesis(claimed);
-  if (
-    options.genesis !== undefined &&
-    !equalBytes((await readGenesisFile(options.genesis)).digest, genesis.digest)
-  ) {
-    throw new Rejection("network", `${from} is of another network`);
-  }
-  const isBegun = existsSync(genesisPath(folder));
-  if (!isBegun && existsSync(folder) && readdirSync(folder).length > 0) {
-    throw new InputError(`${folder} is neither empty nor an archive`);
-  }
-  if (!isBegun && options.genesis === undefined)
-    warn("rsmt: without --genesis, the source's own genesis is taken on trust");
-  const copy = isBegun ? openArchive(folder, genesis) : new Archive(folder, genesis);
-  const { rounds: before, pruned: prunedBefore } = copy;
+  const source = isUrl(from) ? remoteArchive(from) : openArchive(from);
+  const copy = await openMirror(source, from, folder, options.genesis);
+  const { genesis, rounds: before, pruned: prunedBefore } = copy;
   return namingTheRound(async () => {
     await mirrorArchive(source, copy, proofVerifier(genesis), {
       skip: options.skip ? "seal" : "checkpoint",

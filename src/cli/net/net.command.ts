@@ -71,7 +71,7 @@ export function registerNet(program: Command): void {
     .option("--max-segments <n>", "the most segments in one update (default: 8)", integerArgument(1, 4096))
     .option("--validators <n>", "how many keys the embedded core signs with", integerArgument(1, 256), 4)
     .addOption(suiteOption())
-    .addOption(profileOption().default(undefined, "small, the only one that can be folded"))
+    .addOption(profileOption().default(undefined, "default; only it and small can be folded"))
     .option("--alpha <n>", "the network's identifier (default: random)", integerArgument(0, 2 ** 30 - 1))
     .option("--max-prefix-bits <n>", "the longest prefix that splits may reach", integerArgument(0, 24), 12)
     .action(reporting(async (dir, options) => (await setup()).runNetInit(dir, options)));

@@ -61,6 +61,8 @@ export function registerServe(program: Command): void {
       65536,
     )
     .option("--authenticate <module>", "a JavaScript module whose default export admits a request or not")
+    .option("--prune", "delete the proofs behind each checkpoint that is handed in")
+    .option("--keep <rounds>", "with --prune, keep this many covered rounds", integerArgument(0, 2 ** 30 - 1))
     .addOption(allowOriginOption())
     .addOption(threadsOption())
     .addOption(backendOption())

@@ -24,6 +24,8 @@ interface Flags extends Omit<NodeOptions, "core" | "authenticate"> {
   core?: string[];
   authenticate?: string;
   allowOrigin?: string[];
+  prune?: boolean;
+  keep?: number;
   upstream?: string[];
 }
 
@@ -36,11 +38,14 @@ async function loadHook(path: string): Promise<NodeOptions["authenticate"]> {
 }
 
 export async function runService(folder: string, flags: Flags, json: boolean): Promise<void> {
-  const { host, port, shard, core, authenticate, allowOrigin, ...rest } = flags;
+  const { host, port, shard, core, authenticate, allowOrigin, prune, keep, ...rest } = flags;
   if ((flags.role === "shard") !== (core !== undefined))
     throw new InputError("--role shard and --core go together");
   if (flags.role === "core" && shard !== undefined) throw new InputError("--role core serves no --shard");
   if (flags.upstream !== undefined) throw new InputError("--upstream is for --role gateway");
+  if (keep !== undefined && !prune)
+    throw new InputError("--keep is the margin of --prune, which was not given");
+  if (prune && flags.role === "shard") throw new InputError("--role shard has no archive to --prune");
   const stop = interruption();
   const options: NodeOptions = {
     ...rest,
@@ -55,6 +60,7 @@ export async function runService(folder: string, flags: Flags, json: boolean): P
       host,
       port,
       allowOrigins: allowOrigin,
+      prune: prune ? { keep } : undefined,
       adminToken: adminToken(folder, { create: true }),
       log,
     });

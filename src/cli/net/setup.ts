@@ -4,6 +4,7 @@
  * @module
  */
 
+import { FOLDABLE_NETWORKS } from "../../../recursion/history/protocol.js";
 import type { Genesis } from "../../../spec/9-network/genesis.js";
 import { nameOf, type Prefix } from "../../../spec/9-network/scheme.js";
 import { genesisState } from "../../network/protocol/state.js";
@@ -34,9 +35,7 @@ export function runNetInit(folder: string, options: NetworkOptions): Report {
   const status = networkStatus(genesis, genesisState(genesis));
   const wallets = walletsReport(folder, genesis);
   if (!status.foldable && genesis.walletNetwork === undefined) {
-    warn(
-      "rsmt: this network's history cannot be folded; that takes the suite poseidon2 and the profile small",
-    );
+    warn(`rsmt: this network's history cannot be folded; that takes ${FOLDABLE_NETWORKS}`);
   }
   return {
     json: { ...status, genesisFile: genesisPath(folder), core: "embedded", ...wallets.json },

@@ -1,6 +1,5 @@
-import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
 import { InputError } from "../../base/input-error.js";
+import { bundledSuite } from "../../conformance/bundled.js";
 import { titleOf } from "../../conformance/case-file.js";
 import { GROUPS } from "../../conformance/groups.js";
 import { junitXml } from "../../conformance/junit.js";
@@ -38,10 +37,6 @@ export async function run(dir: string | undefined, options: RunOptions): Promise
   }
   if (options.junit !== undefined) await writeOutput(options.junit, junitXml(outcomes));
   return report(outcomes);
-}
-
-function bundledSuite(): string {
-  return join(dirname(createRequire(import.meta.url).resolve("unicity-aggregation/package.json")), "vectors");
 }
 
 /** In the order of the groups, so that the first failure is the deepest. */

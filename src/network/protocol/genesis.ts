@@ -39,9 +39,7 @@ export function profileOf(genesis: Genesis): ProfileName | null {
 }
 
 /** The revision that a name stands for in a genesis of this version. */
-export function profileInGenesis(name: unknown, genesisVersion: unknown): Profile | undefined {
-  // The fold verifies the released revision of `small`.
-  const version = name === "small" ? 1 : genesisVersion;
+export function profileInGenesis(name: unknown, version: unknown): Profile | undefined {
   return ALL_PROFILES.find((profile) => profile.name === name && profile.version === version);
 }
 

@@ -36,7 +36,7 @@ export interface NetworkOptions {
   shards?: number;
   /** `poseidon2` by default. */
   suite?: NetworkSuiteName;
-  /** `small` by default, which alone can be folded. The `sha256` suite takes none. */
+  /** `default` unless named. Only it and `small` can be folded. The `sha256` suite takes none. */
   profile?: ProfileName;
   /** Random by default. */
   alpha?: number;
@@ -144,7 +144,7 @@ export function initNetwork(folder: string, options: NetworkOptions = {}): Genes
     genesis = createGenesis({
       alpha: options.alpha ?? randomInt(HEADER_LIMIT),
       suiteName: suite,
-      profileId: suite === "sha256" ? 0 : (profileInGenesis(profile ?? "small", 2)?.id ?? 0),
+      profileId: suite === "sha256" ? 0 : (profileInGenesis(profile ?? "default", 2)?.id ?? 0),
       maxPrefixBits,
       maxSegments: options.maxSegments ?? 8,
       walletNetwork: options.walletNetwork,

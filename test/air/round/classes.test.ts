@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { PROFILES } from "../../../air/profiles.js";
+import { PROFILES, RELEASED_PROFILES } from "../../../air/profiles.js";
 import { classesOf, classFor } from "../../../air/round/classes.js";
 import { batchThatFills, expectedCounts, fillOf } from "../../../air/round/filling.js";
 import { checkRoundShape } from "../../../air/round/shape.js";
@@ -12,27 +12,28 @@ import { bindings } from "./rounds.js";
 const classes = classesOf(PROFILES.default);
 
 test("every class is an admitted shape, and the last holds all others", () => {
-  for (const family of [classes, classesOf(PROFILES.small)]) {
+  for (const profile of [PROFILES.default, PROFILES.small, RELEASED_PROFILES.small]) {
+    const family = classesOf(profile);
     for (const shape of family) {
-      checkRoundShape(PROFILES.default, shape);
+      checkRoundShape(profile, shape);
       expect(shape.every((logHeight, t) => logHeight <= family.at(-1)[t])).toBe(true);
     }
   }
 });
 
-test("4,096 keys fill a class of an empty tree", () => {
-  const counts = { opcodes: 8191, permutations: 24_573, leaves: 4096, joins: 4095, openings: 0 };
-  expect(batchThatFills(counts, 4096, classes)).toBe(4096);
-  expect(fillOf(counts, classes)).toBeGreaterThan(0.98);
+test("a backlog nearly fills a class in a tree of a million keys", () => {
+  const cut = batchThatFills(expectedCounts(1e6, 65_536), 65_536, classes);
+  expect(cut).toBeGreaterThan(5500);
+  expect(fillOf(expectedCounts(1e6, cut), classes)).toBeGreaterThan(0.85);
 });
 
 test("a batch that overflows a class is cut to fill it", () => {
   const { tree } = WorkingTree.empty(poseidon2).merge(bindings("old", 4000));
-  const batch = bindings("new", 700);
+  const batch = bindings("new", 500);
   const countsOf = (keys) => rowCounts(flatten(tree.merge(batch.slice(0, keys)).round));
-  expect(expectedCounts(4000, 700).permutations / countsOf(700).permutations).toBeCloseTo(1, 1);
-  const cut = batchThatFills(countsOf(700), 700, classes);
-  expect(fillOf(countsOf(700), classes)).toBeLessThan(0.7);
-  expect(fillOf(countsOf(cut), classes)).toBeGreaterThan(0.85);
+  expect(expectedCounts(4000, 500).permutations / countsOf(500).permutations).toBeCloseTo(1, 1);
+  const cut = batchThatFills(countsOf(500), 500, classes);
+  expect(fillOf(countsOf(500), classes)).toBeLessThan(0.6);
+  expect(fillOf(countsOf(cut), classes)).toBeGreaterThan(0.65);
   expect(classFor(countsOf(cut), classes)).toBe(classes[3]);
 });

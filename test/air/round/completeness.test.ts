@@ -1,9 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { mainWidth } from "../../../air/engine/table.js";
+import { PROFILES } from "../../../air/profiles.js";
 import { publicValuesOf, ROUND_AIR } from "../../../air/round/air.js";
+import { classesOf } from "../../../air/round/classes.js";
 import { planRound } from "../../../air/round/plan.js";
-import { classOf, fits, foldableShape, tightShape } from "../../../air/round/shape.js";
+import { fits, tightShape } from "../../../air/round/shape.js";
 import { poseidon2 } from "../../../spec/1-hashing/suites.js";
 import type { Round } from "../../../spec/3-transcripts/round.js";
 import { verifyTranscript } from "../../../spec/3-transcripts/verifier.js";
@@ -94,7 +96,11 @@ describe("the tables accept the honest witness", () => {
     fc.assert(
       fc.property(keys, fc.nat(), fc.boolean(), (all, cut, foldable) => {
         const [map, at] = [all.map(bound), cut % all.length];
-        expect(violationsOf(roundOf(map.slice(0, at), map.slice(at)), { foldable })).toEqual([]);
+        expect(
+          violationsOf(roundOf(map.slice(0, at), map.slice(at)), {
+            classes: foldable ? classesOf(PROFILES.small) : undefined,
+          }),
+        ).toEqual([]);
       }),
       { numRuns: 25 },
     );
@@ -114,7 +120,6 @@ test("a false round is refused with Algorithm 2's reason", () => {
   expect(() => planRound({ ...round, batch: round.batch.slice(1) })).toThrow(
     /^(batch-overrun|coherence|agree)/,
   );
-  expect(() => planRound(round, { largestClass: 12 })).toThrow(/size class/);
 });
 
 describe("shapes", () => {
@@ -126,10 +131,8 @@ describe("shapes", () => {
     openings: 0,
   });
 
-  test("4,096 insertions into an empty tree waste three rows of B, and fit class 14", () => {
+  test("4,096 insertions into an empty tree waste three rows of B", () => {
     expect(tightShape(fresh(4096))).toEqual([13, 14, 13, 12, 12, 5, 11, 5]);
-    expect(classOf(foldableShape(fresh(4096)))).toBe(14);
-    expect(classOf(tightShape(fresh(4096)))).toBeUndefined();
   });
 
   test("no other two heights hold the permutations in fewer rows", () => {

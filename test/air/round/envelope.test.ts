@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
 import { ALL_PROFILES, PROFILES, type ProfileName, RELEASED_PROFILES } from "../../../air/profiles.js";
 import { ROUND_AIR, roundTables } from "../../../air/round/air.js";
+import { classesOf } from "../../../air/round/classes.js";
 import { decodeRoundProof, encodeRoundProof, type RoundProof } from "../../../air/round/envelope.js";
 import { type ProveRoundOptions, proveRound } from "../../../air/round/prover.js";
 import { LARGEST_SHAPE, largestAdmitted, SMALLEST_SHAPE } from "../../../air/round/shape.js";
@@ -173,7 +174,8 @@ describe("the identity transition", () => {
 
 describe("a chain of segments", () => {
   const batch = bindings("many", 130);
-  const options = { profile: RELEASED_PROFILES.small, foldable: true, largestClass: 8 } as const;
+  const [shape] = classesOf(RELEASED_PROFILES.small);
+  const options = { profile: RELEASED_PROFILES.small, classes: [shape] } as const;
   const fractions: number[] = [];
   let chain: RoundProof;
   beforeAll(async () => {
@@ -190,13 +192,13 @@ describe("a chain of segments", () => {
       segments,
     });
 
-  test("verifies as one round, and tells each segment's size class", () => {
+  test("verifies as one round, and tells each segment's shape", () => {
     const { oldRoot, newRoot, segments } = verifyRound(relinked(chain.segments));
     expect({ oldRoot, newRoot }).toEqual({
       oldRoot: round.oldRoot,
       newRoot: roundOf(recorded, batch).newRoot,
     });
-    expect(segments.map(({ sizeClass }) => sizeClass)).toEqual([8, 8, 8]);
+    expect(segments.map((segment) => segment.shape)).toEqual([shape, shape, shape]);
     expect(fractions).toEqual(fractions.toSorted((a, b) => a - b));
     expect([fractions[0], fractions.indexOf(1)]).toEqual([0, fractions.length - 1]);
   });

@@ -1,8 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { PROFILES } from "../../../air/profiles.js";
+import { classesOf } from "../../../air/round/classes.js";
 import { planRound } from "../../../air/round/plan.js";
 import { Splitter } from "../../../air/round/segments.js";
-import { classOf, SMALLEST_SHAPE } from "../../../air/round/shape.js";
+import { SMALLEST_SHAPE } from "../../../air/round/shape.js";
 import { hashRows } from "../../../air/round/witness/hashing.js";
 import { type FlatTerm, flatten } from "../../../air/round/witness/term.js";
 import { rowCounts } from "../../../air/round/witness/traces.js";
@@ -48,10 +50,11 @@ test("a segment is the round that the difference generator makes for its run of 
 
 test("a round above the limit becomes a chain of satisfiable segments from its old root to its new one", () => {
   const round = roundOf(bindings("old", 60), bindings("new", 120));
-  const options = { foldable: true, largestClass: 8 };
+  const [shape] = classesOf(PROFILES.small);
+  const options = { classes: [shape] };
   const plan = planRound(round, options).segments;
   const segments = plan.map((segment) => segment.build());
-  expect(plan.map(({ shape }) => classOf(shape))).toEqual([8, 8, 8]);
+  expect(plan.map((segment) => segment.shape)).toEqual([shape, shape, shape]);
   expect([...segments.map(({ oldRoot }) => oldRoot), round.newRoot]).toEqual([
     round.oldRoot,
     ...segments.map(({ newRoot }) => newRoot),

@@ -1,7 +1,9 @@
 import { afterAll, expect, test } from "vitest";
+import { PROFILES } from "../../../air/profiles.js";
+import { classesOf } from "../../../air/round/classes.js";
 import { planRound } from "../../../air/round/plan.js";
 import { proveRound } from "../../../air/round/prover.js";
-import { classOf, LARGEST_SHAPE } from "../../../air/round/shape.js";
+import { LARGEST_SHAPE } from "../../../air/round/shape.js";
 import { verifyRound } from "../../../air/round/verifier.js";
 import { openBackend } from "../../../fri/backends/node.js";
 import { poseidon2 } from "../../../spec/1-hashing/suites.js";
@@ -19,11 +21,13 @@ test("a round too large for the largest shape is proved as a chain, without bein
   expect(segments[0].shape.slice(0, 5)).toEqual(LARGEST_SHAPE.slice(0, 5));
 });
 
-test("4,096 insertions into a million keys fit one segment of class 17", () => {
+test("4,096 insertions into a million keys fit one segment of a size class", () => {
   let tree = WorkingTree.empty(poseidon2);
   for (let part = 0; part < 10; part++) tree = tree.merge(bindings(`old ${part}`, 100_000)).tree;
-  const { segments } = planRound(tree.merge(bindings("new", 4096)).round, { foldable: true });
-  expect(segments.map(({ shape }) => classOf(shape))).toEqual([17]);
+  const { segments } = planRound(tree.merge(bindings("new", 4096)).round, {
+    classes: classesOf(PROFILES.default),
+  });
+  expect(segments.map(({ shape }) => shape)).toEqual([[18, 18, 0, 14, 16, 11, 11, 5]]);
 });
 
 test("a round proves and verifies under grind, whose 24 bits of work take seconds", async () => {

@@ -57,9 +57,14 @@ export function checkNextRound(
   return { ...verifyCertifiedState(genesis, round, before.trustBase), transactions: decision.transactions };
 }
 
-/** Returns if the entries, which start at round 1, are the whole history of a verified state. */
-export function checkIndex({ suite }: Genesis, entries: Iterable<IndexEntry>, expected: History): void {
-  let history = EMPTY_HISTORY;
+/** Returns if the entries, which follow `before`, complete the history of a verified state. */
+export function checkIndex(
+  { suite }: Genesis,
+  entries: Iterable<IndexEntry>,
+  expected: History,
+  before = EMPTY_HISTORY,
+): void {
+  let history = before;
   for (const entry of entries) {
     const isSound = [entry.schemeCommitment, entry.globalRoot].every(suite.isDigest);
     const next = isSound ? appendRound(suite, history, entry) : undefined;

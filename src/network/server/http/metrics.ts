@@ -6,6 +6,8 @@
 
 import { Counter, Gauge, Registry } from "prom-client";
 import { nameOf } from "../../../../spec/9-network/scheme.js";
+import type { Archive } from "../archive/archive.js";
+import { LAG_GAUGES, lagOf } from "./checkpoint-routes.js";
 import { defineRoute, type HttpReply, type Route, textReply } from "./route.js";
 import type { Condition } from "./status-routes.js";
 
@@ -14,7 +16,7 @@ interface Metrics {
   onAnswer(route: Route | undefined, status: number, seconds: number): void;
 }
 
-export function serviceMetrics(condition: Condition): Metrics {
+export function serviceMetrics(condition: Condition, archive?: Archive): Metrics {
   const registry = new Registry();
   const gauge = (name: string, help: string, ...labelNames: string[]): Gauge =>
     new Gauge({ name: `rsmt_${name}`, help, labelNames, registers: [registry] });
@@ -30,6 +32,9 @@ export function serviceMetrics(condition: Condition): Metrics {
   const seconds = counter("http_response_seconds_total", "Time spent on those responses.");
   const memory = gauge("resident_memory_bytes", "Resident memory, mapped pages of the stores included.");
   const able = gauge("healthy", "1 while /health answers 200.");
+  const lags = archive
+    ? Object.entries(LAG_GAUGES).map(([name, help]) => ({ name, shown: gauge(name, help) }))
+    : [];
 
   async function report({ signal }: { signal: AbortSignal }): Promise<HttpReply> {
     const now = await condition.status(signal);
@@ -38,6 +43,8 @@ export function serviceMetrics(condition: Condition): Metrics {
     epoch.set(now.epoch);
     shards.set(now.scheme.length);
     memory.set(process.memoryUsage.rss());
+    const lag: Record<string, number> = archive ? lagOf(archive) : {};
+    for (const { name, shown } of lags) shown.set(lag[name]);
     // A shard that has been split is no longer served.
     for (const perShard of [keys, queued, healthy]) perShard.reset();
     for (const shard of now.serving) {

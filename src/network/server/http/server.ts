@@ -13,6 +13,7 @@ import { fastestRecovery } from "../wallets/native.js";
 import { rpcRoute } from "../wallets/rpc.js";
 import { WalletService } from "../wallets/service.js";
 import { adminRoutes } from "./admin-routes.js";
+import { type CheckpointOptions, checkpointRoute } from "./checkpoint-routes.js";
 import { archiveRoutes, type BallotBox, ballotRoutes, coreRoutes } from "./core-routes.js";
 import { serviceMetrics } from "./metrics.js";
 import { withOpenApi } from "./openapi.js";
@@ -35,7 +36,7 @@ export interface CoreService {
   readonly routes?: readonly Route[];
 }
 
-export interface ListenOptions extends ServingOptions {
+export interface ListenOptions extends ServingOptions, Pick<CheckpointOptions, "prune"> {
   /** The bearer token of the routes that split a shard and change the epoch. Without it they do not exist. */
   adminToken?: string;
 }
@@ -74,7 +75,7 @@ export async function listen(
       return [...new Set([...parts.flatMap((part) => part?.trouble ?? []), ...(core?.troubles?.() ?? [])])];
     },
   };
-  const metrics = serviceMetrics(condition);
+  const metrics = serviceMetrics(condition, core?.archive);
   const isForWallets = genesis.walletNetwork !== undefined;
   const routes = [
     node && shardRoutes(node, log).filter(({ access }) => !isForWallets || access !== "submit"),
@@ -85,6 +86,7 @@ export async function listen(
     core?.ballots && ballotRoutes(core.ballots),
     core?.routes,
     core?.archive && archiveRoutes(core.archive),
+    core?.archive && checkpointRoute(core.archive, options),
     node && adminToken !== undefined ? adminRoutes(node, adminToken) : undefined,
   ].flatMap((some) => some ?? []);
   return serveRoutes(withOpenApi(routes), { ...options, onAnswer: metrics.onAnswer });

@@ -5,17 +5,17 @@
  * @module
  */
 import { hexToBytes } from "@noble/hashes/utils.js";
-import type { CheckpointStatement } from "../../recursion/history/checkpoint.js";
-import { verifyHistoryProof } from "../../recursion/history/verifier.js";
-import { commitmentsOf } from "../../spec/9-network/round.js";
-import { Rejection } from "../../spec/support/rejection.js";
-import { InputError } from "../base/input-error.js";
-import type { ArchiveSource } from "../network/protocol/archive-layout.js";
-import { type CertifiedState, verifyCertifiedState } from "../network/protocol/state.js";
-import type { Archive } from "../network/server/archive/archive.js";
-import { SourceReader } from "../network/server/archive/reader.js";
-import { BadRound, checkIndex, indexOf, inRound } from "../network/server/archive/replay.js";
-import { agree } from "../verifiers/fork.js";
+import type { CheckpointStatement } from "../../../../recursion/history/checkpoint.js";
+import { verifyHistoryProof } from "../../../../recursion/history/verifier.js";
+import { commitmentsOf } from "../../../../spec/9-network/round.js";
+import { Rejection } from "../../../../spec/support/rejection.js";
+import { InputError } from "../../../base/input-error.js";
+import { agree } from "../../../verifiers/fork.js";
+import type { ArchiveSource } from "../../protocol/archive-layout.js";
+import { type CertifiedState, verifyCertifiedState } from "../../protocol/state.js";
+import type { Archive } from "./archive.js";
+import { SourceReader } from "./reader.js";
+import { BadRound, checkIndex, indexOf, inRound } from "./replay.js";
 
 /** A checkpoint that verifies, with the sealed state that it ends in. */
 export interface Accepted {
