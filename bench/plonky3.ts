@@ -6,8 +6,7 @@
  * Both sides have 298 columns of degree 3, the FRI parameters and grinding of our profile, a sponge of width 16,
  * and the same number of threads. A proof's time runs from the permutations' inputs, so it includes the trace.
  * Each figure is the median of warm runs on different inputs, and Plonky3's is that of its fastest DFT.
- * Two differences remain: we open every column on two rows and Plonky3 on one, since this table needs no
- * more; and under BLAKE3 its challenges come from BLAKE3, ours from Poseidon2.
+ * One difference remains: under BLAKE3 its challenges and its grinding use BLAKE3, and ours Poseidon2.
  */
 import { execFileSync } from "node:child_process";
 import { availableParallelism, cpus } from "node:os";

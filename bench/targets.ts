@@ -16,7 +16,7 @@ const rsmt = (...args: string[]): Record<string, number> =>
   JSON.parse(execFileSync(process.execPath, [MAIN, ...args, "--json"], { encoding: "utf8" }));
 
 const BENCHES = [
-  ...["default", "small", "sha256", "blake3"].map((profile) => `--profile ${profile} --runs 9`),
+  ...["default", "small", "sha256", "blake3", "proven"].map((profile) => `--profile ${profile} --runs 9`),
   "--profile grind",
   ...["default", "blake3"].flatMap((profile) =>
     ["--threads 1", "--batch 1024", "--batch 8192", "--batch 16384 --runs 3", "--batch 40960 --runs 3"].map(

@@ -8,7 +8,7 @@ const GROUPS = [
   ["encoding", "truncated", "trailing-bytes", "file-kind", "version", "checksum", "limit", "suite"],
   // What the caller expected.
   ["expected-key", "expected-value", "expected-root", "expected-old-root", "expected-new-root"],
-  ["expected-suite", "expected-profile", "answer"],
+  ["expected-suite", "expected-profile", "expected-bits", "answer"],
   // A certificate, and one insertion.
   ["target-key", "empty-certificate", "terminal-key", "terminal-value", "absent-key", "new-value"],
   ["path-length", "path-depth", "path-order", "path-sibling", "path-descent", "path-root"],

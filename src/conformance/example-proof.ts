@@ -33,9 +33,18 @@ export const exampleProof = z.object({
   proof: hexBlob,
 });
 
-export type ExampleProof = z.output<typeof exampleProof>;
+const firstProfile = exampleProof.shape.profile;
 
-/** The engine reads no profile's name. */
+export const secondExampleProof = exampleProof.extend({
+  profile: firstProfile.extend({
+    version: z.literal(2),
+    grinding: firstProfile.shape.grinding.extend({ constraints: bits }),
+  }),
+});
+
+export type ExampleProof = z.output<typeof exampleProof | typeof secondExampleProof>;
+
+/** The engine reads no profile's name. A profile of version 1 does not say so. */
 export const asProfile = (profile: ExampleProof["profile"]): Profile => ({
   version: 1,
   ...profile,

@@ -16,7 +16,10 @@ import { EXAMPLE } from "./example-air.js";
 export interface Cheat {
   /** Does one bit less work than is due for this nonce, counted from 0. */
   readonly shirks?: number;
-  /** Adds 1 to this opened value, counted back from the last, which is −1. */
+  /**
+   * Adds 1 to this opened value, counted back from the last, which is −1. Version 2 opens no value that goes unread,
+   * so there the one before it makes up for that in the constraints.
+   */
   readonly misstates?: number;
 }
 
@@ -39,7 +42,13 @@ class Forger extends ProofWriter {
   override send(message: readonly Ext[]): void {
     const at = this.#hasOpened || message.length === 1 ? undefined : this.cheat.misstates;
     this.#hasOpened ||= message.length > 1;
-    super.send(at === undefined ? message : message.with(at, extension.add(message.at(at) as Ext, ONE)));
+    const sent = [...message];
+    if (at !== undefined) {
+      const i = message.length + at;
+      sent[i] = extension.add(sent[i], ONE);
+      if (this.config.version > 1) sent[i - 1] = extension.sub(sent[i - 1], [0, 1, 0, 0]);
+    }
+    super.send(sent);
   }
 }
 

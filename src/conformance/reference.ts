@@ -6,9 +6,9 @@
  */
 import { bytesToHex } from "@noble/hashes/utils.js";
 import type { Air } from "../../air/engine/table.js";
-import { RELEASED_PROFILES } from "../../air/profiles.js";
+import { PROFILES, type Profile, RELEASED_PROFILES } from "../../air/profiles.js";
 import { ROUND_AIR } from "../../air/round/air.js";
-import { LARGEST_SHAPE, SMALLEST_SHAPE } from "../../air/round/shape.js";
+import { LARGEST_SHAPE, largestAdmitted, SMALLEST_SHAPE } from "../../air/round/shape.js";
 import { roundKey } from "../../air/round/verifier.js";
 import { busNames } from "../../air/stark/constraints.js";
 import { describe } from "../../air/stark/statement.js";
@@ -48,13 +48,13 @@ export function referenceFiles(): Record<string, object> {
     "example-air.json": { version: VERSION, ...graphOf(EXAMPLE.air) },
     "round-air.json": {
       version: VERSION,
-      profiles: Object.values(RELEASED_PROFILES).map((profile) => {
-        const { name, id, hash, logBlowup, queries, grinding } = profile;
-        const key = bytesToHex(wordsToDigest(roundKey(profile).root));
-        return { name, id, hash, logBlowup, queries, grinding, key };
-      }),
+      profiles: Object.values(RELEASED_PROFILES).map(withKey),
       smallestShape: SMALLEST_SHAPE,
       largestShape: LARGEST_SHAPE,
+      version2: {
+        profiles: Object.values(PROFILES).map(withKey),
+        largestShape: largestAdmitted(PROFILES.default),
+      },
       ...graphOf(ROUND_AIR),
     },
     "circuit-air.json": circuitOf(
@@ -86,6 +86,19 @@ function circuitOf(
     programs: names.map((name, i) => ({ name, key: bytesToHex(wordsToDigest(keys[i])) })),
     programsDigest: bytesToHex(digest),
     ...graphOf(system.air),
+  };
+}
+
+function withKey(profile: Profile): object {
+  const { name, id, hash, logBlowup, queries, grinding } = profile;
+  return {
+    name,
+    id,
+    hash,
+    logBlowup,
+    queries,
+    grinding,
+    key: bytesToHex(wordsToDigest(roundKey(profile).root)),
   };
 }
 

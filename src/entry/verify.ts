@@ -12,6 +12,7 @@ export type { RejectionRule } from "../../spec/support/rules.js";
 export { InputError } from "../base/input-error.js";
 export { parseGenesis } from "../network/protocol/genesis.js";
 export { type Audit, audit } from "../verifiers/audit.js";
+export type { LeastBits } from "../verifiers/bits.js";
 export type { CertificateStatement } from "../verifiers/certificate.js";
 export { verifyCheckpoint } from "../verifiers/checkpoint.js";
 export { verify } from "../verifiers/file.js";

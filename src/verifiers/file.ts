@@ -7,6 +7,7 @@ import { isBytes } from "../../spec/primitives/bits.js";
 import { kindOf } from "../../spec/support/frame.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import { InputError } from "../base/input-error.js";
+import { LEAST_BITS } from "./bits.js";
 import {
   type CertificateExpectations,
   type CertificateStatement,
@@ -15,7 +16,7 @@ import {
 import { takeProofFile } from "./proof-file.js";
 import { type RoundExpectations, type RoundStatement, verifyRoundFile } from "./round.js";
 
-const ROUND_FACTS = ["suite", "profile", "oldRoot", "newRoot"];
+const ROUND_FACTS = ["suite", "profile", "oldRoot", "newRoot", ...LEAST_BITS];
 const CERTIFICATE_FACTS = ["suite", "root", "key", "value"];
 
 /**
@@ -70,6 +71,10 @@ function checkExpectations(expected: object): void {
   for (const [name, fact] of Object.entries(expected)) {
     if (!ROUND_FACTS.includes(name) && !CERTIFICATE_FACTS.includes(name)) {
       throw new InputError(`${name} is not something to expect of a file`);
+    }
+    if (LEAST_BITS.some((bits) => bits === name)) {
+      if (typeof fact !== "number" || !(fact >= 0)) throw new InputError(`${name} must be a number from 0`);
+      continue;
     }
     const isName = name === "suite" || name === "profile";
     if (fact !== null && (isName ? typeof fact !== "string" : !isBytes(fact))) {

@@ -29,6 +29,17 @@ describe("release 0.1", () => {
     expect(library.verify(read("round.transcript"), { oldRoot, newRoot: root }).kind).toBe("transcript");
   });
 
+  test("the round proof keeps its profile's name, and is refused to whoever asks for more bits than it has", () => {
+    expect(library.verify(read("round.proof"), { profile: "small", minBits: 96 }).profile).toBe("small");
+    const refusal = expect.objectContaining({ rule: "expected-bits" });
+    expect(() => library.verify(read("round.proof"), { minBits: 100 })).toThrow(refusal);
+    expect(() => library.verify(read("round.proof"), { minProvenBits: 50 })).toThrow(refusal);
+    expect(() => library.verify(read("round.proof"), { minBits: Number.NaN })).toThrow(library.InputError);
+    const verify = (...flags) => rsmt(["verify", "round.proof", "--json", ...flags], { cwd: folder }).json;
+    expect(verify("--profile", "small", "--min-bits", "96").valid).toBe(true);
+    expect(verify("--min-proven-bits", "100").rule).toBe("expected-bits");
+  });
+
   test("the certificates", () => {
     expect(library.verify(read("present.cert"), { root, ...first[0] }).relation).toBe("inclusion");
     expect(library.verify(read("absent.cert"), { root, key: filled(0x77) }).relation).toBe("non-inclusion");

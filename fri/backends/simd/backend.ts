@@ -14,7 +14,7 @@ import { modulesFor } from "./modules.js";
 import { Runner, type Workers } from "./tasks.js";
 
 /** Below this many nanoseconds of work, a worker would wake up too late to help. */
-const WORTH_SHARING = 300_000;
+export const WORTH_SHARING = 300_000;
 
 /** Whether this host has WebAssembly with SIMD and threads. */
 export function simdIsAvailable(): boolean {

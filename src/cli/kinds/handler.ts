@@ -5,10 +5,11 @@
  */
 import type { ProfileName } from "../../../air/profiles.js";
 import type { SoundSuite } from "../../../spec/1-hashing/suites.js";
+import type { LeastBits } from "../../verifiers/bits.js";
 import type { Report } from "../report.js";
 
 /** What the user expects of a file, by the name of its flag. A root of `null` is the absent root. */
-export interface Expectations {
+export interface Expectations extends LeastBits {
   old?: Uint8Array | null;
   new?: Uint8Array | null;
   root?: Uint8Array | null;

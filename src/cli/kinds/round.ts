@@ -10,13 +10,13 @@ import { proofLayout } from "../../../air/stark/shape.js";
 import { equalRoots, type Root } from "../../../spec/1-hashing/suite.js";
 import { kindOf } from "../../../spec/support/frame.js";
 import { decodeTranscript, opcodeBytes } from "../../formats/transcript.js";
-import { verifyRoundFile } from "../../verifiers/round.js";
+import { TRANSCRIPT_BITS, verifyRoundFile } from "../../verifiers/round.js";
 import { count, hex, table } from "../text.js";
 import type { Expectations, KindHandler, KindReport } from "./handler.js";
 import { profileRow, securityReport, sizesOf } from "./parts.js";
 
 export const roundHandler: KindHandler = {
-  checks: ["old", "new", "suite", "profile"],
+  checks: ["old", "new", "suite", "profile", "minBits", "minProvenBits"],
   verify,
   inspect: (bytes) => (kindOf(bytes) === "transcript" ? inspectTranscript(bytes) : inspectStark(bytes)),
 };
@@ -112,8 +112,6 @@ function inspectTranscript(bytes: Uint8Array): KindReport {
     ["batch", batch.reduce((sum, { key, value }) => sum + key.length + 4 + value.length, 0)],
     ["opcodes", transcript.reduce((sum, opcode) => sum + opcodeBytes(opcode), 0)],
   ]);
-  // Half the bits of SHA-256: the verifier is deterministic, so only a collision deceives it.
-  const securityBits = { conjectured: 128, proven: 128 };
   return {
     json: {
       suite: "sha256",
@@ -122,7 +120,7 @@ function inspectTranscript(bytes: Uint8Array): KindReport {
       inserted: batch.length,
       opcodes,
       sizes: sizes.json,
-      securityBits,
+      securityBits: TRANSCRIPT_BITS,
     },
     text: [
       `A round's direct transcript. It claims that the tree grew by ${count(batch.length, "key")}.`,

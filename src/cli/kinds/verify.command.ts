@@ -1,4 +1,4 @@
-import { type Command, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { PROFILES } from "../../../air/profiles.js";
 import { Rejection } from "../../../spec/support/rejection.js";
 import {
@@ -16,7 +16,10 @@ import type { Expectations } from "./handler.js";
 import { openFile } from "./open.js";
 
 interface Options
-  extends Pick<Expectations, "suite" | "profile" | "genesis" | "trustBase" | "minRound" | "knowledge"> {
+  extends Pick<
+    Expectations,
+    "suite" | "profile" | "genesis" | "trustBase" | "minRound" | "knowledge" | "minBits" | "minProvenBits"
+  > {
   old?: RootArgument;
   new?: RootArgument;
   root?: RootArgument;
@@ -24,6 +27,11 @@ interface Options
   transaction?: RootArgument;
   key?: string;
   hashKeys?: boolean;
+}
+
+function bitsArgument(text: string): number {
+  if (/^\d+(\.\d+)?$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("Expected a number of bits, such as 104.");
 }
 
 export function registerVerify(program: Command): void {
@@ -45,6 +53,8 @@ export function registerVerify(program: Command): void {
     .addOption(
       new Option("--profile <name>", "the profile that a STARK must use").choices(Object.keys(PROFILES)),
     )
+    .option("--min-bits <n>", "the least conjectured security that a proof must have", bitsArgument)
+    .option("--min-proven-bits <n>", "the same, with no conjecture on codes", bitsArgument)
     .option("--genesis <file>", "the genesis of the network that a file must belong to")
     .option(
       "--trust-base <file>",
@@ -85,7 +95,7 @@ async function verify(path: string, { hashKeys, ...options }: Options): Promise<
   );
   if (unchecked !== undefined) {
     const spelt = (flag: string): string =>
-      `--${flag.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)}`;
+      `--${flag.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
     const flags = handler.checks.map(spelt).join(", ");
     throw new Rejection(
       "file-kind",

@@ -20,20 +20,28 @@ import { rejectionOf } from "../../../spec/support/checks.js";
 import { EXAMPLE, exampleWitness } from "../example-air.js";
 import {
   asProfile,
+  exampleProof,
   type ExampleProof as Input,
-  exampleProof as input,
+  secondExampleProof,
   verifyExample,
   verifyTampered,
 } from "../example-proof.js";
 import { type Cheat, proveExample } from "../forger.js";
-import { ANY_RULE, type Context, type DraftCase, defineGroup } from "../group.js";
+import { ANY_RULE, type Context, type DraftCase, defineGroup, type Group } from "../group.js";
 import { arrayOf, ext, nothing } from "../shapes.js";
 
 /** Folds by 8 with no matrix joining, then by 4, then by 2. */
 const TALL = [11, 6, 5];
 const LOW = [6, 5, 5];
 
+/** Each version of the protocol has groups of its own, so that a verifier of one need not know the other. */
+export const inVersion = (version: number, name: string): string =>
+  version === 1 ? name : `${name}-${version}`;
+
+const inputOf = (version: number): z.ZodType<Input> => (version === 1 ? exampleProof : secondExampleProof);
+
 interface Variation extends Cheat {
+  readonly version?: number;
   readonly hash?: HashName;
   readonly logBlowup?: number;
   readonly shape?: readonly number[];
@@ -43,7 +51,9 @@ interface Variation extends Cheat {
 async function proved({ random, attach }: Context, name: string, variation: Variation = {}): Promise<Input> {
   const { hash = "poseidon2", logBlowup = 1, shape = LOW, spoil } = variation;
   const grinding = { lookup: 3, outOfDomain: 2, batching: 4, folding: 1, queries: 5 };
-  const profile = { id: 0, hash, logBlowup, queries: shape === TALL ? 5 : 2, grinding };
+  const first = { id: 0, hash, logBlowup, queries: shape === TALL ? 5 : 2, grinding };
+  const profile: Input["profile"] =
+    variation.version === 1 ? first : { version: 2, ...first, grinding: { ...grinding, constraints: 6 } };
   const [witness, context] = [exampleWitness(shape, random.below(P)), random.elements(3)];
   spoil?.(witness);
   const proof = bytesOfWords(await proveExample(asProfile(profile), witness, context, variation));
@@ -52,29 +62,30 @@ async function proved({ random, attach }: Context, name: string, variation: Vari
   return { profile, key, shape, publicValues: witness.publicValues, context, proof };
 }
 
-export const starkChallenges = defineGroup({
-  name: "stark-challenges",
-  statement: "Section 7.5",
-  description:
-    "Give every sample that the verifier draws for this proof of reference/example-air.json, in order.",
-  input,
-  output: z.object({ samples: arrayOf(ext) }),
-  cases: async (context) => [
-    {
-      id: "poseidon2",
-      reason: "If the first sample differs, look at the statement, the main root and the first nonce.",
-      input: await proved(context, "stark-challenges"),
+export const starkChallenges = (version: number): Group =>
+  defineGroup({
+    name: inVersion(version, "stark-challenges"),
+    statement: "Section 7.5",
+    description:
+      "Give every sample that the verifier draws for this proof of reference/example-air.json, in order.",
+    input: inputOf(version),
+    output: z.object({ samples: arrayOf(ext) }),
+    cases: async (context) => [
+      {
+        id: "poseidon2",
+        reason: "If the first sample differs, look at the statement, the main root and the first nonce.",
+        input: await proved(context, inVersion(version, "stark-challenges"), { version }),
+      },
+    ],
+    answer(one) {
+      const samples: Ext[] = [];
+      verifyTampered(one, ({ challenger }) => {
+        const draw = challenger.sample.bind(challenger);
+        challenger.sample = () => samples[samples.push(draw()) - 1];
+      });
+      return { samples };
     },
-  ],
-  answer(one) {
-    const samples: Ext[] = [];
-    verifyTampered(one, ({ challenger }) => {
-      const draw = challenger.sample.bind(challenger);
-      challenger.sample = () => samples[samples.push(draw()) - 1];
-    });
-    return { samples };
-  },
-});
+  });
 
 /** Changes one cell of a witness. */
 const spoiling = (table: number, column: number, row: number): Variation => ({
@@ -84,10 +95,19 @@ const spoiling = (table: number, column: number, row: number): Variation => ({
   },
 });
 
-const NONCES = ["lookup", "out-of-domain", "batching", "folding", "queries"];
+const NONCES = ["lookup", "constraints", "out-of-domain", "batching", "folding", "queries"];
 
-/** The last opened values are those of the quotient: 4 columns at 2 points, for each of 2 chunks of 3 tables. */
-const WHOLE_PROOFS: [id: string, reason: string, variation: Variation, rule?: string][] = [
+type WholeProof = [id: string, reason: string, variation: Variation, rule?: string];
+
+const LONG: WholeProof = [
+  "idle-long-lookup",
+  "Past 2^18 fractions the lookup nonce owes one more bit of work, and this one lacks it.",
+  { shape: [18, 5, 5], shirks: 0 },
+  "proof-of-work",
+];
+
+/** The last opened values are the quotient's: 4 columns for each of 2 chunks of 3 tables, in version 1 at 2 points. */
+const wholeProofs = (version: number): WholeProof[] => [
   ["low", "Two heights and one fold. The lowest matrices lie at the cap.", {}],
   ["sha256", "A digest's words need not be below p, and are absorbed as halves.", { hash: "sha256" }],
   ["blake3", "As under SHA-256.", { hash: "blake3" }],
@@ -98,40 +118,60 @@ const WHOLE_PROOFS: [id: string, reason: string, variation: Variation, rule?: st
     spoiling(1, 1, 7),
     "bus-balance",
   ],
-  ["false-tall-opening", "A value that no rule reads is misstated.", { misstates: -44 }, "fri-folding"],
+  version === 1
+    ? ["false-tall-opening", "A value that no rule reads is misstated.", { misstates: -44 }, "fri-folding"]
+    : [
+        "false-tall-opening",
+        "Two values are misstated, so that the constraints hold.",
+        { misstates: -21 },
+        "fri-folding",
+      ],
   ["false-low-opening", "The same, in a matrix that joins at the last fold.", { misstates: -1 }, "fri-final"],
-  ...NONCES.map((step, shirks): [string, string, Variation, string] => [
-    `idle-${step}`,
-    `The ${step} nonce is one bit of work short.`,
-    { shirks },
-    "proof-of-work",
-  ]),
+  ...NONCES.filter((step) => version > 1 || step !== "constraints").map(
+    (step, shirks): WholeProof => [
+      `idle-${step}`,
+      `The ${step} nonce is one bit of work short.`,
+      { shirks },
+      "proof-of-work",
+    ],
+  ),
+  ...(version === 1 ? [] : [LONG]),
 ];
 
-export const stark = defineGroup({
-  name: "stark",
-  statement: "Section 7.5",
-  description:
-    "Verify a STARK of reference/example-air.json. The profile and the key are the verifier's own.",
-  input,
-  output: nothing,
-  async cases(context) {
-    // At blowup 4 every opening has siblings, whose damage nothing but the path's check can notice.
-    const tall = await proved(context, "stark.tall", { shape: TALL, logBlowup: 2 });
-    const drafts: DraftCase<Input>[] = [
-      { id: "tall", reason: "Blowup 4, three heights, and folds by 8, 4 and 2.", input: tall },
-    ];
-    for (const [id, reason, variation, rule] of WHOLE_PROOFS) {
-      const told = rule === undefined ? reason : `Only this check fails. ${reason}`;
-      drafts.push({ id, reason: told, rule, input: await proved(context, `stark.${id}`, variation) });
-    }
-    return [...drafts, ...damagedOpenings(tall), ...otherDamage(tall)];
-  },
-  answer(one) {
-    verifyExample(one);
-    return {};
-  },
-});
+export const stark = (version: number): Group =>
+  defineGroup({
+    name: inVersion(version, "stark"),
+    statement: "Section 7.5",
+    description:
+      "Verify a STARK of reference/example-air.json. The profile and the key are the verifier's own.",
+    input: inputOf(version),
+    output: nothing,
+    async cases(context) {
+      // At blowup 4 every opening has siblings, whose damage nothing but the path's check can notice.
+      const tall = await proved(context, `${inVersion(version, "stark")}.tall`, {
+        version,
+        shape: TALL,
+        logBlowup: 2,
+      });
+      const drafts: DraftCase<Input>[] = [
+        { id: "tall", reason: "Blowup 4, three heights, and folds by 8, 4 and 2.", input: tall },
+      ];
+      for (const [id, reason, variation, rule] of wholeProofs(version)) {
+        const told = rule === undefined ? reason : `Only this check fails. ${reason}`;
+        drafts.push({
+          id,
+          reason: told,
+          rule,
+          input: await proved(context, `${inVersion(version, "stark")}.${id}`, { version, ...variation }),
+        });
+      }
+      return [...drafts, ...damagedOpenings(tall), ...otherDamage(tall)];
+    },
+    answer(one) {
+      verifyExample(one);
+      return {};
+    },
+  });
 
 function withWord(honest: Input, at: number, by: (word: number) => number): Input {
   const proof = wordsOfBytes(honest.proof);
