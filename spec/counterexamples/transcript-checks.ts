@@ -27,10 +27,10 @@ interface RoundCounterexample extends Specimen {
   readonly round: Round;
 }
 
-const L: Opcode = { op: "L" };
-const N = (depth: number): Opcode => ({ op: "N", depth });
+export const L: Opcode = { op: "L" };
+export const N = (depth: number): Opcode => ({ op: "N", depth });
 const S = (digest: Digest): Opcode => ({ op: "S", digest });
-const OL = (binding: Binding): Opcode => ({ op: "OL", ...binding });
+export const OL = (binding: Binding): Opcode => ({ op: "OL", ...binding });
 
 export function roundCounterexamples(suite: Suite): RoundCounterexample[] {
   const hash = ({ key, value }: Binding): Digest => suite.leafHash(key, value);

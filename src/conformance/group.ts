@@ -63,3 +63,13 @@ export interface Group<Input = unknown, Output = unknown> {
 export function defineGroup<Input, Output>(group: Group<Input, Output>): Group<Input, Output> {
   return group;
 }
+
+export function caseOf<Input>(id: string, reason: string, input: Input, rule?: string): DraftCase<Input> {
+  return { id, reason, rule, input };
+}
+
+/** Makes invalid cases, each of them the honest input with some fields changed. */
+export function variantsOf<Input>(honest: Input) {
+  return (id: string, rule: string, reason: string, change: Partial<Input>): DraftCase<Input> =>
+    caseOf(id, reason, { ...honest, ...change }, rule);
+}

@@ -29,7 +29,7 @@ export type Reply = z.output<typeof reply> & { rule?: string };
 export async function ourReply(group: Group, { id, suite, input }: Question): Promise<Reply> {
   const decoded = decode(group.input, input, `${id} is not a question of its group`);
   try {
-    const output = z.encode(group.output, await group.answer(decoded, SUITES[suite ?? "poseidon2"]));
+    const output = z.encode(group.output, (await group.answer(decoded, SUITES[suite ?? "poseidon2"])) ?? {});
     return { id, result: "valid", output: output as Record<string, unknown> };
   } catch (error) {
     if (!(error instanceof Rejection)) throw error;

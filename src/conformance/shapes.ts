@@ -85,5 +85,5 @@ export const certificate = named(
   z.object({ steps, terminal: binding }).nullable(),
 );
 
-/** The output of a group whose only question is whether the input is valid. */
-export const nothing = z.object({});
+/** The output of a group whose only question is whether the input is valid. Its `answer` need return nothing. */
+export const nothing: z.ZodType<unknown> = z.object({});

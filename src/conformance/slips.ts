@@ -12,6 +12,7 @@ import type { Requirement } from "../../spec/support/checks.js";
 import type { DraftCase } from "./group.js";
 
 export const ZERO_DIGEST = new Uint8Array(32);
+export const ZERO_LEAF = { key: ZERO_DIGEST, value: ZERO_DIGEST };
 export const ONES = new Uint8Array(32).fill(0xff);
 
 /** Either side of a byte's edge, a limb's, a 64-bit word's and a signed byte's, and both ends of a key. */

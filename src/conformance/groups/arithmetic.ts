@@ -9,7 +9,7 @@ import { type Ext, equal, extension, ONE, ZERO } from "../../../spec/primitives/
 import * as F from "../../../spec/primitives/field.js";
 import { limbs as limbsOf } from "../../../spec/primitives/limbs.js";
 import { permute, WIDTH } from "../../../spec/primitives/poseidon2.js";
-import { defineGroup } from "../group.js";
+import { caseOf, defineGroup } from "../group.js";
 import { bytes, ext, integer, wordsShape } from "../shapes.js";
 import { ONES, ZERO_DIGEST } from "../slips.js";
 
@@ -54,11 +54,13 @@ export const subgroupGroup = defineGroup({
   input: z.object({ logOrder: integer }),
   output: z.object({ generator: integer }),
   cases: () =>
-    [0, 1, 2, 3, 5, 8, 16, 26, 27].map((logOrder) => ({
-      id: `order-${logOrder}`,
-      reason: "Of the subgroup's generators, the protocol uses 31^((p − 1) / 2^logOrder).",
-      input: { logOrder },
-    })),
+    [0, 1, 2, 3, 5, 8, 16, 26, 27].map((logOrder) =>
+      caseOf(
+        `order-${logOrder}`,
+        "Of the subgroup's generators, the protocol uses 31^((p − 1) / 2^logOrder).",
+        { logOrder },
+      ),
+    ),
   answer: ({ logOrder }) => ({ generator: F.rootOfUnity(logOrder) }),
 });
 
@@ -95,19 +97,19 @@ export const permutation = defineGroup({
   input: z.object({ state: z.array(integer).length(WIDTH) }),
   output: z.object({ state: wordsShape }),
   cases({ random }) {
-    const state = (at: (i: number) => number): number[] => Array.from({ length: WIDTH }, (_, i) => at(i));
-    const states: [string, string, number[]][] = [
-      [
+    const state = (id: string, reason: string, at: (i: number) => number) =>
+      caseOf(id, reason, { state: Array.from({ length: WIDTH }, (_, i) => at(i)) });
+    return [
+      state(
         "zeros",
         "The first linear layer has no effect here; if only this case passes, look there.",
-        state(() => 0),
-      ],
-      ["counting", "Elements are canonical, not in Montgomery form.", state((i) => i)],
-      ["last-only", "The last element reaches the whole state.", state((i) => Number(i === WIDTH - 1))],
-      ["largest", "Sums in the linear layers overflow unless reduced.", state(() => TOP)],
+        () => 0,
+      ),
+      state("counting", "Elements are canonical, not in Montgomery form.", (i) => i),
+      state("last-only", "The last element reaches the whole state.", (i) => Number(i === WIDTH - 1)),
+      state("largest", "Sums in the linear layers overflow unless reduced.", () => TOP),
+      ...[0, 1, 2, 3, 4, 5].map((i) => state(`random-${i}`, "A random state.", () => random.below(F.P))),
     ];
-    for (let i = 0; i < 6; i++) states.push([`random-${i}`, "A random state.", random.elements(WIDTH)]);
-    return states.map(([id, reason, state]) => ({ id, reason, input: { state } }));
   },
   answer: ({ state }) => ({ state: permute(state) }),
 });
@@ -119,18 +121,14 @@ export const limbsGroup = defineGroup({
   input: z.object({ bytes }),
   output: z.object({ limbs: wordsShape }),
   cases: ({ random }) => [
-    { id: "zeros", reason: "There are nine limbs.", input: { bytes: ZERO_DIGEST } },
-    { id: "ones", reason: "The short limb is the last, and is not shifted up.", input: { bytes: ONES } },
-    ...[0, 7, 29, 30, 59, 60, 239, 240, 255].map((bit) => ({
-      id: `bit-${bit}`,
-      reason: `Only bit ${bit} is set, counted from the top of the first byte.`,
-      input: { bytes: withBit(ZERO_DIGEST, bit, 1) },
-    })),
-    ...[0, 1, 2].map((i) => ({
-      id: `random-${i}`,
-      reason: "Random bytes.",
-      input: { bytes: random.bytes() },
-    })),
+    caseOf("zeros", "There are nine limbs.", { bytes: ZERO_DIGEST }),
+    caseOf("ones", "The short limb is the last, and is not shifted up.", { bytes: ONES }),
+    ...[0, 7, 29, 30, 59, 60, 239, 240, 255].map((bit) =>
+      caseOf(`bit-${bit}`, `Only bit ${bit} is set, counted from the top of the first byte.`, {
+        bytes: withBit(ZERO_DIGEST, bit, 1),
+      }),
+    ),
+    ...[0, 1, 2].map((i) => caseOf(`random-${i}`, "Random bytes.", { bytes: random.bytes() })),
   ],
   answer: (input) => ({ limbs: limbsOf(input.bytes) }),
 });

@@ -14,10 +14,10 @@ import { certificateCounterexamples } from "../../../spec/counterexamples/certif
 import { isOverField } from "../../../spec/counterexamples/waivers.js";
 import { prefix } from "../../../spec/primitives/bits.js";
 import { Rejection } from "../../../spec/support/rejection.js";
-import { type Context, type DraftCase, defineGroup } from "../group.js";
+import { type Context, caseOf, type DraftCase, defineGroup, variantsOf } from "../group.js";
 import type { Random } from "../random.js";
 import { arrayOf, binding, bytes, certificate, hexRoot } from "../shapes.js";
-import { checkCase, EDGE_DEPTHS, flipped, ONES, unreduced, ZERO_DIGEST } from "../slips.js";
+import { checkCase, EDGE_DEPTHS, flipped, ONES, unreduced, ZERO_DIGEST, ZERO_LEAF } from "../slips.js";
 
 export interface Lookup {
   readonly bindings: readonly Binding[];
@@ -30,16 +30,8 @@ interface Claim {
   readonly certificate: Certificate;
 }
 
-const lookup = (
-  id: string,
-  reason: string,
-  bindings: Binding[],
-  key = bindings[0].key,
-): DraftCase<Lookup> => ({
-  id,
-  reason,
-  input: { bindings, key },
-});
+const lookup = (id: string, reason: string, bindings: Binding[], key = bindings[0].key): DraftCase<Lookup> =>
+  caseOf(id, reason, { bindings, key });
 
 export function presentKeys(random: Random): DraftCase<Lookup>[] {
   return [
@@ -53,10 +45,7 @@ export function presentKeys(random: Random): DraftCase<Lookup>[] {
     ),
     lookup("region-masked", "A region is the key with zeros from the depth on.", random.comb([3, 13], ONES)),
     lookup("edges", "Junctions at the edges of bytes, limbs and words.", random.comb(EDGE_DEPTHS)),
-    lookup("zero-value", "A value of zeros is present.", [
-      { key: ZERO_DIGEST, value: ZERO_DIGEST },
-      random.binding(),
-    ]),
+    lookup("zero-value", "A value of zeros is present.", [ZERO_LEAF, random.binding()]),
     lookup("random", "Siblings that are junctions themselves.", random.bindings(16)),
   ];
 }
@@ -127,12 +116,7 @@ function slips({ random, suite }: Pick<Context, "random" | "suite">): DraftCase<
   const bindings = random.comb([0, 13, 255], ONES);
   const honest = claimOfCase(suite, { bindings, key: ONES });
   const { steps, terminal } = honest.certificate as PathCertificate;
-  const bad = (id: string, rule: string, reason: string, change: Partial<Claim>): DraftCase<Claim> => ({
-    id,
-    rule,
-    reason,
-    input: { ...honest, ...change },
-  });
+  const bad = variantsOf(honest);
   /** The root that comes of another idea of a region. The key is all ones, so the path keeps to the right. */
   const rootWith = (region: (depth: number) => Uint8Array): Root =>
     steps.reduce(
@@ -201,11 +185,8 @@ export const update = defineGroup({
       key,
     }));
     const bad = (id: string, rule: string, reason: string, input: ReturnType<typeof insertion>) => ({
-      id,
-      rule,
+      ...caseOf(id, reason, input, rule),
       statement: "Definition 8",
-      reason,
-      input,
     });
     return [
       ...absentKeys(random).map((draft) => ({ ...draft, input: insertion(draft.input) })),

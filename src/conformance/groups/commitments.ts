@@ -17,7 +17,8 @@ import { type Ext, embed, ZERO } from "../../../spec/primitives/extension.js";
 import { P } from "../../../spec/primitives/field.js";
 import { DIGEST_WORDS, rawWords, wordsToDigest } from "../../../spec/primitives/sponge.js";
 import { bytesOfWords, wordsOfBytes } from "../../../spec/support/bytes.js";
-import { type DraftCase, defineGroup } from "../group.js";
+import { caseOf, defineGroup, variantsOf } from "../group.js";
+import type { Random } from "../random.js";
 import { arrayOf, bytes, ext, hashName, hexBlob, integer, wordsShape } from "../shapes.js";
 
 const statement = "Section 7.5";
@@ -33,11 +34,8 @@ export const challenger = defineGroup({
   output: z.object({ samples: arrayOf(ext) }),
   cases({ random }) {
     const [a, b, c, d] = [0, 1, 2, 3].map(() => random.ext());
-    const run = (id: string, reason: string, ...steps: [Ext[], number][]) => ({
-      id,
-      reason,
-      input: { steps: steps.map(([message, samples]) => ({ message, samples })) },
-    });
+    const run = (id: string, reason: string, ...steps: [Ext[], number][]) =>
+      caseOf(id, reason, { steps: steps.map(([message, samples]) => ({ message, samples })) });
     return [
       run("one-element", "Half of the rate is padding.", [[a], 1]),
       run("explicit-zero", "A message differs from its extension by zeros.", [[a, ZERO], 1]),
@@ -100,27 +98,20 @@ function commit(hash: HashName, matrices: readonly Matrix[]): MerkleTree {
   return tree;
 }
 
-const SHAPES: [id: string, reason: string, dimensions: [logRows: number, width: number][]][] = [
-  ["cap-only", "With 64 rows the leaves are the cap.", [[6, 3]]],
-  [
-    "side-by-side",
-    "Matrices of one height share their rows.",
-    [
-      [7, 3],
-      [7, 6],
-    ],
-  ],
-  [
-    "mixed",
-    "Lower matrices join on the way up, the lowest at the cap.",
-    [
-      [6, 2],
-      [9, 3],
-      [7, 9],
-      [9, 1],
-    ],
-  ],
+const SHAPES = [
+  { id: "cap-only", reason: "With 64 rows the leaves are the cap.", heights: [6], widths: [3] },
+  { id: "side-by-side", reason: "Matrices of one height share their rows.", heights: [7, 7], widths: [3, 6] },
+  {
+    id: "mixed",
+    reason: "Lower matrices join on the way up, the lowest at the cap.",
+    heights: [6, 9, 7, 9],
+    widths: [2, 3, 9, 1],
+  },
 ];
+
+function matricesOf({ heights, widths }: (typeof SHAPES)[number], random: Random): Matrix[] {
+  return heights.map((logRows, i) => ({ logRows, width: widths[i], first: random.below(P) }));
+}
 
 export const merkleRoot = defineGroup({
   name: "merkle-root",
@@ -130,14 +121,9 @@ export const merkleRoot = defineGroup({
   output: z.object({ root: bytes }),
   cases: ({ random }) =>
     hashName.options.flatMap((hash) =>
-      SHAPES.map(([id, reason, shape]) => ({
-        id: `${hash}-${id}`,
-        reason,
-        input: {
-          hash,
-          matrices: shape.map(([logRows, width]) => ({ logRows, width, first: random.below(P) })),
-        },
-      })),
+      SHAPES.map((shape) =>
+        caseOf(`${hash}-${shape.id}`, shape.reason, { hash, matrices: matricesOf(shape, random) }),
+      ),
     ),
   answer: ({ hash, matrices }) => ({ root: wordsToDigest(commit(hash, matrices).root()) }),
 });
@@ -158,7 +144,7 @@ export const merkleOpening = defineGroup({
   output: z.object({ rows: arrayOf(arrayOf(wordsShape)) }),
   cases: ({ random, attach }) =>
     hashName.options.flatMap((hash) => {
-      const matrices = SHAPES[2][2].map(([logRows, width]) => ({ logRows, width, first: random.below(P) }));
+      const matrices = matricesOf(SHAPES[2], random);
       const [tree, indices] = [commit(hash, matrices), [421, 0, 421, 511]];
       const opened = tree.open(indices);
       const honest = {
@@ -172,34 +158,25 @@ export const merkleOpening = defineGroup({
       const changed = (at: number, by: (word: number) => number = (word) => word >>> 1) => ({
         opening: bytesOfWords(opened.with(at, by(opened.at(at) as number))),
       });
-      type Input = z.output<typeof openingInput>;
-      const draft = (
-        id: string,
-        reason: string,
-        rule?: string,
-        change?: Partial<Input>,
-      ): DraftCase<Input> => ({
-        id: `${hash}-${id}`,
-        reason,
-        rule,
-        input: { ...honest, ...change },
-      });
-      const valid = draft("valid", "Three heights. An index that comes twice is opened twice.");
-      if (hash !== "poseidon2")
-        return [valid, draft("sibling", "A sibling differs.", "merkle-path", changed(-1))];
+      const bad = variantsOf<z.output<typeof openingInput>>(honest);
       const unreduced = (word: number): number => word + P;
-      return [
-        valid,
-        draft("tallest-row", "A cell of the tallest row differs.", "merkle-path", changed(CAP_WORDS)),
-        draft("lowest-row", "A cell of the row at the cap differs.", "merkle-path", changed(CAP_WORDS + 14)),
-        draft("sibling", "The last query's last sibling differs.", "merkle-path", changed(-1)),
-        draft("cap", "A node of the cap that no query meets differs.", "merkle-root", changed(DIGEST_WORDS)),
-        draft("other-index", "The path is of another leaf below the same cap node.", "merkle-path", {
+      const faults = [
+        bad("tallest-row", "merkle-path", "A cell of the tallest row differs.", changed(CAP_WORDS)),
+        bad("lowest-row", "merkle-path", "A cell of the row at the cap differs.", changed(CAP_WORDS + 14)),
+        bad("sibling", "merkle-path", "The last query's last sibling differs.", changed(-1)),
+        bad("cap", "merkle-root", "A node of the cap that no query meets differs.", changed(DIGEST_WORDS)),
+        bad("other-index", "merkle-path", "The path is of another leaf below the same cap node.", {
           indices: indices.with(1, 256),
         }),
-        draft("unreduced-cell", "A cell has p added.", "canonical-word", changed(CAP_WORDS, unreduced)),
-        draft("unreduced-sibling", "A sibling's word has p added.", "canonical-word", changed(-1, unreduced)),
+        bad("unreduced-cell", "canonical-word", "A cell has p added.", changed(CAP_WORDS, unreduced)),
+        bad("unreduced-sibling", "canonical-word", "A sibling's word has p added.", changed(-1, unreduced)),
       ];
+      const valid = caseOf("valid", "Three heights. An index that comes twice is opened twice.", honest);
+      const few = [bad("sibling", "merkle-path", "A sibling differs.", changed(-1))];
+      return [valid, ...(hash === "poseidon2" ? faults : few)].map((draft) => ({
+        ...draft,
+        id: `${hash}-${draft.id}`,
+      }));
     }),
   answer({ hash, root, matrices, indices, opening }) {
     const source = new Words(configOf(hash), wordsOfBytes(opening));

@@ -9,27 +9,24 @@ import { concatBytes } from "@noble/hashes/utils.js";
 import { z } from "zod";
 import { SUITES, sha256 } from "../../../spec/1-hashing/suites.js";
 import { treeOf } from "../../../spec/4-trees/tree.js";
-import { verifyCertificate } from "../../../spec/5-certificates/verifier.js";
 import { generateRound } from "../../../spec/7-rounds/generator.js";
-import { decodeCertificate, encodeCertificate } from "../../formats/certificate.js";
+import { encodeCertificate } from "../../formats/certificate.js";
 import { encodeTranscript, verifyTranscriptFile } from "../../formats/transcript.js";
-import { type DraftCase, defineGroup } from "../group.js";
+import { verifyCertificateFile } from "../../verifiers/certificate.js";
+import { caseOf, type DraftCase, defineGroup } from "../group.js";
 import { bytes, hexRoot } from "../shapes.js";
 import { flipped, ZERO_DIGEST } from "../slips.js";
 import { claimOfCase, type Lookup } from "./certificates.js";
 
+type FileCase = DraftCase<{ file: Uint8Array }>;
+
 /** A case of a group that is asked about one file. */
-export function fileCase(
-  id: string,
-  reason: string,
-  file: Uint8Array,
-  rule?: string,
-): DraftCase<{ file: Uint8Array }> {
-  return { id, reason, rule, input: { file } };
+export function fileCase(id: string, reason: string, file: Uint8Array, rule?: string): FileCase {
+  return caseOf(id, reason, { file }, rule);
 }
 
 /** What every reader of the six-byte header must refuse. */
-export function headerCases(file: Uint8Array): DraftCase<{ file: Uint8Array }>[] {
+export function headerCases(file: Uint8Array): FileCase[] {
   return [
     fileCase("no-bytes", "The file is empty.", new Uint8Array(), "truncated"),
     fileCase("other-magic", "The file does not start with RSMT.", file.with(0, 0x72), "file-kind"),
@@ -52,22 +49,14 @@ export const certificateFile = defineGroup({
   cases({ random }) {
     const fileOf = (suite: "sha256" | "poseidon2", lookup: Lookup): Uint8Array =>
       encodeCertificate({ suite, ...claimOfCase(SUITES[suite], lookup) });
-    const resealed = (file: Uint8Array, change: (unsealed: Uint8Array) => Uint8Array): Uint8Array => {
-      const unsealed = change(file.slice(0, -4));
-      return concatBytes(unsealed, sha256Of(unsealed.subarray(6)).subarray(0, 4));
-    };
     const bindings = random.comb([0, 77, 255]);
     const { key } = bindings[0];
     const good = fileOf("sha256", { bindings, key });
     const empty = fileOf("sha256", { bindings: [], key });
-    const bad = (
-      id: string,
-      reason: string,
-      rule: string,
-      change: (file: Uint8Array) => Uint8Array,
-      file = good,
-    ) => fileCase(id, reason, resealed(file, change), rule);
-    const longer = (file: Uint8Array): Uint8Array => concatBytes(file, Uint8Array.of(0));
+    const body = good.slice(0, -4);
+    const bad = (id: string, reason: string, rule: string, unsealed: Uint8Array) =>
+      fileCase(id, reason, concatBytes(unsealed, sha256Of(unsealed.subarray(6)).subarray(0, 4)), rule);
+    const longer = (file: Uint8Array): Uint8Array => Uint8Array.of(...file.slice(0, -4), 0);
     const keyAt = 8 * (6 + 1 + 33);
     return [
       fileCase("inclusion-sha256", "A key that is present.", good),
@@ -86,21 +75,15 @@ export const certificateFile = defineGroup({
       ...headerCases(good),
       fileCase("damaged-key", "Only the checksum notices this damage.", flipped(good, keyAt + 5), "checksum"),
       fileCase("cut-short", "The last byte is missing.", good.slice(0, -1), "checksum"),
-      bad("unknown-suite", "No suite has the identifier 3.", "suite", (file) => file.with(6, 3)),
-      bad("flag-of-2", "A presence flag is 0 or 1.", "encoding", (file) => file.with(7, 2)),
-      bad("long-value", "The value claims 4 GB.", "truncated", (file) => file.with(keyAt / 8 + 64, 0xff)),
-      bad("trailing-byte", "A byte follows the path.", "path-length", longer),
-      bad("after-empty", "A byte follows the empty certificate.", "trailing-bytes", longer, empty),
-      bad("other-root", "The checksum is right, and the root is not.", "path-root", (file) =>
-        flipped(file, 64),
-      ),
+      bad("unknown-suite", "No suite has the identifier 3.", "suite", body.with(6, 3)),
+      bad("flag-of-2", "A presence flag is 0 or 1.", "encoding", body.with(7, 2)),
+      bad("long-value", "The value claims 4 GB.", "truncated", body.with(keyAt / 8 + 64, 0xff)),
+      bad("trailing-byte", "A byte follows the path.", "path-length", longer(good)),
+      bad("after-empty", "A byte follows the empty certificate.", "trailing-bytes", longer(empty)),
+      bad("other-root", "The checksum is right, and the root is not.", "path-root", flipped(body, 64)),
     ];
   },
-  answer({ file }) {
-    const { suite, root, key, certificate } = decodeCertificate(file);
-    const certified = verifyCertificate(SUITES[suite], root, key, certificate);
-    return { suite, root, key, value: certified.relation === "inclusion" ? certified.value : null };
-  },
+  answer: ({ file }) => verifyCertificateFile(file, {}),
 });
 
 export const transcriptFile = defineGroup({

@@ -10,9 +10,9 @@ import { digestOf, treeOf } from "../../../spec/4-trees/tree.js";
 import { prefix, withBit } from "../../../spec/primitives/bits.js";
 import { P } from "../../../spec/primitives/field.js";
 import { wordsToDigest } from "../../../spec/primitives/sponge.js";
-import { defineGroup } from "../group.js";
+import { caseOf, defineGroup } from "../group.js";
 import { arrayOf, binding, bytes, hexRoot, integer } from "../shapes.js";
-import { EDGE_DEPTHS, ONES, ZERO_DIGEST } from "../slips.js";
+import { EDGE_DEPTHS, ONES, ZERO_DIGEST, ZERO_LEAF } from "../slips.js";
 
 export const leafHash = defineGroup({
   name: "leaf-hash",
@@ -22,13 +22,9 @@ export const leafHash = defineGroup({
   input: binding,
   output: z.object({ digest: bytes }),
   cases: ({ random, suite }) => [
-    {
-      id: "zeros",
-      reason: "Only the domain tag is not zero.",
-      input: { key: ZERO_DIGEST, value: ZERO_DIGEST },
-    },
-    { id: "ones", reason: "Every bit of the key and the value counts.", input: { key: ONES, value: ONES } },
-    { id: "order", reason: "The key comes before the value.", input: { key: ZERO_DIGEST, value: ONES } },
+    caseOf("zeros", "Only the domain tag is not zero.", ZERO_LEAF),
+    caseOf("ones", "Every bit of the key and the value counts.", { key: ONES, value: ONES }),
+    caseOf("order", "The key comes before the value.", { key: ZERO_DIGEST, value: ONES }),
     ...random.bindings(3).map((input, i) => ({ id: `random-${i}`, reason: "A random leaf.", input })),
     ...[0, 1, 22, 23, 31, 33, 200]
       .map((length) => ({
@@ -51,33 +47,20 @@ export const nodeHash = defineGroup({
   cases({ random, suite }) {
     const [left, right] = [random.digest(suite), random.digest(suite)];
     const largest = wordsToDigest(new Array(8).fill(P - 1));
-    const top = { depth: 0, region: ZERO_DIGEST };
+    const changed = (id: string, reason: string, change: object) =>
+      caseOf(id, reason, { depth: 0, region: ZERO_DIGEST, left, right, ...change });
     return [
-      ...EDGE_DEPTHS.map((depth) => ({
-        id: `depth-${depth}`,
-        reason: `The depth is unsigned, and the region has ${depth} bits, left-aligned in 32 bytes.`,
-        input: { depth, region: prefix(random.bytes(), depth), left, right },
-      })),
-      {
-        id: "swapped",
-        reason: "The children of depth-0, swapped.",
-        input: { ...top, left: right, right: left },
-      },
-      {
-        id: "zero-region",
-        reason: "Only the depth tells this junction from that of depth-0.",
-        input: { ...top, depth: 200, left, right },
-      },
-      {
-        id: "zero-child",
-        reason: "Zeros are a digest like any other.",
-        input: { ...top, left: ZERO_DIGEST, right },
-      },
-      {
-        id: "largest-words",
-        reason: "Each word of the children is p − 1: a sponge must reduce what it adds.",
-        input: { ...top, left: largest, right: largest },
-      },
+      ...EDGE_DEPTHS.map((depth) => {
+        const reason = `The depth is unsigned, and the region has ${depth} bits, left-aligned in 32 bytes.`;
+        return changed(`depth-${depth}`, reason, { depth, region: prefix(random.bytes(), depth) });
+      }),
+      changed("swapped", "The children of depth-0, swapped.", { left: right, right: left }),
+      changed("zero-region", "Only the depth tells this junction from that of depth-0.", { depth: 200 }),
+      changed("zero-child", "Zeros are a digest like any other.", { left: ZERO_DIGEST }),
+      changed("largest-words", "Each word of the children is p − 1: a sponge must reduce what it adds.", {
+        left: largest,
+        right: largest,
+      }),
     ];
   },
   answer: ({ depth, region, left, right }, suite) => ({ digest: suite.nodeHash(depth, region, left, right) }),
@@ -96,11 +79,7 @@ export const tree = defineGroup({
     const trees: [string, string, Binding[]][] = [
       ["empty", "The empty tree has no root: null, not zeros and not the hash of nothing.", []],
       ["one-leaf", "A lone leaf is the root, with no junction above it.", random.bindings(1)],
-      [
-        "zero-leaf",
-        "A key and a value of zeros are present like any other.",
-        [{ key: ZERO_DIGEST, value: ZERO_DIGEST }],
-      ],
+      ["zero-leaf", "A key and a value of zeros are present like any other.", [ZERO_LEAF]],
       ["depth-0", "The keys part at once, so the root's region is empty.", random.comb([0])],
       ["depth-255", "The keys part at the last bit, and the root is that junction.", random.comb([255])],
       [

@@ -10,7 +10,7 @@ import type { PathCertificate } from "../../../spec/5-certificates/certificate.j
 import { decodePath, encodePath } from "../../../spec/5-certificates/path.js";
 import { verifyCertificate } from "../../../spec/5-certificates/verifier.js";
 import { isOverField } from "../../../spec/counterexamples/waivers.js";
-import { type DraftCase, defineGroup } from "../group.js";
+import { type DraftCase, defineGroup, variantsOf } from "../group.js";
 import { arrayOf, binding, bytes, nothing } from "../shapes.js";
 import { flipped, mirrored, unreduced } from "../slips.js";
 import { claimOfCase, type Lookup, presentKeys } from "./certificates.js";
@@ -46,58 +46,54 @@ export const inclusion = defineGroup({
     const honest = inclusionOf(suite, { bindings, key: bindings[0].key });
     const [bitmap, ...siblings] = [0, 1, 2, 3].map((i) => honest.path.subarray(32 * i, 32 * i + 32));
     const pathOf = (...parts: Uint8Array[]): Partial<Inclusion> => ({ path: concatBytes(...parts) });
-    const invalid: [id: string, rule: string, reason: string, change: Partial<Inclusion>][] = [
-      ["other-value", "path-root", "The value differs in one bit.", { value: flipped(honest.value, 255) }],
-      [
-        "other-key",
-        "path-root",
-        "The key differs at no junction's depth.",
-        { key: flipped(honest.key, 255) },
-      ],
-      ["other-root", "path-root", "The root differs in one bit.", { root: flipped(honest.root, 231) }],
-      [
+    const bad = variantsOf(honest);
+    const lone = { root: suite.leafHash(honest.key, honest.value), ...pathOf(new Uint8Array(31)) };
+    const invalid = [
+      bad("other-value", "path-root", "The value differs in one bit.", { value: flipped(honest.value, 255) }),
+      bad("other-key", "path-root", "The key differs at no junction's depth.", {
+        key: flipped(honest.key, 255),
+      }),
+      bad("other-root", "path-root", "The root differs in one bit.", { root: flipped(honest.root, 231) }),
+      bad(
         "bitmap-mirrored",
         "path-root",
         "Bits are counted from the bottom.",
         pathOf(mirrored(bitmap), ...siblings),
-      ],
-      ["leaf-first", "path-root", "The siblings run upwards.", pathOf(bitmap, ...siblings.toReversed())],
-      ["no-bitmap", "path-length", "Even an empty path has a bitmap.", pathOf()],
-      ["short-bitmap", "path-length", "The bitmap lacks a byte.", pathOf(bitmap.subarray(1))],
-      [
+      ),
+      bad("leaf-first", "path-root", "The siblings run upwards.", pathOf(bitmap, ...siblings.toReversed())),
+      bad("no-bitmap", "path-length", "Even an empty path has a bitmap.", pathOf()),
+      bad("short-bitmap", "path-length", "The bitmap lacks a byte.", pathOf(bitmap.subarray(1))),
+      bad(
         "missing-sibling",
         "path-length",
         "A marked depth has no sibling.",
         pathOf(bitmap, ...siblings.slice(1)),
-      ],
-      [
+      ),
+      bad(
         "spare-first-sibling",
         "path-length",
         "One sibling too many.",
         pathOf(bitmap, siblings[0], ...siblings),
-      ],
-      ["spare-last-sibling", "path-length", "One sibling too many.", pathOf(honest.path, siblings[0])],
-      ["trailing-byte", "path-length", "A byte follows the siblings.", pathOf(honest.path, Uint8Array.of(0))],
+      ),
+      bad("spare-last-sibling", "path-length", "One sibling too many.", pathOf(honest.path, siblings[0])),
+      bad(
+        "trailing-byte",
+        "path-length",
+        "A byte follows the siblings.",
+        pathOf(honest.path, Uint8Array.of(0)),
+      ),
+      bad("short-empty-bitmap", "path-length", "The tree is one leaf, but the bitmap lacks a byte.", lone),
     ];
-    const { key, value } = honest;
-    const lone = { root: suite.leafHash(key, value), ...pathOf(new Uint8Array(31)) };
-    invalid.push([
-      "short-empty-bitmap",
-      "path-length",
-      "The tree is one leaf, but the bitmap lacks a byte.",
-      lone,
-    ]);
     if (isOverField(suite)) {
       const change = pathOf(bitmap, ...siblings.with(1, unreduced(siblings[1], 3)));
-      invalid.push(["unreduced-word", "path-sibling", "A sibling's word has p added.", change]);
+      invalid.push(bad("unreduced-word", "path-sibling", "A sibling's word has p added.", change));
     }
     return [
       ...presentKeys(random).map((draft) => ({ ...draft, input: inclusionOf(suite, draft.input) })),
-      ...invalid.map(([id, rule, reason, change]) => ({ id, rule, reason, input: { ...honest, ...change } })),
+      ...invalid,
     ];
   },
   answer({ root, key, value, path }, suite) {
     verifyCertificate(suite, root, key, { steps: decodePath(suite, path), terminal: { key, value } });
-    return {};
   },
 });

@@ -13,7 +13,7 @@ import { type RootOpening, seedRoots } from "../../../spec/9-network/opening.js"
 import { checkScheme, evenScheme } from "../../../spec/9-network/scheme.js";
 import { globalRoot, schemeCommitment } from "../../../spec/9-network/shard-tree.js";
 import { profileInGenesis, profileOf } from "../../network/protocol/genesis.js";
-import { defineGroup } from "../group.js";
+import { caseOf, defineGroup } from "../group.js";
 import { Rehearsal } from "../rehearsal.js";
 import { arrayOf, bytes, hexRoot, integer, named, opcode } from "../shapes.js";
 import { flipped, unreduced, ZERO_DIGEST } from "../slips.js";
@@ -152,13 +152,8 @@ export const splitGroup = defineGroup({
       return { prefix: "01", root: digestOf(suite, tree), witness: tree && opened(suite, tree) };
     }
     const both = holding("010", "011");
-    const lie = (id: string, reason: string, witness: unknown) => ({
-      id,
-      reason,
-      rule: "split-witness",
-      input: { ...both, witness: witness as RootOpening },
-    });
-    // Each has the root that it would hash to, if its operands were taken as they are.
+    const lie = (id: string, reason: string, witness: unknown) =>
+      caseOf(id, reason, { ...both, witness: witness as RootOpening }, "split-witness");
     const { key, value } = network.bindings("010")[0];
     const top = both.witness as Extract<RootOpening, { op: "O" }>;
     const malformed = (

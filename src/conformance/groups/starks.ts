@@ -27,7 +27,15 @@ import {
   verifyTampered,
 } from "../example-proof.js";
 import { type Cheat, proveExample } from "../forger.js";
-import { ANY_RULE, type Context, type DraftCase, defineGroup, type Group } from "../group.js";
+import {
+  ANY_RULE,
+  type Context,
+  caseOf,
+  type DraftCase,
+  defineGroup,
+  type Group,
+  variantsOf,
+} from "../group.js";
 import { arrayOf, ext, nothing } from "../shapes.js";
 
 /** Folds by 8 with no matrix joining, then by 4, then by 2. */
@@ -153,24 +161,18 @@ export const stark = (version: number): Group =>
         shape: TALL,
         logBlowup: 2,
       });
-      const drafts: DraftCase<Input>[] = [
-        { id: "tall", reason: "Blowup 4, three heights, and folds by 8, 4 and 2.", input: tall },
-      ];
+      const drafts = [caseOf("tall", "Blowup 4, three heights, and folds by 8, 4 and 2.", tall)];
       for (const [id, reason, variation, rule] of wholeProofs(version)) {
         const told = rule === undefined ? reason : `Only this check fails. ${reason}`;
-        drafts.push({
-          id,
-          reason: told,
-          rule,
-          input: await proved(context, `${inVersion(version, "stark")}.${id}`, { version, ...variation }),
+        const input = await proved(context, `${inVersion(version, "stark")}.${id}`, {
+          version,
+          ...variation,
         });
+        drafts.push(caseOf(id, told, input, rule));
       }
       return [...drafts, ...damagedOpenings(tall), ...otherDamage(tall)];
     },
-    answer(one) {
-      verifyExample(one);
-      return {};
-    },
+    answer: verifyExample,
   });
 
 function withWord(honest: Input, at: number, by: (word: number) => number): Input {
@@ -193,19 +195,11 @@ function damagedOpenings(honest: Input): DraftCase<Input>[] {
       withWord(honest, start + DIGEST_WORDS * node, next),
     );
     const spare = caps.find((one) => rejectionOf(() => verifyExample(one))?.rule === "merkle-root");
+    const damaged = withWord(honest, end - 1, next);
+    const reason = `In the ${name} opening, a node of the cap that no query meets differs.`;
     drafts.unshift(
-      {
-        id: `${name}-path`,
-        rule: "merkle-path",
-        reason: `The last sibling of the ${name} opening differs.`,
-        input: withWord(honest, end - 1, next),
-      },
-      {
-        id: `${name}-cap`,
-        rule: "merkle-root",
-        reason: `In the ${name} opening, a node of the cap that no query meets differs.`,
-        input: spare ?? honest,
-      },
+      caseOf(`${name}-path`, `The last sibling of the ${name} opening differs.`, damaged, "merkle-path"),
+      caseOf(`${name}-cap`, reason, spare ?? honest, "merkle-root"),
     );
     end = start;
   }
@@ -215,36 +209,23 @@ function damagedOpenings(honest: Input): DraftCase<Input>[] {
 function otherDamage(honest: Input): DraftCase<Input>[] {
   const unreduced = (at: number): Input => withWord(honest, at, (word) => word + P);
   const other = (list: readonly number[]): number[] => list.with(1, add(list[1], 1));
-  const cases: [id: string, rule: string, reason: string, change: Partial<Input>][] = [
-    ["unreduced-root", "canonical-word", "A word of the main root has p added.", unreduced(0)],
-    ["unreduced-nonce", "canonical-word", "The first nonce has p added.", unreduced(DIGEST_WORDS)],
-    ["unreduced-sibling", "canonical-word", "The last sibling's last word has p added.", unreduced(-1)],
-    ["cut-short", "truncated", "The last word is missing.", { proof: honest.proof.slice(0, -4) }],
-    [
-      "trailing-word",
-      "trailing-bytes",
-      "A word follows.",
-      { proof: concatBytes(honest.proof, new Uint8Array(4)) },
-    ],
-    [
-      "other-public-value",
-      ANY_RULE,
-      "The proof is of another statement.",
-      { publicValues: other(honest.publicValues) },
-    ],
-    [
-      "other-context",
-      ANY_RULE,
-      "The context is bound, though no rule reads it.",
-      { context: other(honest.context) },
-    ],
-    [
-      "other-profile",
-      ANY_RULE,
-      "The profile's identifier is bound.",
-      { profile: { ...honest.profile, id: 9 } },
-    ],
-    ["other-shape", ANY_RULE, "The heights are bound.", { shape: other(honest.shape) }],
+  const { proof, profile, publicValues, context, shape } = honest;
+  const bad = variantsOf(honest);
+  return [
+    bad("unreduced-root", "canonical-word", "A word of the main root has p added.", unreduced(0)),
+    bad("unreduced-nonce", "canonical-word", "The first nonce has p added.", unreduced(DIGEST_WORDS)),
+    bad("unreduced-sibling", "canonical-word", "The last sibling's last word has p added.", unreduced(-1)),
+    bad("cut-short", "truncated", "The last word is missing.", { proof: proof.slice(0, -4) }),
+    bad("trailing-word", "trailing-bytes", "A word follows.", {
+      proof: concatBytes(proof, new Uint8Array(4)),
+    }),
+    bad("other-public-value", ANY_RULE, "The proof is of another statement.", {
+      publicValues: other(publicValues),
+    }),
+    bad("other-context", ANY_RULE, "The context is bound, though no rule reads it.", {
+      context: other(context),
+    }),
+    bad("other-profile", ANY_RULE, "The profile's identifier is bound.", { profile: { ...profile, id: 9 } }),
+    bad("other-shape", ANY_RULE, "The heights are bound.", { shape: other(shape) }),
   ];
-  return cases.map(([id, rule, reason, change]) => ({ id, rule, reason, input: { ...honest, ...change } }));
 }

@@ -11,9 +11,9 @@ import { TRANSCRIPT_RULES, type TranscriptRule } from "../../../spec/3-transcrip
 import { verifyTranscript } from "../../../spec/3-transcripts/verifier.js";
 import { treeOf } from "../../../spec/4-trees/tree.js";
 import { generateRound } from "../../../spec/7-rounds/generator.js";
-import { roundCounterexamples } from "../../../spec/counterexamples/transcript-checks.js";
+import { L, N, OL, roundCounterexamples } from "../../../spec/counterexamples/transcript-checks.js";
 import { isOverField, withImpliedRoots } from "../../../spec/counterexamples/waivers.js";
-import { type Context, type DraftCase, defineGroup } from "../group.js";
+import { type Context, caseOf, type DraftCase, defineGroup } from "../group.js";
 import type { Random } from "../random.js";
 import { arrayOf, binding, hexRoot, nothing, opcode } from "../shapes.js";
 import { checkCase, EDGE_DEPTHS, flipped, ONES, unreduced, ZERO_DIGEST } from "../slips.js";
@@ -23,18 +23,11 @@ interface Growth {
   readonly batch: readonly Binding[];
 }
 
-const L: Opcode = { op: "L" };
-const N = (depth: number): Opcode => ({ op: "N", depth });
-
 function growths(random: Random): DraftCase<Growth>[] {
-  const growth = (id: string, reason: string, bindings: Binding[], fresh: number): DraftCase<Growth> => ({
-    id,
-    reason,
-    input: {
-      recorded: bindings.slice(0, bindings.length - fresh),
-      batch: bindings.slice(bindings.length - fresh),
-    },
-  });
+  const growth = (id: string, reason: string, bindings: Binding[], fresh: number): DraftCase<Growth> => {
+    const old = bindings.length - fresh;
+    return caseOf(id, reason, { recorded: bindings.slice(0, old), batch: bindings.slice(old) });
+  };
   const [b, a, c] = random.comb([2, 5], flipped(ZERO_DIGEST, 2));
   return [
     growth("empty-on-empty", "No batch, no opcodes, and both roots absent.", [], 0),
@@ -101,22 +94,19 @@ export const transcript = defineGroup({
       ...slips(context),
     ];
   },
-  answer(input, suite) {
-    verifyTranscript(suite, input);
-    return {};
-  },
+  answer: (input, suite) => verifyTranscript(suite, input),
 });
 
 /** Transcripts that no honest prover makes, and that Algorithm 2 accepts. */
 function oddities({ random, suite }: Context): DraftCase<Round>[] {
   const [near, far, fresh] = random.comb([0, 9], ONES);
   const beside = (first: Opcode): Round =>
-    withImpliedRoots(suite, { batch: [fresh], transcript: [first, L, { op: "OL", ...near }, N(9), N(0)] });
+    withImpliedRoots(suite, { batch: [fresh], transcript: [first, L, OL(near), N(9), N(0)] });
   return [
     {
       id: "needless-opening",
       reason: "A leaf is opened where S would do. A transcript need not be the shortest.",
-      input: beside({ op: "OL", ...far }),
+      input: beside(OL(far)),
     },
     {
       id: "zero-digest",
@@ -137,7 +127,6 @@ function slips({ random, suite }: Context): DraftCase<Round>[] {
   const [low, high] = [random.binding(ZERO_DIGEST), random.binding(ONES)];
   const hash = ({ key, value }: Binding): Digest => suite.leafHash(key, value);
   const S = (one: Binding): Opcode => ({ op: "S", digest: hash(one) });
-  const OL = (one: Binding): Opcode => ({ op: "OL", ...one });
   const at = (key: Uint8Array): Binding => random.binding(key);
 
   bad(
