@@ -5,7 +5,9 @@
  * @module
  */
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process";
+import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
+import { within } from "../base/deadline.js";
 import { InputError } from "../base/input-error.js";
 import { decode } from "./case-file.js";
 import { brief, type Question, type Reply, reply } from "./judge.js";
@@ -46,7 +48,7 @@ export class ProgramUnderTest {
       this.#running = undefined;
       if (!(error instanceof Breakdown)) throw error;
       const log = running.log.trim().replace(/\s+/g, " ");
-      if (!this.#hasReplied && NOT_RUNNABLE.includes(running.status ?? 0)) {
+      if (!this.#hasReplied && NOT_RUNNABLE.includes(running.child.exitCode ?? 0)) {
         throw new InputError(`cannot run the command: ${log || error.message}`);
       }
       throw log === "" ? error : new Breakdown(`${error.message}; its standard error ends: ${log}`);
@@ -73,83 +75,63 @@ function parseReply(line: string): Reply {
 class Running {
   /** The end of what it has written to standard error since the last question. */
   log = "";
-  status: number | null = null;
-  readonly #child: ChildProcessWithoutNullStreams;
-  readonly #closed: Promise<void>;
+  readonly child: ChildProcessWithoutNullStreams;
+  /** Says how it ended. */
+  readonly #closed: Promise<string>;
+  readonly #output: AsyncIterator<string>;
   #unread = "";
-  #end: string | undefined;
-  #onChange = (): void => {};
 
   constructor(command: string) {
     // In a process group of its own, so that whatever the shell started can be stopped with it.
-    const child = spawn(command, { shell: true, detached: HAS_GROUPS });
-    this.#child = child;
+    this.child = spawn(command, { shell: true, detached: HAS_GROUPS });
     process.once("exit", this.kill);
     // A program that has died is reported when it closes, not when a write to it fails.
-    child.stdin.on("error", () => {});
-    child.stdout.setEncoding("utf8").on("data", (text: string) => {
-      this.#unread += text;
-      if (this.#unread.length > MAX_REPLY_CHARACTERS) child.stdout.pause();
-      this.#onChange();
-    });
-    child.stderr.setEncoding("utf8").on("data", (text: string) => {
+    this.child.stdin.on("error", () => {});
+    this.#output = this.child.stdout.setEncoding("utf8")[Symbol.asyncIterator]();
+    this.child.stderr.setEncoding("utf8").on("data", (text: string) => {
       this.log = (this.log + text).slice(-LOG_CHARACTERS);
     });
-    this.#closed = new Promise((resolve) => {
-      const end = (how: string): void => {
-        this.#end ??= how;
-        this.#onChange();
-        resolve();
-      };
-      child.on("error", (error) => end(`could not start (${error.message})`));
-      child.on("close", (status, signal) => {
-        this.status = status;
-        end(signal === null ? `exited with status ${status}` : `was ended by ${signal}`);
-      });
-    });
+    this.#closed = once(this.child, "close").then(
+      ([status, signal]) => (signal === null ? `exited with status ${status}` : `was ended by ${signal}`),
+      (error) => `could not start (${error.message})`,
+    );
   }
 
   /** Writes a line, and waits for the next line that is not blank. */
-  exchange(request: string, seconds: number, signal?: AbortSignal): Promise<string> {
+  async exchange(request: string, seconds: number, signal?: AbortSignal): Promise<string> {
     this.log = "";
-    this.#child.stdin.write(`${request}\n`);
-    return new Promise((resolve, reject) => {
-      const settle = (outcome: string | Error): void => {
-        clearTimeout(timer);
-        signal?.removeEventListener("abort", abort);
-        this.#onChange = () => {};
-        if (typeof outcome === "string") resolve(outcome);
-        else reject(outcome);
-      };
-      const abort = (): void => settle(signal?.reason);
-      const late = `gave no reply within ${seconds} s (does it flush its output after each line?)`;
-      const timer = setTimeout(() => settle(new Breakdown(late)), 1000 * seconds);
-      signal?.addEventListener("abort", abort);
-      this.#onChange = () => {
-        this.#unread = this.#unread.trimStart();
-        const end = this.#unread.indexOf("\n");
-        if (end >= 0) {
-          settle(this.#unread.slice(0, end));
-          this.#unread = this.#unread.slice(end + 1);
-        } else if (this.#unread.length > MAX_REPLY_CHARACTERS) {
-          settle(new Breakdown(`wrote more than ${MAX_REPLY_CHARACTERS} characters on one line`));
-        } else if (this.#end !== undefined) {
-          settle(new Breakdown(`${this.#end} before it replied`));
-        }
-      };
-      this.#onChange();
-    });
+    this.child.stdin.write(`${request}\n`);
+    const line = await within(1000 * seconds, signal, (end) =>
+      Promise.race([this.#line(), once(end, "abort")]),
+    );
+    signal?.throwIfAborted();
+    if (typeof line === "string") return line;
+    throw new Breakdown(`gave no reply within ${seconds} s (does it flush its output after each line?)`);
+  }
+
+  async #line(): Promise<string> {
+    while (!this.#unread.includes("\n")) {
+      if (this.#unread.length > MAX_REPLY_CHARACTERS) {
+        throw new Breakdown(`wrote more than ${MAX_REPLY_CHARACTERS} characters on one line`);
+      }
+      const { done, value } = await this.#output.next();
+      if (done) throw new Breakdown(`${await this.#closed} before it replied`);
+      this.#unread = (this.#unread + value).trimStart();
+    }
+    const [line] = this.#unread.split("\n", 1);
+    this.#unread = this.#unread.slice(line.length).trimStart();
+    return line;
   }
 
   async finish(): Promise<void> {
-    this.#child.stdin.end();
+    this.child.stdin.end();
     await Promise.race([this.#closed, sleep(GRACE_MS, undefined, { ref: false })]);
     this.kill();
   }
 
   readonly kill = (): void => {
     process.off("exit", this.kill);
-    const { pid, stdin, stdout, stderr } = this.#child;
+    const { pid, stdin, stdout, stderr } = this.child;
     for (const stream of [stdin, stdout, stderr]) stream.destroy();
     try {
       if (pid !== undefined) process.kill(HAS_GROUPS ? -pid : pid, "SIGKILL");

@@ -9,6 +9,7 @@ import { equalRoots, type Suite } from "../../spec/1-hashing/suite.js";
 import { poseidon2 } from "../../spec/1-hashing/suites.js";
 import type { Round } from "../../spec/3-transcripts/round.js";
 import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
+import { rejectionOf } from "../../spec/support/checks.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import { InputError } from "../base/input-error.js";
 import { type Merge, WorkingTree } from "../dictionary/tree/tree.js";
@@ -31,12 +32,14 @@ export async function* replayLines(
     tree = merge.tree;
     const faults = [
       ...differences(expected, merge.round),
-      await rejection("Algorithm 2 rejects the file's round", () => verifyTranscript(suite, expected)),
+      rejection("Algorithm 2 rejects the file's round", () => verifyTranscript(suite, expected)),
     ];
     if (prove !== undefined) {
       const { tree: grown, round } = mergeInto(twin, expected, id);
       twin = grown;
-      faults.push(await rejection("its proof is rejected", () => proveAndVerify(round, prove)));
+      // The proof protocol has no statement about an empty tree that stays empty.
+      const proof = round.newRoot && (await prove(round));
+      if (proof !== null) faults.push(rejection("its proof is rejected", () => verifyProof(round, proof)));
     }
     const message = faults.filter((fault) => fault !== undefined).join("\n") || undefined;
     yield { group: suite.name, id, statement: "Theorem 5", status: message ? "failed" : "passed", message };
@@ -55,10 +58,8 @@ function mergeInto(tree: WorkingTree, { submitted }: ScenarioRound, id: string):
   throw new InputError(`${id}: ${tree.suite.name} takes values of 32 bytes, not ${unfit.value.length}`);
 }
 
-async function proveAndVerify(round: Round, prove: Prove): Promise<void> {
-  // The proof protocol has no statement about an empty tree that stays empty.
-  if (round.newRoot === null) return;
-  const { oldRoot, newRoot } = verifyRound(await prove(round));
+function verifyProof(round: Round, proof: Uint8Array): void {
+  const { oldRoot, newRoot } = verifyRound(proof);
   if (!equalRoots(oldRoot, round.oldRoot) || !equalRoots(newRoot, round.newRoot)) {
     throw new Rejection("roots", "the proof is of other roots than the tree's");
   }
@@ -79,12 +80,7 @@ function differences(file: Round, ours: Round): (string | undefined)[] {
   ];
 }
 
-async function rejection(what: string, verify: () => void | Promise<void>): Promise<string | undefined> {
-  try {
-    await verify();
-    return undefined;
-  } catch (error) {
-    if (error instanceof Rejection) return `${what}: ${error.message}`;
-    throw error;
-  }
+function rejection(what: string, verify: () => void): string | undefined {
+  const cause = rejectionOf(verify)?.message;
+  return cause && `${what}: ${cause}`;
 }
