@@ -11,6 +11,7 @@ import { type Binding, equalBindings, type PartialMap } from "../2-accumulator/m
 import { digestOf } from "../4-trees/tree.js";
 import type { Certificate, PathCertificate } from "../5-certificates/certificate.js";
 import { certificateCompleteness, certificateSoundness } from "../5-certificates/correctness.js";
+import { encodePath } from "../5-certificates/path.js";
 import { impliedRoot, pathDigests } from "../5-certificates/verifier.js";
 import { commonPrefixLength, equalBytes } from "../primitives/bits.js";
 import { assume, conclude } from "../support/claims.js";
@@ -93,11 +94,7 @@ export function derivedInclusion(
     derived !== undefined &&
     descended !== null &&
     equalBindings([derived.terminal], [descended.terminal]) &&
-    derived.steps.length === descended.steps.length &&
-    derived.steps.every(
-      ({ depth, sibling }, j) =>
-        depth === descended.steps[j].depth && equalBytes(sibling, descended.steps[j].sibling),
-    );
+    equalBytes(encodePath(suite, derived.steps), encodePath(suite, descended.steps));
   conclude("Corollary 1", "the derived certificate is the one that descent gives", same);
   return derived;
 }

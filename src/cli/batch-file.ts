@@ -46,17 +46,15 @@ export async function readBatchFile(
   const onSkip = (line: number, text: string): void => {
     skipped.push(`rsmt: line ${line} is taken as a heading, not as a row: ${quoted(text)}`);
   };
-  let read: Reading | undefined;
-  const onRead = (reading: Reading): void => {
-    read = reading;
-  };
-  const rows = readBatch(bytes, { ...flags, suite, onSkip, onRead });
+  const readings: Reading[] = [];
+  const rows = readBatch(bytes, { ...flags, suite, onSkip, onRead: (read) => readings.push(read) });
+  const [read] = readings;
   skipped.forEach(warn);
   if (rows.length === 0) warn("rsmt: the batch has no rows");
   const explain = (report: Report): Report => ({
     ...report,
     json: { ...(report.json as object), read },
-    text: [...report.text, ...(read ? describe(read, flags) : [])],
+    text: [...report.text, ...describe(read, flags)],
   });
   return { rows, explain };
 }

@@ -4,7 +4,8 @@
  * @module
  */
 
-import { access, constants, open, realpath, stat, writeFile } from "node:fs/promises";
+import { createReadStream } from "node:fs";
+import { access, constants, readFile, realpath, stat, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
 import { getSystemErrorMap } from "node:util";
 import { writeDurably } from "../base/disk.js";
@@ -30,14 +31,9 @@ export async function readInput(path: string, limit: number): Promise<Uint8Array
 
   async function read(): Promise<Buffer> {
     if (path === "-") return drain(process.stdin);
-    const file = await open(path);
-    try {
-      const stats = await file.stat();
-      if (stats.size > limit) throw tooLarge();
-      return await (stats.isFile() ? file.readFile() : drain(file.createReadStream({ autoClose: false })));
-    } finally {
-      await file.close();
-    }
+    const stats = await stat(path);
+    if (stats.size > limit) throw tooLarge();
+    return stats.isFile() ? readFile(path) : drain(createReadStream(path));
   }
 
   const buffer = await read().catch((error) => {

@@ -7,9 +7,5 @@ export function registerDemo(program: Command): void {
     .command("demo")
     .description("run the whole story on a bundled example")
     .addHelpText("after", examples("rsmt demo"))
-    .action(
-      reporting(async (_: object, command: Command) =>
-        (await import("./run.js")).runDemo(!wantsJson(command)),
-      ),
-    );
+    .action(reporting(async (_, command) => (await import("./run.js")).runDemo(!wantsJson(command))));
 }

@@ -10,14 +10,12 @@ import { print } from "../terminal.js";
 import { table } from "../text.js";
 import { historyStory } from "./history.js";
 import { rounds } from "./rounds.js";
-import { type Chapter, examplePath } from "./story.js";
-
-const CHAPTERS: Chapter[] = [rounds, historyStory];
+import { examplePath } from "./story.js";
 
 /** With `aloud`, tells each step as soon as it is done. */
 export async function runDemo(aloud: boolean): Promise<Report> {
   const steps: object[] = [];
-  for (const chapter of CHAPTERS) {
+  for (const chapter of [rounds, historyStory]) {
     for await (const { title, rows, json } of chapter()) {
       steps.push({ title, ...json });
       clearProgress();

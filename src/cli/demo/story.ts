@@ -6,7 +6,8 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
-import { Rejection } from "../../../spec/support/rejection.js";
+import { rejectionOf } from "../../../spec/support/checks.js";
+import type { Rejection } from "../../../spec/support/rejection.js";
 import { type BatchRow, readBatch } from "../../batch/read.js";
 
 export interface StoryStep {
@@ -16,8 +17,6 @@ export interface StoryStep {
   /** The step's facts under `--json`. */
   json: object;
 }
-
-export type Chapter = () => AsyncGenerator<StoryStep>;
 
 /** The path of a file in the package's examples/. */
 export function examplePath(name: string): string {
@@ -34,11 +33,7 @@ export function exampleBatch(name: string): BatchRow[] {
 
 /** The rejection of a forgery. Should it be accepted, the demo fails. */
 export function refusalOf(check: () => unknown): Rejection {
-  try {
-    check();
-  } catch (error) {
-    if (error instanceof Rejection) return error;
-    throw error;
-  }
-  throw new Error("a forgery was accepted");
+  const rejection = rejectionOf(check);
+  if (rejection === null) throw new Error("a forgery was accepted");
+  return rejection;
 }

@@ -2,7 +2,6 @@ import type { Command } from "commander";
 import { backendOption, integerArgument, profileOption, threadsOption } from "../options.js";
 import { reporting } from "../report.js";
 import { examples } from "../text.js";
-import type { BenchFlags } from "./bench.js";
 
 export function registerBench(program: Command): void {
   program
@@ -22,5 +21,5 @@ export function registerBench(program: Command): void {
       "after",
       examples("rsmt bench --profile blake3", "rsmt bench --batch 4096 --prefill 1000000 --json"),
     )
-    .action(reporting(async (flags: BenchFlags) => (await import("./bench.js")).bench(flags)));
+    .action(reporting(async (flags) => (await import("./bench.js")).bench(flags)));
 }

@@ -20,7 +20,7 @@ const VERIFICATIONS = 5;
 /** V8 optimises in stages, and code that runs once a proof takes a few proofs to get there. */
 const WARM_UPS = { simd: 3, plain: 1 };
 
-export interface BenchFlags {
+interface BenchFlags {
   batch: number;
   prefill: number;
   runs?: number;

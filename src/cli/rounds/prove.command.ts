@@ -3,7 +3,6 @@ import { addBatchOptions } from "../batch-file.js";
 import { backendOption, profileOption, suiteOption, threadsOption } from "../options.js";
 import { reporting } from "../report.js";
 import { examples } from "../text.js";
-import type { ProveFlags } from "./prove.js";
 
 export function registerProve(program: Command): void {
   const command = program
@@ -25,9 +24,5 @@ export function registerProve(program: Command): void {
         "rsmt prove people.csv --key-column name --value-column phone --hash-keys --hash-values -o round.proof",
       ),
     )
-    .action(
-      reporting(async (path: string, flags: ProveFlags) =>
-        (await import("./prove.js")).proveFile(path, flags),
-      ),
-    );
+    .action(reporting(async (path, flags) => (await import("./prove.js")).proveFile(path, flags)));
 }

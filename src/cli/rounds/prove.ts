@@ -19,7 +19,7 @@ import { holdsState } from "./state.js";
 
 const CONFLICTS_SHOWN = 10;
 
-export interface ProveFlags extends BatchFlags, Pick<ProveOptions, "profile" | "threads" | "backend"> {
+interface ProveFlags extends BatchFlags, Pick<ProveOptions, "profile" | "threads" | "backend"> {
   out: string;
   state?: string;
   suite?: SoundSuite;

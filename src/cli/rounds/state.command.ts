@@ -9,7 +9,7 @@ export function registerState(program: Command): void {
     .description("show a stored tree's root, keys and rounds")
     .requiredOption("--state <dir>", "the tree's folder")
     .addHelpText("after", examples("rsmt status --state tree --json"))
-    .action(reporting(async (flags: { state: string }) => (await import("./state.js")).stateStatus(flags)));
+    .action(reporting(async (flags) => (await import("./state.js")).stateStatus(flags)));
 
   program
     .command("export")
@@ -22,9 +22,5 @@ export function registerState(program: Command): void {
       integerArgument(1, Number.MAX_SAFE_INTEGER),
     )
     .addHelpText("after", examples("rsmt export --state tree --round 2 --out round-2.proof"))
-    .action(
-      reporting(async (flags: { state: string; out: string; round?: number }) =>
-        (await import("./state.js")).exportProof(flags),
-      ),
-    );
+    .action(reporting(async (flags) => (await import("./state.js")).exportProof(flags)));
 }

@@ -12,7 +12,7 @@ import { count, table } from "../text.js";
 import { about, filesAt, openCases, readText } from "./files.js";
 import { failureLines, failuresOf, totalLine } from "./summary.js";
 
-export interface CheckOptions {
+interface CheckOptions {
   suite: SuiteName;
   prove?: boolean;
   profile: ProfileName;
@@ -22,23 +22,16 @@ export interface CheckOptions {
 
 export async function checkVectors(paths: readonly string[], options: CheckOptions): Promise<Report> {
   if (!options.prove) return checkAll(paths, options.suite);
-  const [{ proveRound }, { openBackend }] = await Promise.all([
-    import("../../../air/round/prover.js"),
-    import("../../../fri/backends/node.js"),
-  ]);
-  const backend = openBackend({ kind: options.backend, threads: options.threads });
+  const { proveRound } = await import("../../../air/round/prover.js");
+  const backend = (await import("../../dictionary/open.js")).backendFor(options);
   let proved = 0;
-  try {
-    const report = await checkAll(paths, options.suite, (round) => {
-      proved++;
-      return proveRound(round, { profile: options.profile, backend });
-    });
-    if (proved === 0) throw new InputError("--prove needs a round in the line format, and there was none");
-    const text = report.text.toSpliced(-1, 0, `Proved ${count(proved, "round")} under poseidon2.`);
-    return { ...report, json: { ...(report.json as object), proved }, text };
-  } finally {
-    await backend.close();
-  }
+  const report = await checkAll(paths, options.suite, (round) => {
+    proved++;
+    return proveRound(round, { profile: options.profile, backend });
+  });
+  if (proved === 0) throw new InputError("--prove needs a round in the line format, and there was none");
+  const text = report.text.toSpliced(-1, 0, `Proved ${count(proved, "round")} under poseidon2.`);
+  return { ...report, json: { ...(report.json as object), proved }, text };
 }
 
 async function checkAll(paths: readonly string[], suite: SuiteName, prove?: Prove): Promise<Report> {

@@ -7,7 +7,7 @@ import { showProgress } from "../progress.js";
 import type { Report } from "../report.js";
 import { count, size } from "../text.js";
 
-export interface GenerateOptions {
+interface GenerateOptions {
   out: string;
   seed: number;
   large?: boolean;

@@ -13,7 +13,7 @@ import { table } from "../text.js";
 import { about, filesAt, openCases, readText } from "./files.js";
 import { failureLines, failuresOf, totalLine } from "./summary.js";
 
-export interface RunOptions {
+interface RunOptions {
   against: string;
   group?: string[];
   timeout: number;

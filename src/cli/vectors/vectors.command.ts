@@ -2,9 +2,6 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { backendOption, integerArgument, profileOption, threadsOption } from "../options.js";
 import { reporting } from "../report.js";
 import { examples } from "../text.js";
-import type { CheckOptions } from "./check.js";
-import type { GenerateOptions } from "./generate.js";
-import type { RunOptions } from "./run.js";
 
 export function registerVectors(program: Command): void {
   const vectors = program
@@ -28,11 +25,7 @@ export function registerVectors(program: Command): void {
       "after",
       examples("rsmt vectors check vectors", "rsmt vectors check vectors/scenarios.txt --prove"),
     )
-    .action(
-      reporting(async (paths: string[], options: CheckOptions) =>
-        (await import("./check.js")).checkVectors(paths, options),
-      ),
-    );
+    .action(reporting(async (paths, options) => (await import("./check.js")).checkVectors(paths, options)));
 
   vectors
     .command("generate")
@@ -46,7 +39,7 @@ export function registerVectors(program: Command): void {
     )
     .option("--large", "add the cases that are too large to ship: blocks with STARKs, and chains of segments")
     .addHelpText("after", examples("rsmt vectors generate --out fresh --seed 7"))
-    .action(reporting(async (options: GenerateOptions) => (await import("./generate.js")).write(options)));
+    .action(reporting(async (options) => (await import("./generate.js")).write(options)));
 
   vectors
     .command("run")
@@ -63,11 +56,7 @@ export function registerVectors(program: Command): void {
         "rsmt vectors run --against ./adapter --group transcript --junit report.xml",
       ),
     )
-    .action(
-      reporting(async (dir: string | undefined, options: RunOptions) =>
-        (await import("./run.js")).run(dir, options),
-      ),
-    );
+    .action(reporting(async (dir, options) => (await import("./run.js")).run(dir, options)));
 }
 
 function collect(name: string, names: string[] = []): string[] {
