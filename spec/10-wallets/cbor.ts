@@ -35,6 +35,7 @@ function writeHead(major: number, argument: number | bigint, out: Writer): Write
   const size = argument < 2 ** 8 ? 0 : argument < 2 ** 16 ? 1 : argument < 2 ** 32 ? 2 : 3;
   out.byte(major + 24 + size);
   for (let shift = 8 * (2 ** size - 1); shift >= 0; shift -= 8) {
+    // Harmless in `size < 3`: a bigint gives the same bytes, more slowly.
     out.byte(size < 3 ? Number(argument) >>> shift : Number((BigInt(argument) >> BigInt(shift)) & 0xffn));
   }
   return out;

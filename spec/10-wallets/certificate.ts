@@ -77,6 +77,7 @@ const shardId: CborLayout<Prefix> = {
   toItem: (prefix) => parseBits(`${prefix}1`, prefix.length + 1),
   fromItem(item, what) {
     const bytes = byteString.fromItem(item, what);
+    // Harmless in `!bytes.at(-1)`: no prefix is encoded so, and a reader checks that by encoding again.
     if (!bytes.at(-1) || bytes.length > 32) malformed("a shard's id is up to 255 bits, and then a 1");
     const bits = formatBits(bytes, 8 * bytes.length);
     return bits.slice(0, bits.lastIndexOf("1"));

@@ -62,6 +62,7 @@ export function tuple<T>(fields: LayoutFields<T>): CborLayout<T> {
   return {
     toItem: (value) => names.map((name) => fields[name].toItem(value[name])),
     fromItem(item, what) {
+      // Harmless in `item.length !== names.length`: a reader encodes the value again, and compares the bytes.
       if (!Array.isArray(item) || item.length !== names.length) {
         malformed(`${what} does not have the fields ${names.join(", ")}`);
       }
@@ -80,7 +81,9 @@ export function taggedTuple<T>(tag: number, version: number | null, fields: Layo
     toItem: (value) => ({ tag, content: [...head, ...(body.toItem(value) as CborItem[])] }),
     fromItem(item, what) {
       const { tag: found, content } = (item ?? {}) as Partial<TaggedItem>;
+      // Harmless in `found !== tag`: a reader encodes the value again, and compares the bytes.
       if (found !== tag || !Array.isArray(content)) malformed(`${what} is not an array under tag ${tag}`);
+      // Harmless in `version !== null && …`: likewise, but for the name of the rule.
       if (version !== null && content[0] !== version) {
         const name = `the version of ${what}`;
         throw mismatch("version", name, version, Number(unsigned.fromItem(content[0], name)));

@@ -11,7 +11,7 @@ import { equalBytes } from "../primitives/bits.js";
 
 export const RECOVERABLE_BYTES = 65;
 
-const HIGHEST_S = secp256k1.Point.Fn.ORDER / 2n;
+export const HIGHEST_S = secp256k1.Point.Fn.ORDER / 2n;
 
 /** The compressed key under which r ‖ s signs the digest. It throws if there is none. */
 export type KeyRecovery = (rs: Uint8Array, v: number, digest: Uint8Array) => Uint8Array;
@@ -35,6 +35,7 @@ export function recoversTo(
   recover: KeyRecovery = recoverKey,
 ): boolean {
   // Anyone can turn s into its high twin, which wallets refuse. A leaf that kept it would spend a state for nothing.
+  // Harmless in `!isRecoverable(signature)`: callers check the length, and recovery fails on any other v.
   if (!isRecoverable(signature) || bytesToNumberBE(signature.subarray(32, 64)) > HIGHEST_S) return false;
   try {
     return equalBytes(recover(signature.subarray(0, 64), signature[64], digest), key);

@@ -98,6 +98,7 @@ export function faultOfSpend(stateId: Uint8Array, spend: Spend, recover?: KeyRec
     return "UNSUPPORTED_ALGORITHM";
   const isSigned = recoversTo(signature, ownerDigest(spend), predicate.parameters, recover);
   // A recovered key is well formed, so a true spend is spared this square root.
+  // Harmless in `!isSigned`: it only saves time.
   if (!isSigned && !isPublicKey(predicate.parameters)) return "INVALID_PUBLIC_KEY_FORMAT";
   if (sourceStateHash.length !== 32) return "INVALID_SOURCE_STATE_HASH_FORMAT";
   // Otherwise anyone could sign with a key of their own, and take up the id of another's state.

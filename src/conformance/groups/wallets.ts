@@ -3,9 +3,10 @@
  *
  * @module
  */
+import { numberToBytesBE } from "@noble/curves/utils.js";
 import { concatBytes } from "@noble/hashes/utils.js";
 import { z } from "zod";
-import { encodeCbor } from "../../../spec/10-wallets/cbor.js";
+import { type CborItem, encodeCbor } from "../../../spec/10-wallets/cbor.js";
 import { WALLET_CERTIFICATE, type WalletCertificate } from "../../../spec/10-wallets/certificate.js";
 import {
   ABSENCE_PROOF,
@@ -13,15 +14,18 @@ import {
   SPEND_PROOF,
   type SpendProof,
 } from "../../../spec/10-wallets/proofs.js";
+import { HIGHEST_S, recoverKey } from "../../../spec/10-wallets/recovery.js";
 import {
   faultOfSpend,
   hasExpired,
   ownedBy,
+  ownerDigest,
   SPEND_REQUEST,
   type Spend,
   stateIdOf,
 } from "../../../spec/10-wallets/request.js";
 import { walletTrustBaseOf } from "../../../spec/10-wallets/sealing.js";
+import { formatBits } from "../../../spec/primitives/bits.js";
 import { decodeCbor } from "../../wallets/decoding.js";
 import { verifyWalletProof } from "../../wallets/verifier.js";
 import { defineGroup } from "../group.js";
@@ -43,12 +47,30 @@ function requestRows(random: Random): Row[] {
   const changed = (change: Partial<Spend>): Uint8Array => encode({ ...honest, ...change });
   const signed = (change: Partial<Spend>): Uint8Array => encode(sampleSpend(random, "", change));
   const request = encode(honest);
+  const edge = concatBytes(signature.subarray(0, 32), numberToBytesBE(HIGHEST_S, 32));
+  const edgeKey = recoverKey(edge, 0, ownerDigest(honest));
   /** The request starts with a tag of three bytes, the head of an array, and its version. */
   const withVersion = (...version: number[]): Uint8Array =>
     concatBytes(request.subarray(0, 4), Uint8Array.from(version), request.subarray(5));
   return [
     ["signed", "The owner signed it.", request],
     ["any-count", "The count plays no part.", encode(honest, undefined, 2n ** 64n - 1n)],
+    ...[24n, 2n ** 8n, 2n ** 16n, 2n ** 32n].map(
+      (count): Row => [
+        `count-${count}`,
+        "It is the first number of its width.",
+        encode(honest, undefined, count),
+      ],
+    ),
+    [
+      "highest-s",
+      "Half of the group's order is still low.",
+      changed({ predicate: ownedBy(edgeKey), signature: concatBytes(edge, Uint8Array.of(0)) }),
+    ],
+    ["zero-r", "No key can be recovered.", changed({ signature: signature.slice().fill(0, 0, 32) })],
+    ["negative-count", "Numbers are unsigned.", request.with(-1, 0x20), "encoding"],
+    ["null-count", "The count is a number.", request.with(-1, 0xf6), "encoding"],
+    ["no-array", "The tag is around null.", encodeCbor({ tag: 39030, content: null }), "encoding"],
     ["in-time", "A second is left.", changed({ expiresAt: SCENE_TIME + 1n })],
     ["at-deadline", "A deadline is exclusive.", changed({ expiresAt: SCENE_TIME })],
     ["zero-deadline", "Zero is a deadline, unlike null.", changed({ expiresAt: 0n })],
@@ -175,6 +197,14 @@ function inclusionRows(random: Random, scene: WalletScene): Row[] {
       encode({ ...right, certificate: posing }),
       "shard-path",
     ],
+    ["no-spend", "The three nulls go together.", encode({ ...honest, spend: null }), "uncertified"],
+    ["no-path", "The three nulls go together.", encode({ ...honest, path: null }), "uncertified"],
+    [
+      "no-time",
+      "The leaf was made with null for its time.",
+      encode(scene.spendProof(spend, "01", null as never)),
+      "uncertified",
+    ],
     [
       "pending",
       "It holds no leaf.",
@@ -193,6 +223,17 @@ function certificateRows(random: Random, scene: WalletScene): Row[] {
   const signedBy = (...signatures: [string, Uint8Array][]): Uint8Array =>
     encode({ ...honest, seal: { ...seal, signatures: new Map(signatures) } });
   const steps = [3, 7, 9].map((key) => ({ key, sibling: random.bytes() }));
+  const spare = (id: unknown, signature: Uint8Array): Uint8Array =>
+    signedBy(first, second, third, [id as string, signature]);
+  const deep = (bits: number): Uint8Array => {
+    const prefix = formatBits(random.bytes(), bits);
+    return encode(
+      scene.sealed({ ...honest, shard: { prefix, siblings: [...prefix].map(() => new Uint8Array()) } }),
+    );
+  };
+  const inPartition = (id: number): WalletCertificate => ({ ...honest, partition: { id, steps: [] } });
+  const nullStep = { tag: 39004, content: [1, 7, [null]] };
+  const { content: fields } = WALLET_CERTIFICATE.toItem(honest) as { content: CborItem[] };
   // The signatures come last, and are equally long.
   const [file, entry] = [encode(honest), encodeCbor(...first).length];
   const disordered = concatBytes(
@@ -211,6 +252,30 @@ function certificateRows(random: Random, scene: WalletScene): Row[] {
       "spare-signatures",
       "A stranger's and a false one do no harm.",
       signedBy(first, second, third, [fourth[0], first[1]], ["x", first[1]]),
+    ],
+    ["spare-recovery-id-3", "It is well formed.", spare("x", first[1].with(64, 3))],
+    [
+      "spare-recovery-id-4",
+      "Even a stranger's signature must be well formed.",
+      spare("x", first[1].with(64, 4)),
+      "encoding",
+    ],
+    [
+      "spare-long-signature",
+      "It has 66 bytes.",
+      spare("x", concatBytes(first[1], Uint8Array.of(0))),
+      "encoding",
+    ],
+    ["numeric-node-id", "A node id is text.", spare(1, first[1]), "encoding"],
+    ["deepest-shard", "Its id has 255 bits.", deep(255)],
+    ["too-deep", "Its id has as many bits as a key.", deep(256), "encoding"],
+    ["last-partition", "Its number fills four bytes.", encode(scene.sealed(inPartition(2 ** 32 - 1)))],
+    ["wide-partition", "Its number needs five.", encode(inPartition(2 ** 32)), "encoding"],
+    [
+      "null-step",
+      "A step is a pair.",
+      encodeCbor({ tag: 39001, content: fields.with(5, nullStep) }),
+      "encoding",
     ],
     ["two-signers", "A quorum is three.", signedBy(first, second), "quorum"],
     [
