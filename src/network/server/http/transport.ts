@@ -38,6 +38,9 @@ interface TransportOptions extends ServingOptions {
 
 const DRAIN_MS = 5000;
 
+/** Connections that may wait to be accepted. Node allows 511, which a burst of wallets exceeds. */
+const BACKLOG = 4096;
+
 /** How many requests a connection may send ahead of their answers. */
 const MAX_PIPELINED = 32;
 
@@ -125,7 +128,7 @@ export async function serveRoutes(
   server.on("connection", (socket) => traffic.seat(socket));
 
   try {
-    await once(server.listen({ host, port }), "listening");
+    await once(server.listen({ host, port, backlog: BACKLOG }), "listening");
   } catch (error) {
     throw new InputError(`cannot listen on ${host}, port ${port}: ${messageOf(error)}`);
   }
