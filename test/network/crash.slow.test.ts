@@ -9,6 +9,7 @@ import { KEY_PROOF } from "../../src/network/protocol/proofs.js";
 import { replay } from "../../src/network/server/archive/replay.js";
 import { adminToken, openArchive } from "../../src/network/server/folder.js";
 import { openNode } from "../../src/network/server/node.js";
+import { checkNetwork } from "../../src/network/server/upkeep/check.js";
 import { proofVerifier } from "../../src/verifiers/consistency.js";
 import { closing, newNetwork, sealsIn, serve } from "./fixtures.js";
 
@@ -22,7 +23,7 @@ function user(genesis) {
   const acknowledged = [];
   const seals = [];
   /** Goes on until the service is gone, or has not acknowledged anything for so many tries. */
-  async function work(url, patience = 1000) {
+  async function work(url, patience = 2000) {
     const client = new NetworkClient(genesis, url);
     try {
       for (let tries = 0, failures = 0; tries < 2000 && failures < patience; tries++) {
@@ -33,6 +34,7 @@ function user(genesis) {
         failures = taken.length === 0 ? failures + 1 : 0;
         const { seal } = KEY_PROOF.decode((await client.prove(batch[0].key)).proof).certificate;
         if (seal !== null) seals.push(seal);
+        if (taken.length === 0) await sleep(50);
       }
     } catch (error) {
       if (!(error instanceof Unavailable)) throw error;
@@ -46,6 +48,7 @@ async function expectWhole({ folder, genesis }, { acknowledged, seals }) {
   node.start();
   await vi.waitFor(() => expect(node.shardStatus().filter(({ queued }) => queued > 0)).toEqual([]), 120_000);
   await node.close();
+  expect((await checkNetwork(folder)).filter(({ valid }) => !valid)).toEqual([]);
   const reopened = closing(await openNode(folder));
   expect(acknowledged.filter((binding) => !isRecorded(reopened.proof(binding.key), binding))).toEqual([]);
   for (const { key, value } of acknowledged.slice(-10)) {
@@ -67,49 +70,60 @@ function isRecorded({ path }, { key, value }) {
   );
 }
 
-test("SIGKILL at 50 random moments loses no acknowledged request, and gives no root two successors", async () => {
-  const network = newNetwork({ shards: 2, validators: 1 });
-  const { folder, genesis } = network;
-  const witness = user(genesis);
+test.each([
+  ["sha256", 50],
+  ["poseidon2", 20],
+])(
+  "under %s, SIGKILL at %i random moments loses no acknowledged request, and forks no root",
+  async (suite, moments) => {
+    const network = newNetwork({ shards: 2, validators: 1, suite });
+    const { folder, genesis } = network;
+    const witness = user(genesis);
 
-  /** A split or an epoch change, which the kill may cut short. */
-  async function reconfigure(shardUrl, coreUrl) {
-    const token = adminToken(folder);
-    const { scheme } = await new Endpoint(coreUrl).json("/v1/status");
-    const prefix = scheme[random.below(scheme.length)];
-    if (random.below(2) === 0)
-      await new Endpoint(shardUrl).json("/v1/admin/split", { body: { prefix }, token });
-    else await new Endpoint(coreUrl).json("/v1/admin/epoch", { body: {}, token });
-  }
-
-  for (let kills = 0; kills < 50; ) {
-    // The first 26 strike a process with every role; the rest strike the core and the shards in either order.
-    const first = serve(folder, kills < 26 ? BRISK : ["--role", "core"]);
-    const coreUrl = await first.url;
-    const processes = [first];
-    if (kills >= 26) processes.push(serve(folder, [...BRISK, "--role", "shard", "--core", coreUrl]));
-    const url = await processes.at(-1).url;
-    expect(url).toBeDefined();
-
-    const promised = witness.acknowledged.length + random.below(40);
-    const working = witness.work(url);
-    // Counted in requests as well as in time, so that a slow machine also gets well into its work.
-    await vi.waitFor(() => expect(witness.acknowledged.length).toBeGreaterThan(promised), 60_000);
-    if (random.below(2) === 0) processes.reverse();
-    await sleep(random.below(300));
-    const change = kills % 4 === 0 ? reconfigure(url, coreUrl).catch(() => {}) : undefined;
-    for (const victim of processes) {
-      await sleep(random.below(200));
-      expect((await victim.stop("SIGKILL")).status).toBeNull();
-      kills++;
+    /** A split or an epoch change, which the kill may cut short. */
+    async function reconfigure(shardUrl, coreUrl) {
+      const token = adminToken(folder);
+      const { scheme } = await new Endpoint(coreUrl).json("/v1/status");
+      const prefix = scheme[random.below(scheme.length)];
+      if (random.below(2) === 0)
+        await new Endpoint(shardUrl).json("/v1/admin/split", { body: { prefix }, token });
+      else await new Endpoint(coreUrl).json("/v1/admin/epoch", { body: {}, token });
     }
-    await Promise.all([working, change]);
-  }
 
-  const { round } = await expectWhole(network, witness);
-  console.log(`${witness.acknowledged.length} acknowledged requests, over ${round} rounds`);
-  expect(round).toBeGreaterThan(0);
-});
+    for (let kills = 0; kills < moments; ) {
+      // The first half strike a process with every role; the rest strike the core and the shards in either order.
+      const isWhole = kills < moments / 2;
+      const first = serve(folder, isWhole ? BRISK : ["--role", "core"]);
+      const coreUrl = await first.url;
+      const processes = [first];
+      if (!isWhole) processes.push(serve(folder, [...BRISK, "--role", "shard", "--core", coreUrl]));
+      const url = await processes.at(-1).url;
+      expect(url).toBeDefined();
+
+      const promised = witness.acknowledged.length + random.below(suite === "sha256" ? 40 : 8);
+      const roundNow = async () => (await new Endpoint(coreUrl).json("/v1/status")).round;
+      // Most lives see a round through, or the kills would all fall on threads that are starting.
+      const awaited = (await roundNow()) + Number(random.below(4) > 0);
+      const working = witness.work(url);
+      // Counted in requests as well as in time, so that a slow machine also gets well into its work.
+      await vi.waitFor(() => expect(witness.acknowledged.length).toBeGreaterThan(promised), 120_000);
+      await vi.waitFor(async () => expect(await roundNow()).toBeGreaterThanOrEqual(awaited), 120_000);
+      if (random.below(2) === 0) processes.reverse();
+      await sleep(random.below(300));
+      const change = kills % 4 === 0 ? reconfigure(url, coreUrl).catch(() => {}) : undefined;
+      for (const victim of processes) {
+        await sleep(random.below(200));
+        expect((await victim.stop("SIGKILL")).status).toBeNull();
+        kills++;
+      }
+      await Promise.all([working, change]);
+    }
+
+    const { round } = await expectWhole(network, witness);
+    console.log(`${witness.acknowledged.length} acknowledged requests, over ${round} rounds`);
+    expect(round).toBeGreaterThan(0);
+  },
+);
 
 test.skipIf(process.platform === "win32")(
   "a disk that takes no more loses no acknowledged request",
@@ -119,6 +133,7 @@ test.skipIf(process.platform === "win32")(
     // The system refuses to let any file of the process grow beyond this many blocks.
     const limited = serve(network.folder, BRISK, ["sh", "-c", 'ulimit -f 400 && exec "$@"', "sh"]);
     await witness.work(await limited.url, 30);
+    expect((await fetch(`${await limited.url}/health`)).status).toBe(503);
     expect((await limited.stop()).stderr).toMatch(/trying again/);
     expect(witness.acknowledged.length).toBeGreaterThan(0);
     await expectWhole(network, witness);

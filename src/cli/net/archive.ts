@@ -9,8 +9,9 @@ import { InputError } from "../../base/input-error.js";
 import { remoteArchive } from "../../network/client/remote.js";
 import { networkStatus } from "../../network/protocol/status.js";
 import { adoptCheckpoint, pruneArchive } from "../../network/server/archive/accept.js";
+import { mendArchive } from "../../network/server/archive/mend.js";
 import { mirrorArchive } from "../../network/server/archive/mirror.js";
-import { BadRound, replay as replayArchive } from "../../network/server/archive/replay.js";
+import { BadRound, inRound, replay as replayArchive } from "../../network/server/archive/replay.js";
 import { openArchive } from "../../network/server/folder.js";
 import { proofVerifier } from "../../verifiers/consistency.js";
 import { readGenesisFile } from "../genesis-file.js";
@@ -92,6 +93,7 @@ export async function mirror(
   const copy = await openMirror(source, from, folder, options.genesis);
   const { genesis, rounds: before, pruned: prunedBefore } = copy;
   return namingTheRound(async () => {
+    const { mended, damaged } = await mendArchive(source, copy, proofVerifier(genesis));
     await mirrorArchive(source, copy, proofVerifier(genesis), {
       skip: options.skip ? "seal" : "checkpoint",
       onRound: progress,
@@ -100,14 +102,19 @@ export async function mirror(
       if (!(error instanceof Rejection || error instanceof InputError)) throw error;
       warn(`rsmt: the source's checkpoint was not taken: ${error.message}`);
     });
+    // Going on may have made up for a round, as after a skip that was cut short.
+    for (const round of damaged.filter((number) => number >= copy.pruned && number <= copy.rounds)) {
+      await inRound(round, () => (round > copy.pruned ? copy.round(round) : copy.certified(round)));
+    }
     const summary = copy.summary();
     const filled = Math.max(0, prunedBefore - summary.pruned);
     const { gapFrom } = copy;
     const gap = gapFrom < summary.pruned ? { from: gapFrom + 1, to: summary.pruned } : null;
     return {
-      json: { ...summary, added: summary.rounds - before, filled, gap, genesis: genesis.digest },
+      json: { ...summary, added: summary.rounds - before, filled, mended, gap, genesis: genesis.digest },
       text: [
         `The mirror gained ${count(summary.rounds - before, "round")}, and ends at round ${summary.rounds}.`,
+        ...(mended === 0 ? [] : [`It had ${count(mended, "damaged file")}, which the source has mended.`]),
         ...(filled === 0 ? [] : [`It also got ${count(filled, "round")} that it had skipped.`]),
         ...(gap === null
           ? []

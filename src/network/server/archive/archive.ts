@@ -7,9 +7,9 @@
  *
  * @module
  */
+import { createHash } from "node:crypto";
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { sha256 } from "@noble/hashes/sha2.js";
 import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
 import type { Digest } from "../../../../spec/1-hashing/suite.js";
 import type { Genesis } from "../../../../spec/9-network/genesis.js";
@@ -55,6 +55,9 @@ interface Pointer {
   from?: number;
 }
 
+const nameOfObject = (content: Uint8Array): Uint8Array =>
+  new Uint8Array(createHash("sha256").update(content).digest());
+
 export class Archive implements ArchiveSource {
   readonly folder: string;
   readonly genesis: Genesis;
@@ -75,8 +78,12 @@ export class Archive implements ArchiveSource {
     }
   }
 
+  /** The bytes at a path, or nothing. An object that does not hash to its name is a `Rejection`, and is never given. */
   file(path: string): Uint8Array | undefined {
-    return readIfPresent(join(this.folder, path), MAX_OBJECT_BYTES);
+    const content = this.#read(path);
+    if (content === undefined || !path.startsWith("objects/") || path === objectPath(nameOfObject(content)))
+      return content;
+    throw new Rejection("archive-damaged", `${path} does not hash to its name`);
   }
 
   /** The last round. */
@@ -159,13 +166,13 @@ export class Archive implements ArchiveSource {
 
   /** @internal */
   get(name: Uint8Array): Uint8Array {
-    return checkedObject(name, this.file(objectPath(name)));
+    return checkedObject(name, this.#read(objectPath(name)));
   }
 
   /** @internal Stores an object, or repairs it, and returns its name. */
   put(content: Uint8Array): Uint8Array {
-    const name = sha256(content);
-    const stored = this.file(objectPath(name));
+    const name = nameOfObject(content);
+    const stored = this.#read(objectPath(name));
     if (stored === undefined || Buffer.compare(stored, content) !== 0) {
       writeDurably(join(this.folder, objectPath(name)), content);
     }
@@ -180,6 +187,14 @@ export class Archive implements ArchiveSource {
     const earlier = (next - 1) % PAGE_ROUNDS === 0 ? [] : this.page(next - 1);
     const entry = storeRound(round, (content) => this.put(content));
     this.#writePage(next, [...earlier, entry]);
+  }
+
+  /** @internal Stores a listed round anew, which the caller has checked. */
+  replace(round: ArchivedRound): IndexEntry {
+    const number = round.state.round;
+    const entry = storeRound(round, (content) => this.put(content));
+    this.#writePage(number, this.page(number).with((number - 1) % PAGE_ROUNDS, entry));
+    return entry;
   }
 
   /** @internal The latest accepted checkpoint. Its bytes are opaque here: whoever uses them verifies them. */
@@ -213,10 +228,10 @@ export class Archive implements ArchiveSource {
     this.#pointPruned(Math.max(point, pruned), point);
     // Oldest first, so that what an interrupted pruning left lies just behind the point.
     let first = Math.max(gapFrom, 1);
-    while (first > 1 && this.file(objectPath(this.entry(first - 1).record)) !== undefined) first--;
+    while (first > 1 && this.#read(objectPath(this.entry(first - 1).record)) !== undefined) first--;
     for (let old = first; old <= point; old++) {
       const { record } = this.entry(old);
-      if (this.file(objectPath(record)) === undefined) continue;
+      if (this.#read(objectPath(record)) === undefined) continue;
       for (const name of this.#record(old, 1).transactions) this.#remove(name);
       if (old < point) this.#remove(record);
     }
@@ -246,14 +261,16 @@ export class Archive implements ArchiveSource {
   unprune(round: ArchivedRound, before?: CertifiedState): void {
     const { gapFrom } = this;
     for (const each of before === undefined ? [round] : [{ ...before, transactions: [] }, round]) {
-      const number = each.state.round;
-      const replaced = this.entry(number).record;
-      const entry = storeRound(each, (content) => this.put(content));
-      this.#writePage(number, this.page(number).with((number - 1) % PAGE_ROUNDS, entry));
+      const replaced = this.entry(each.state.round).record;
+      const entry = this.replace(each);
       // A record of that round with no transactions stood in for it. No other name is known to be this round's.
       if (each === round && !equalBytes(replaced, entry.record)) this.#remove(replaced);
     }
     this.#pointPruned(round.state.round - 1, gapFrom);
+  }
+
+  #read(path: string): Uint8Array | undefined {
+    return readIfPresent(join(this.folder, path), MAX_OBJECT_BYTES);
   }
 
   #writePage(round: number, entries: readonly IndexEntry[]): void {
@@ -267,7 +284,7 @@ export class Archive implements ArchiveSource {
   #record(round: number, first: number): RoundRecord {
     if (round < first) throw new InputError(`round ${round} has been pruned from the archive`);
     const entry = this.entry(round);
-    return checkedRecord(round, entry, this.file(objectPath(entry.record)));
+    return checkedRecord(round, entry, this.#read(objectPath(entry.record)));
   }
 
   #remove(name: Uint8Array): void {
