@@ -1,127 +1,148 @@
 /**
- * The network's speed: how a large shard reopens and serves proofs, and what `rsmt serve` sustains from a request
- * to its verified proof. Run with `npm run build && npx tsx bench/network.ts [stored keys] [seconds of load]`;
- * the defaults are a million and 16. It measures the built package, under `poseidon2` and the profile `small`.
+ * The network's speed, with one shard, the core and the client on this machine. Run after `npm run build`:
+ *
+ *   npx tsx bench/network.ts [--release DIR] [--only NAME,...] [--keys 1000000] [--load KEYS] [--store DIR]
+ *
+ * The names are those of CASES, and `store` for reopening and rebuilding. `--release` is a built checkout of another
+ * release, which then runs each default case in turn. `--store` keeps the large tree for the next run. The case
+ * `database` starts a PostgreSQL of its own.
  */
-import { execFileSync, spawn } from "node:child_process";
-import { once } from "node:events";
+import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
-import { median, randomBatch } from "../src/base/measure.js";
+import { parseArgs } from "node:util";
+import { profileWithId } from "../dist/air/profiles.js";
+import { proveRound } from "../dist/air/round/prover.js";
+import { openBackend } from "../dist/fri/backends/node.js";
+import { lmdbStore } from "../dist/src/dictionary/tree/lmdb-store.js";
+import { StoredState } from "../dist/src/dictionary/tree/state.js";
+import { memoryStore } from "../dist/src/dictionary/tree/store.js";
+import { randomBatch } from "../src/base/measure.js";
 import { count, duration, size, table } from "../src/cli/text.js";
-import { lmdbStore } from "../src/dictionary/tree/lmdb-store.js";
-import { StoredState } from "../src/dictionary/tree/state.js";
-import { NetworkClient } from "../src/network/client/client.js";
-import { signTransaction } from "../src/network/protocol/transactions.js";
-import { EmbeddedCore } from "../src/network/server/core/embedded.js";
-import { initNetwork, readGenesis, readSecrets, shardFolder } from "../src/network/server/folder.js";
-import { batchingOf } from "../src/network/server/options.js";
-import { certifiedRecord as certified } from "../src/network/server/shard/records.js";
+import { readGenesis, shardFolder } from "../src/network/server/folder.js";
+import { decodeEntry } from "../src/network/server/ledger/entries.js";
+import { batchesFolder, fileLog } from "../src/network/server/ledger/files.js";
+import { startPostgres } from "../test/database/postgres.js";
+import { type Measured, measure } from "./network/load.js";
+import { fillStore, install } from "./network/setup.js";
 
-const storedKeys = Number(process.argv[2] ?? 1_000_000);
-const loadMs = 1000 * Number(process.argv[3] ?? 16);
-const { batchSize } = batchingOf({});
-const FILL = 450_000;
+const CASES = {
+  empty: { isLarge: false, load: 49_152, init: [] },
+  database: { isLarge: false, load: 49_152, init: [] },
+  large: { isLarge: true, load: 24_576, init: [] },
+  "blake3-empty": { isLarge: false, load: 98_304, init: ["--profile", "blake3"] },
+  "blake3-large": { isLarge: true, load: 49_152, init: ["--profile", "blake3"] },
+};
+
+const text = { type: "string" } as const;
+const { values: flags } = parseArgs({
+  options: { release: text, only: text, keys: text, load: text, store: text },
+});
+const names = flags.only?.split(",") ?? [...Object.keys(CASES), "store"];
+const storedKeys = Number(flags.keys ?? 1_000_000);
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
-const rate = (items: number, ms: number): string =>
-  `${Math.round((1000 * items) / ms).toLocaleString("en-US")}/s`;
-
-/** Setup only: proving a million keys takes many minutes, so they go to a core that takes the shard's word. */
-async function fill(folder: string, keys: number): Promise<void> {
-  const [genesis, shard] = [readGenesis(folder), shardFolder(folder, "")];
-  const state = new StoredState(lmdbStore(shard));
-  const oldRoot = state.tree().root;
-  while (state.tree().size < keys) {
-    state.commit({ merge: state.tree().merge(randomBatch(Math.min(FILL, keys - state.tree().size))) });
-  }
-  const roots = { oldRoot, newRoot: state.tree().root as Uint8Array };
-  const update = {
-    kind: "update",
-    prefix: "",
-    ...roots,
-    opening: state.tree().top(),
-    proof: new Uint8Array(),
-  } as const;
-  const core = new EmbeddedCore(folder, genesis, () => roots);
-  state.commit(certified("", await core.submit(signTransaction(genesis, update, readSecrets(shard)[0]))));
-  core.close();
-  await state.close();
-}
-
-function serving(folder: string, keys: number): string[] {
-  const output = execFileSync(process.execPath, ["--expose-gc", path("network-reopen.mjs"), folder], {
-    encoding: "utf8",
-  });
-  const { loadMs, openMs, proofs, proofsMs, heap, anonymous } = JSON.parse(output);
-  const memory = [heap, anonymous].map((bytes) => (bytes === null ? "" : size(bytes)));
-  return [count(keys, "key"), duration(loadMs), duration(openMs), rate(proofs, proofsMs), ...memory];
-}
-
-/** Each user submits a batch over HTTP, awaits the verified proof of its last key, and begins again. */
-async function load(client: NetworkClient, users: number, batch: number, ms: number): Promise<string[]> {
-  const latencies: number[] = [];
-  const start = performance.now();
-  async function user(): Promise<void> {
-    do {
-      const [requests, sent] = [randomBatch(batch), performance.now()];
-      const outcomes = await client.submitAll(requests);
-      if (outcomes.some(({ result }) => result !== "queued")) throw new Error("a request was turned away");
-      while ((await client.prove(requests[batch - 1].key, { waitMs: 60_000 })).relation !== "inclusion") {
-        if (performance.now() - sent > 600_000) throw new Error("a request was not recorded in ten minutes");
-      }
-      latencies.push(performance.now() - sent);
-    } while (performance.now() - start < ms);
-  }
-  await Promise.all(Array.from({ length: users }, user));
-  const [keys, elapsed] = [latencies.length * batch, performance.now() - start];
-  const latency = [median(latencies), Math.max(...latencies)].map(duration);
-  return [count(keys, "key"), duration(elapsed), batch === 1 ? "" : rate(keys, elapsed), ...latency];
-}
-
-async function endToEnd(folder: string, label: string, users: number, ms: number): Promise<string[][]> {
-  const args = [path("../dist/src/cli/rsmt.cjs"), "serve", folder, "--port", "0", "--json"];
-  const service = spawn(process.execPath, args, { stdio: ["ignore", "pipe", "ignore"] });
-  const ended = once(service, "close");
-  try {
-    const [line] = await once(createInterface(service.stdout), "line");
-    const client = new NetworkClient(readGenesis(folder), JSON.parse(line).url);
-    // The first proof compiles the kernels.
-    await load(client, 1, 1, 0);
-    return [
-      [`${label}, one request at a time`, ...(await load(client, 1, 1, loadMs / 8))],
-      [
-        `${label}, ${count(users * batchSize, "request")} at a time`,
-        ...(await load(client, users, batchSize, ms)),
-      ],
-    ];
-  } finally {
-    service.kill();
-    await ended;
-  }
-}
+const commandOf = (checkout: string): string => join(checkout, "dist/src/cli/rsmt.cjs");
+const ours = commandOf(path(".."));
+const node = (...args: string[]): string =>
+  execFileSync(process.execPath, args, { encoding: "utf8", stdio: "pipe" });
+const rate = (perSecond: number): string => `${Math.round(perSecond).toLocaleString("en-US")}/s`;
 
 const scratch = mkdtempSync(join(tmpdir(), "rsmt-bench-"));
-try {
-  const [fresh, large] = [join(scratch, "fresh"), join(scratch, "large")];
-  for (const folder of [fresh, large]) initNetwork(folder);
-  const reopened = [
-    ["a shard of", "load modules", "reopen", "proofs in process", "heap", "anonymous memory"],
-  ];
-  for (const keys of [Math.ceil(storedKeys / 10), storedKeys]) {
-    await fill(large, keys);
-    reopened.push(serving(large, keys));
-  }
-  console.log(`${table(reopened).join("\n")}\n`);
+const store = flags.store ?? join(scratch, "store");
 
-  const sustained = [
-    ["one shard and the core, over HTTP", "recorded", "in", "throughput", "median latency", "longest"],
-    ...(await endToEnd(fresh, "from empty", 2, loadMs)),
-    ...(await endToEnd(large, `from ${count(storedKeys, "key")}`, 1, loadMs / 2)),
-  ];
-  console.log(table(sustained).join("\n"));
+async function network(
+  command: string,
+  { isLarge, init }: { isLarge: boolean; init: string[] },
+): Promise<string> {
+  const folder = join(scratch, "net");
+  rmSync(folder, { recursive: true, force: true });
+  node(command, "net", "init", folder, ...init);
+  if (isLarge) await fillStore(store, storedKeys).then(() => install(store, folder));
+  return folder;
+}
+
+/** The rate of the prover alone, timed as `rsmt bench` does, on the batches that the load made and in trees of their size. */
+async function proverAlone(
+  folder: string,
+  isLarge: boolean,
+  keys: number,
+): Promise<{ alone: number; sizes: number[] }> {
+  const logged: number[] = [];
+  for await (const bytes of fileLog(batchesFolder(shardFolder(folder, ""))).read(0))
+    logged.push(decodeEntry(bytes).leaves.length);
+  const sizes: number[] = [];
+  for (let left = keys; left > 0; left -= sizes[0]) sizes.unshift(logged.pop() as number);
+
+  const state = new StoredState(isLarge ? lmdbStore(store) : memoryStore());
+  const options = { profile: profileWithId(readGenesis(folder).profileId), backend: openBackend() };
+  let [tree, ms] = [state.tree(), 0];
+  for (const warmUp of [256, Math.max(...sizes)])
+    await proveRound(tree.merge(randomBatch(warmUp)).round, options);
+  for (const batch of sizes) {
+    const merge = tree.merge(randomBatch(batch));
+    const start = performance.now();
+    await proveRound(merge.round, options);
+    [tree, ms] = [merge.tree, ms + performance.now() - start];
+  }
+  await Promise.all([options.backend.close(), state.close()]);
+  return { alone: (1000 * keys) / ms, sizes };
+}
+
+const rows = [["", "keys", "compared", "latency", "one request", "answers, p99", "memory", "with the store"]];
+function note(label: string, measured: Measured, compared = ""): void {
+  const { keysPerSecond, latencyMs, idleMs, answerMs, anonymous, resident } = measured;
+  const times = [latencyMs, idleMs, answerMs].map(duration);
+  rows.push([label, rate(keysPerSecond), compared, ...times, size(anonymous), size(resident)]);
+  console.error(rows[rows.length - 1].join("  "));
+}
+const share = (part: number, whole: number): string => `${Math.round((100 * part) / whole)}%`;
+
+try {
+  let inFiles: Measured | undefined;
+  for (const [name, setting] of Object.entries(CASES).filter(([name]) => names.includes(name))) {
+    const keys = Number(flags.load ?? setting.load);
+    const folder = await network(ours, setting);
+    if (name === "database") {
+      const postgres = await startPostgres();
+      const measured = await measure(ours, folder, keys, ["--database", postgres.url]).finally(
+        postgres.close,
+      );
+      note(name, measured, inFiles && `${share(measured.keysPerSecond, inFiles.keysPerSecond)} of empty`);
+      continue;
+    }
+    const measured = await measure(ours, folder, keys);
+    if (name === "empty") inFiles = measured;
+    const { alone, sizes } = await proverAlone(folder, setting.isLarge, keys);
+    console.error(`${name}: batches of ${sizes.join(", ")}`);
+    note(name, measured, `${share(measured.keysPerSecond, alone)} of the prover's ${rate(alone)}`);
+    if (flags.release === undefined || setting.init.length > 0) continue;
+    const theirs = commandOf(flags.release);
+    const released = await measure(theirs, await network(theirs, setting), keys);
+    note(
+      `${name}, the release`,
+      released,
+      `we are ${(measured.keysPerSecond / released.keysPerSecond).toFixed(1)}×`,
+    );
+  }
+  if (rows.length > 1) console.log(table(rows).join("\n"));
+
+  if (names.includes("store")) {
+    const folder = await network(ours, CASES.large);
+    const reopen = () => JSON.parse(node("--expose-gc", path("network/reopen.mjs"), folder));
+    const [first, { openMs, proofs, proofsMs, heap }] = [reopen(), reopen()];
+    const rebuilt = JSON.parse(node(ours, "net", "rebuild", folder, "all", "--json"));
+    const lines = [
+      [`a shard of ${count(rebuilt.keys, "key")}`, ""],
+      ["gets a log from its leaves in", duration(first.openMs)],
+      ["reopens in", duration(openMs)],
+      ["gives proofs, in process, at", rate((1000 * proofs) / proofsMs)],
+      ["with a heap of", size(heap)],
+      ["is rebuilt from its log at", rate((1000 * rebuilt.keys) / rebuilt.ms)],
+    ];
+    console.log(table(lines).join("\n"));
+  }
 } finally {
   rmSync(scratch, { recursive: true });
 }

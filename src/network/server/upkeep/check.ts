@@ -117,10 +117,10 @@ async function checkQueue(folder: string, attempts = 3): Promise<string> {
 async function checkShardFolder(network: string, named: Prefix, genesis: Genesis, options: UpkeepOptions) {
   const folder = shardFolder(network, named);
   let contents: StoreContents | undefined;
-  let loggedKeys = 0;
+  let [loggedKeys, isStranded] = [0, false];
   const hasStore = hasLmdbStore(folder);
   // In this order each is at least as new as the one before, whatever a service does meanwhile: store, state, log.
-  const store = await outcomeOf(async () => {
+  let store = await outcomeOf(async () => {
     if (!hasStore) return "there is none yet";
     contents = await checkStore(folder, named, genesis, options);
     return `${contents.keys} keys hash to the root`;
@@ -134,8 +134,8 @@ async function checkShardFolder(network: string, named: Prefix, genesis: Genesis
     const [certified] = states.sort((a, b) => b.state.round - a.state.round);
     const entries = await logOfFolder(folder, named, genesis, options.database);
     if (entries.length === 0 && contents !== undefined && contents.position === undefined) {
-      if (certified && contents.isBehind(certified))
-        throw new Damaged("there is none, and the store is behind the certified root");
+      isStranded = certified !== undefined && contents.isBehind(certified);
+      if (isStranded) throw new Damaged("there is none, so the store cannot catch up");
       return "there is none yet; the next start writes it";
     }
     if (entries.length < (contents?.position ?? 0)) throw new Damaged("it ends before the store does");
@@ -154,9 +154,10 @@ async function checkShardFolder(network: string, named: Prefix, genesis: Genesis
       rmSync(scratch, { recursive: true, force: true });
     }
   });
-  const isLost = !hasStore && (loggedKeys > 0 || !log.valid);
+  if (isStranded) store = { valid: false, detail: "it does not hold the certified root" };
+  if (!hasStore && (loggedKeys > 0 || !log.valid)) store = { valid: false, detail: "it is missing" };
   const parts: Omit<CheckedPart, "shard">[] = [
-    { part: "store", ...(isLost ? { valid: false, detail: "it is missing" } : store) },
+    { part: "store", ...store },
     { part: "log", ...log },
   ];
   if (!isReplica(folder)) parts.push({ part: "queue", ...(await outcomeOf(() => checkQueue(folder))) });

@@ -1,5 +1,5 @@
 /**
- * The part of network.ts that needs a fresh process: reopens a network's folder, serves encoded proofs of random
+ * The part of ../network.ts that needs a fresh process: reopens a network's folder, serves encoded proofs of random
  * keys, and prints the times and the memory as JSON.
  */
 import { existsSync, readFileSync } from "node:fs";
@@ -7,7 +7,7 @@ import { existsSync, readFileSync } from "node:fs";
 const PROOFS = 30_000;
 
 const start = performance.now();
-const { openNode } = await import("../dist/src/network/server/node.js");
+const { openNode } = await import("../../dist/src/network/server/node.js");
 const loaded = performance.now();
 const node = await openNode(process.argv[2]);
 const serve = () => node.certify(crypto.getRandomValues(new Uint8Array(32)));
