@@ -7,7 +7,7 @@
  * admin.token       for the administrative routes of a service
  * archive/          public
  * core/             the embedded core's validator keys, and its last decision
- * shards/<prefix>/  a shard's key, and the store with its tree and queue
+ * shards/<prefix>/  a shard's key, its log and queue, and the store with its tree
  * ```
  *
  * @module
