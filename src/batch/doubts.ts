@@ -6,7 +6,7 @@
  */
 import { isPlainName, wordsOf } from "./names.js";
 import type { TextRecord } from "./records.js";
-import { quoted } from "./rows.js";
+import { quoted, type RowField } from "./rows.js";
 
 const AS_JSON = 'if it is a row, write the batch as JSON: [{"key": …, "value": …}]';
 const OPENS = /^["'“‘„«]/;
@@ -20,8 +20,9 @@ export function isRuler(cells: readonly string[]): boolean {
 /** Why a row's cells could be a header instead. `names` are those of the file's own header. */
 export function doubtAsHeader(cells: readonly string[], names: readonly string[] = []): string | undefined {
   const words = cells.map(wordsOf);
+  const hasName = (field: RowField): boolean => cells.some((cell, i) => isPlainName(field, cell, words[i]));
   const isHeader =
-    (cells.some((cell) => isPlainName("key", cell)) && cells.some((cell) => isPlainName("value", cell))) ||
+    (hasName("key") && hasName("value")) ||
     (names.length > 0 && names.every((name) => name !== "" && words.includes(wordsOf(name))));
   return isHeader ? `this looks like a header among the rows; remove it, or ${AS_JSON}` : undefined;
 }

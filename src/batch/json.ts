@@ -148,7 +148,7 @@ export function jsonRows(text: string, options: BatchOptions): TextBatch {
 
 const placesOf = (key: string, value: string): string => `keys in ${quoted(key)}, values in ${quoted(value)}`;
 
-/** Reads the first array, which is a header if it names both columns, and one of them plainly. */
+/** Reads the first array, which is a header only if it names both columns plainly. */
 function columnsOf(items: readonly Json[], line: number, options: BatchOptions): Columns {
   const { keyColumn, valueColumn } = options;
   if (keyColumn !== undefined && keyColumn === valueColumn) {
@@ -163,7 +163,9 @@ function columnsOf(items: readonly Json[], line: number, options: BatchOptions):
   const namesBoth = keys.length > 0 && values.some((at) => at !== keys[0]);
   if (isPlain("key") || isPlain("value") || namesBoth) {
     const [key, value] = (["key", "value"] as const).map((field) => columnNamed(field, names, line, options));
-    const isHeader = (isPlain("key") || isPlain("value")) && key !== value;
+    const isSure = (field: RowField): boolean => isPlain(field) || chosenColumn(field, options) !== undefined;
+    const isHeader =
+      isSure("key") && isSure("value") && (isPlain("key") || isPlain("value")) && key !== value;
     if (isHeader && key !== undefined && value !== undefined) return { key, value, header: names };
     const advice = "name the columns key and value, or use --no-header";
     throw new InputError(`this could be a header or a row; ${advice}`, line);

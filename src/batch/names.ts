@@ -19,8 +19,8 @@ export function wordsOf(name: string): string {
 }
 
 /** Whether a cell is a name of the field and nothing else, unlike "api key", which may as well be data. */
-export function isPlainName(field: RowField, cell: string): boolean {
-  return cell.length <= 32 && NAMES[field].slice(0, 2).some((pattern) => pattern.test(wordsOf(cell)));
+export function isPlainName(field: RowField, cell: string, words = wordsOf(cell)): boolean {
+  return NAMES[field][0].test(words) || NAMES[field][1].test(words);
 }
 
 export function chosenColumn(field: RowField, options: BatchOptions): string | number | undefined {

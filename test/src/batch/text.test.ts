@@ -82,6 +82,7 @@ test.each([
     '[["leaf key","leaf value"],["pear","Ida"]]',
     /^line 1: this could be a header/,
   ],
+  ["one that is half plain", '[["api key","value"],["pear","Ida"]]', /^line 1: this could be a header/],
   ["a short one", '[["k","v"],["pear","Ida"]]', /^line 1: this could be a header/],
   ["a row above a spaced header", "pear Ida\nkey value\nplum Max", /^line 1: this could be a title/],
   ["a first row without its hex", `name,hash\npear,pending\nplum,${HEX}`, /could be a title/, hexValues],
