@@ -43,6 +43,7 @@ export function uint(
   width: 1 | 2 | 4,
   max = 2 ** (8 * width) - 1,
   rule: RejectionRule = "encoding",
+  statement?: string,
 ): Codec<number> {
   return {
     write(value, out) {
@@ -54,7 +55,7 @@ export function uint(
     read(input, what) {
       const value = input.bytes(width, what).reduce((high, byte) => 256 * high + byte, 0);
       if (value <= max) return value;
-      throw new Rejection(rule, `the number or length in ${what} is ${value}, above ${max}`);
+      throw new Rejection(rule, `the number or length in ${what} is ${value}, above ${max}`, statement);
     },
   };
 }
@@ -144,10 +145,11 @@ export function union<Tag extends string, T extends Record<Tag, string>>(
   tag: Tag,
   variants: { [Name in T[Tag]]: Fields<Omit<Extract<T, Record<Tag, Name>>, Tag>> },
   rule?: RejectionRule,
+  statement?: string,
 ): Codec<T> {
   const names = Object.keys(variants) as T[Tag][];
   const codecs = names.map((name) => struct<object>(variants[name] as Fields<object>));
-  const index = uint(1, names.length - 1, rule);
+  const index = uint(1, names.length - 1, rule, statement);
   return {
     write(value, out) {
       index.write(names.indexOf(value[tag]), out);

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 /**
- * The `rsmt` command. Each file in commands/ declares its arguments at once and imports its work only when it
+ * The `rsmt` command. Each *.command.ts declares its arguments at once and imports its work only when it
  * runs, so that no command pays to load another.
  *
  * @module

@@ -44,7 +44,7 @@ const MAX_COUNT = 2 ** 23;
 const [binding, depth] = [{ key: bytes32, value: blob() }, uint(1)];
 const opening = { depth, region: bytes32, left: bytes32, right: bytes32 };
 const opcodes = { S: { digest: bytes32 }, O: opening, OL: binding, L: {}, N: { depth } };
-const tagged = union<"op", Opcode>("op", opcodes, "unknown-opcode");
+const tagged = union<"op", Opcode>("op", opcodes, "unknown-opcode", "Algorithm 2");
 const shared = (read: Opcode): Opcode =>
   read.op === "L" ? NEW_LEAF : read.op === "N" ? JUNCTIONS[read.depth] : read;
 const opcode: Codec<Opcode> = { ...tagged, read: (input, what) => shared(tagged.read(input, what)) };

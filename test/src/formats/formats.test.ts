@@ -128,3 +128,8 @@ test("a count is not believed", () => {
   expect(() => decodeTranscript(claiming(255, 255, 255, 255))).toThrow("limit");
   expect(() => decodeTranscript(claiming(0, 127, 255, 255))).toThrow("truncated");
 });
+
+test("an unknown opcode in a file is rejected in the name of Algorithm 2", () => {
+  const file = encodeTranscript({ oldRoot: null, newRoot: null, batch: [], transcript: [{ op: "L" }] });
+  expect(() => decodeTranscript(file.with(-1, 5))).toThrow(/^unknown-opcode: .*\(Algorithm 2\)$/);
+});
