@@ -55,12 +55,12 @@ export function keyFromArgument(text: string, { hashKeys }: { hashKeys?: boolean
   }
 }
 
-export function suiteOption(): Option {
-  return new Option("--suite <name>", "the tree's hash suite").choices(["poseidon2", "sha256"]);
+export function suiteOption(description = "the tree's hash suite"): Option {
+  return new Option("--suite <name>", description).choices(["poseidon2", "sha256"]);
 }
 
-export function profileOption(): Option {
-  return new Option("--profile <name>", "the STARK's parameters").choices(Object.keys(PROFILES));
+export function profileOption(description = "the STARK's parameters"): Option {
+  return new Option("--profile <name>", description).choices(Object.keys(PROFILES));
 }
 
 export function threadsOption(): Option {

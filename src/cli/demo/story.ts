@@ -4,11 +4,11 @@
  * @module
  */
 import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { rejectionOf } from "../../../spec/support/checks.js";
 import type { Rejection } from "../../../spec/support/rejection.js";
 import { type BatchRow, readBatch } from "../../batch/read.js";
+import { bundledSuite } from "../../conformance/bundled.js";
 
 export interface StoryStep {
   title: string;
@@ -20,11 +20,7 @@ export interface StoryStep {
 
 /** The path of a file in the package's examples/. */
 export function examplePath(name: string): string {
-  return join(
-    dirname(createRequire(import.meta.url).resolve("unicity-aggregation/package.json")),
-    "examples",
-    name,
-  );
+  return join(dirname(bundledSuite()), "examples", name);
 }
 
 export function exampleBatch(name: string): BatchRow[] {

@@ -1,9 +1,9 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
-import { PROFILES } from "../../../air/profiles.js";
+import { type Command, InvalidArgumentError } from "commander";
 import { Rejection } from "../../../spec/support/rejection.js";
 import {
   keyFromArgument,
   minRoundOption,
+  profileOption,
   type RootArgument,
   rootArgument,
   rootFromArgument,
@@ -45,14 +45,8 @@ export function registerVerify(program: Command): void {
     .option("--key <key>", "the key that a certificate must be for")
     .option("--hash-keys", "that key is text: take its SHA-256")
     .option("--value <hex>", "the value that the key must have; none if it must be absent", valueArgument)
-    .addOption(
-      new Option("--suite <name>", "the suite that the file must use").choices(
-        suiteOption().argChoices ?? [],
-      ),
-    )
-    .addOption(
-      new Option("--profile <name>", "the profile that a STARK must use").choices(Object.keys(PROFILES)),
-    )
+    .addOption(suiteOption("the suite that the file must use"))
+    .addOption(profileOption("the profile that a STARK must use"))
     .option("--min-bits <n>", "the least conjectured security that a proof must have", bitsArgument)
     .option("--min-proven-bits <n>", "the same, with no conjecture on codes", bitsArgument)
     .option("--genesis <file>", "the genesis of the network that a file must belong to")
