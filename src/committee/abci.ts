@@ -11,6 +11,7 @@ import { once } from "node:events";
 import { createServer, type Socket } from "node:net";
 import { BinaryWriter } from "cosmjs-types/binary";
 import { Request, Response } from "cosmjs-types/tendermint/abci/types";
+import { Mutex } from "../../fri/support/mutex.js";
 
 type Method = Exclude<keyof Request, "echo" | "flush" | "extendVote" | "verifyVoteExtension">;
 
@@ -66,16 +67,22 @@ function respond(application: Application, request: Request): Response {
 /**
  * Serves an application on a Unix socket, and returns how to stop. Whoever can open the socket can commit
  * blocks, so it belongs in a private folder. An error is fatal, as ABCI has it: no further call is served.
+ * `prepare` sees the transactions of each request as soon as it comes, and the request then waits for it.
  */
 export async function serveAbci(
   application: Application,
   path: string,
   onFault: (error: Error) => void,
+  prepare?: (transactions: readonly Uint8Array[]) => Promise<void> | undefined,
 ): Promise<() => void> {
   const sockets = new Set<Socket>();
   const stop = (): void => {
     server.close();
     for (const socket of sockets) socket.destroy();
+  };
+  const fail = (error: unknown): void => {
+    stop();
+    onFault(error as Error);
   };
   const server = createServer((socket) => {
     const deframer = new Deframer();
@@ -83,14 +90,27 @@ export async function serveAbci(
     socket.on("close", () => sockets.delete(socket));
     // A broken connection means that CometBFT has ended, which its exit status tells better.
     socket.on("error", () => {});
+    const turns = new Mutex();
     socket.on("data", (chunk) => {
       try {
         for (const message of deframer.push(chunk)) {
-          socket.write(framed(Response.encode(respond(application, Request.decode(message))).finish()));
+          const request = Request.decode(message);
+          const { checkTx, processProposal, finalizeBlock } = request;
+          const prepared = prepare?.(
+            checkTx ? [checkTx.tx] : ((processProposal ?? finalizeBlock)?.txs ?? []),
+          );
+          void turns.run(async () => {
+            try {
+              await prepared;
+              if (!socket.destroyed)
+                socket.write(framed(Response.encode(respond(application, request)).finish()));
+            } catch (error) {
+              fail(error);
+            }
+          });
         }
       } catch (error) {
-        stop();
-        onFault(error as Error);
+        fail(error);
       }
     });
   });

@@ -12,10 +12,12 @@ import type { Genesis } from "../../spec/9-network/genesis.js";
 import type { ProofVerifier } from "../../spec/9-network/round.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import { fastSha256 } from "../base/sha256.js";
+import { encodeGenesis } from "../network/protocol/genesis.js";
 import { MAX_SHARDS } from "../network/protocol/parts.js";
 import type { CoreState } from "../network/protocol/state.js";
 import { TRANSACTION } from "../network/protocol/transactions.js";
 import { applyBlock, type BlockOutcome } from "../network/server/core/machine.js";
+import { proofsAskedFor, type VerifierCrew } from "../network/server/core/side-by-side.js";
 
 /** An Ed25519 public key. */
 const ED25519_KEY_BYTES = 32;
@@ -49,6 +51,8 @@ export class Executor {
   readonly #genesis: Genesis;
   readonly #verify: ProofVerifier;
   readonly #proved = new Map<string, ReturnType<ProofVerifier>>();
+  /** By the name of a transaction: the verifying of its proof on another thread. */
+  readonly #ahead = new Map<string, Promise<unknown>>();
   #last: { state: CoreState; names: string; outcome: BlockOutcome } | undefined;
 
   constructor(genesis: Genesis, verify: ProofVerifier) {
@@ -76,6 +80,40 @@ export class Executor {
     return outcome;
   }
 
+  /**
+   * Has other threads verify the transactions' proofs, side by side, so that `execute` finds the verdicts. It changes
+   * no outcome, and never fails: whatever a thread has not confirmed, `execute` verifies itself.
+   */
+  async verifyAhead(
+    crew: Pick<VerifierCrew, "run">,
+    state: CoreState,
+    block: readonly Uint8Array[],
+  ): Promise<void> {
+    const verify = async (transaction: Uint8Array): Promise<void> => {
+      for (const proof of proofsAskedFor(this.#genesis, state, [transaction])) {
+        const roots = await crew.run("verify", { genesis: encodeGenesis(this.#genesis), proof });
+        this.#remember(nameOfTransaction(proof), roots);
+      }
+    };
+    if (this.#ahead.size >= 2 * MAX_SHARDS) this.#ahead.clear();
+    // A block that is longer than any round is refused unread.
+    const verifying = (block.length > state.shards.length + 3 ? [] : block).map((transaction) => {
+      const name = nameOfTransaction(transaction);
+      if (!this.#ahead.has(name))
+        this.#ahead.set(
+          name,
+          verify(transaction).catch(() => {}),
+        );
+      return this.#ahead.get(name);
+    });
+    await Promise.all(verifying);
+  }
+
+  #remember(name: string, roots: ReturnType<ProofVerifier>): void {
+    if (this.#proved.size >= 2 * MAX_SHARDS) this.#proved.clear();
+    this.#proved.set(name, roots);
+  }
+
   #check(proof: Uint8Array): ReturnType<ProofVerifier> {
     const name = nameOfTransaction(proof);
     const known = this.#proved.get(name);
@@ -86,8 +124,7 @@ export class Executor {
       oldRoot: oldRoot && Uint8Array.from(oldRoot),
       newRoot: newRoot && Uint8Array.from(newRoot),
     };
-    if (this.#proved.size >= 2 * MAX_SHARDS) this.#proved.clear();
-    this.#proved.set(name, roots);
+    this.#remember(name, roots);
     return roots;
   }
 }

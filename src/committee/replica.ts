@@ -25,6 +25,7 @@ import { countersignedSeal, roundVote } from "../network/protocol/countersigning
 import { CORE_STATE, type CoreState, coreState, genesisState } from "../network/protocol/state.js";
 import type { Archive } from "../network/server/archive/archive.js";
 import type { BlockOutcome, Decision } from "../network/server/core/machine.js";
+import type { VerifierCrew } from "../network/server/core/side-by-side.js";
 import { Executor, nameOfTransaction } from "./executor.js";
 
 interface Head {
@@ -53,6 +54,8 @@ const REMEMBERED_TRANSACTIONS = 16_384;
 /** Emits `round` whenever the committed state changes. */
 export class Replica extends EventEmitter<{ round: [] }> {
   readonly archive: Archive;
+  /** Threads for `verifyAhead`, if the validator has any. */
+  verifiers: Pick<VerifierCrew, "run"> | undefined;
   readonly #folder: string;
   readonly #secret: Uint8Array;
   readonly #executor: Executor;
@@ -82,6 +85,12 @@ export class Replica extends EventEmitter<{ round: [] }> {
   /** What a block would do to the committed state. Nothing changes. */
   execute(block: readonly Uint8Array[], time?: number): BlockOutcome {
     return this.#executor.execute(this.state, block, time);
+  }
+
+  /** Something to await before `execute`, so that it verifies no proof on this thread. One shard has one proof a round. */
+  verifyAhead(block: readonly Uint8Array[]): Promise<void> | undefined {
+    if (this.verifiers === undefined || this.state.shards.length < 2 || block.length === 0) return undefined;
+    return this.#executor.verifyAhead(this.verifiers, this.state, block);
   }
 
   commit(height: number, decision: Decision | null): void {

@@ -48,6 +48,7 @@ export function validatorService(
 
   /** The round that takes the transaction, once it is committed. */
   async function commit(transaction: Uint8Array, signal: AbortSignal): Promise<number> {
+    if (replica.verifiers !== undefined) await replica.verifyAhead([transaction]);
     // Each look hashes the whole transaction, so there is one for each round, not one for each event.
     let last: { round: number; outcome: number | Rejection | undefined } | undefined;
     const outcome = (): number | Rejection | undefined => {

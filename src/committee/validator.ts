@@ -15,6 +15,7 @@ import { lockFolder } from "../base/disk.js";
 import { InputError } from "../base/input-error.js";
 import { messageOf, Unavailable } from "../network/protocol/errors.js";
 import { Archive } from "../network/server/archive/archive.js";
+import { verifierCrew } from "../network/server/core/side-by-side.js";
 import { archiveFolder, readGenesis } from "../network/server/folder.js";
 import { listen } from "../network/server/http/server.js";
 import { proofVerifier } from "../verifiers/consistency.js";
@@ -97,6 +98,11 @@ async function run(folder: string, name: string, options: ValidatorOptions, defe
     secrets.rounds,
     verify,
   );
+  if (options.verify === undefined) {
+    const verifiers = verifierCrew(log);
+    replica.verifiers = verifiers;
+    defer(() => verifiers.close());
+  }
   const members = followRoster(folder);
   const colleagues = (): Colleague[] =>
     members()
@@ -128,8 +134,11 @@ async function run(folder: string, name: string, options: ValidatorOptions, defe
   defer(() => listener.close());
 
   defer(
-    await serveAbci(coreApplication(replica, roster.retainBlocks, log), socket, (error) =>
-      failure.abort(error),
+    await serveAbci(
+      coreApplication(replica, roster.retainBlocks, log),
+      socket,
+      (error) => failure.abort(error),
+      (block) => replica.verifyAhead(block),
     ),
   );
   let lastWords = "";

@@ -41,7 +41,14 @@ test("requests are answered in order, until a handler fails", async () => {
       throw new Error("the disk is full");
     },
   };
-  await serveAbci(application, path, (error) => faults.push(error.message));
+  await serveAbci(
+    application,
+    path,
+    (error) => faults.push(error.message),
+    ([tx]) =>
+      // A request that has to wait is still answered before those behind it.
+      tx && new Promise((resolve) => setImmediate(resolve)),
+  );
   const socket = connect(path).on("error", () => {});
   const send = (...requests) =>
     socket.write(

@@ -3,6 +3,7 @@ import { profileWithId } from "../../air/profiles.js";
 import { classesOf } from "../../air/round/classes.js";
 import { expectedCounts, fillOf } from "../../air/round/filling.js";
 import { verifyFullProof } from "../../spec/9-network/key-proof.js";
+import { Executor } from "../../src/committee/executor.js";
 import { WorkingTree } from "../../src/dictionary/tree/tree.js";
 import { TRANSACTION } from "../../src/network/protocol/transactions.js";
 import { Archive } from "../../src/network/server/archive/archive.js";
@@ -89,6 +90,13 @@ test("the core verifies a block's signed proofs side by side, and decides as it 
     "truncated",
     "shard-signature",
   ]);
+
+  // A validator sees each transaction many times. It verifies only the false proof itself, to learn the reason.
+  const executor = new Executor(genesis, alone);
+  await Promise.all([executor.verifyAhead(crew, state, [a]), executor.verifyAhead(crew, state, block)]);
+  expect(begun).toHaveBeenCalledTimes(6);
+  expect(executor.execute(state, block)).toEqual(outcome);
+  expect(alone).toHaveBeenCalledTimes(1);
   expect(outcome).toEqual(applyBlock(genesis, state, block, alone));
 });
 

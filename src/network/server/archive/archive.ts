@@ -7,7 +7,6 @@
  *
  * @module
  */
-import { createHash } from "node:crypto";
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
@@ -28,6 +27,7 @@ import { equalBytes } from "../../../../spec/primitives/bits.js";
 import { Rejection } from "../../../../spec/support/rejection.js";
 import { readIfPresent, writeDurably } from "../../../base/disk.js";
 import { InputError } from "../../../base/input-error.js";
+import { fastSha256 } from "../../../base/sha256.js";
 import {
   type ArchivedRound,
   type ArchiveSource,
@@ -55,9 +55,6 @@ interface Pointer {
   from?: number;
 }
 
-const nameOfObject = (content: Uint8Array): Uint8Array =>
-  new Uint8Array(createHash("sha256").update(content).digest());
-
 export class Archive implements ArchiveSource {
   readonly folder: string;
   readonly genesis: Genesis;
@@ -81,7 +78,7 @@ export class Archive implements ArchiveSource {
   /** The bytes at a path, or nothing. An object that does not hash to its name is a `Rejection`, and is never given. */
   file(path: string): Uint8Array | undefined {
     const content = this.#read(path);
-    if (content === undefined || !path.startsWith("objects/") || path === objectPath(nameOfObject(content)))
+    if (content === undefined || !path.startsWith("objects/") || path === objectPath(fastSha256(content)))
       return content;
     throw new Rejection("archive-damaged", `${path} does not hash to its name`);
   }
@@ -171,7 +168,7 @@ export class Archive implements ArchiveSource {
 
   /** @internal Stores an object, or repairs it, and returns its name. */
   put(content: Uint8Array): Uint8Array {
-    const name = nameOfObject(content);
+    const name = fastSha256(content);
     const stored = this.#read(objectPath(name));
     if (stored === undefined || Buffer.compare(stored, content) !== 0) {
       writeDurably(join(this.folder, objectPath(name)), content);

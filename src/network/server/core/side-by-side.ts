@@ -4,8 +4,8 @@
  * @module
  */
 
-import { availableParallelism } from "node:os";
 import { bytesToHex } from "@noble/hashes/utils.js";
+import { defaultThreads } from "../../../../fri/backends/threads.js";
 import { memoize } from "../../../../fri/support/memo.js";
 import type { Genesis } from "../../../../spec/9-network/genesis.js";
 import type { ProofVerifier } from "../../../../spec/9-network/round.js";
@@ -32,15 +32,19 @@ export function verifierJobs() {
 
 export type VerifierCrew = Crew<ReturnType<typeof verifierJobs>>;
 
-/** One thread for each core. They start with the first block that has two proofs. */
+/** One thread for each core. They start when they are first needed. */
 export function verifierCrew(warn: (line: string) => void): VerifierCrew {
-  const crew = new Crew("verifier", verifierJobs(), Math.min(availableParallelism(), MAX_THREADS));
+  const crew = new Crew("verifier", verifierJobs(), Math.min(defaultThreads(), MAX_THREADS));
   crew.useThreads(warn);
   return crew;
 }
 
 /** The proofs that pass every cheaper check. Otherwise a stranger could have the core verify whatever they send. */
-function proofsAskedFor(genesis: Genesis, state: CoreState, block: readonly Uint8Array[]): Uint8Array[] {
+export function proofsAskedFor(
+  genesis: Genesis,
+  state: CoreState,
+  block: readonly Uint8Array[],
+): Uint8Array[] {
   const proofs: Uint8Array[] = [];
   applyBlock(genesis, state, block, (proof) => {
     proofs.push(proof);
