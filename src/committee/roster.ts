@@ -5,11 +5,13 @@
  *
  * @module
  */
+
 import { join } from "node:path";
 import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
 import type { Validator } from "../../spec/9-network/committee.js";
 import { readIfPresent, writeDurably } from "../base/disk.js";
 import { InputError } from "../base/input-error.js";
+import { textOf } from "../base/text.js";
 
 export interface Member extends Validator {
   readonly name: string;
@@ -76,7 +78,7 @@ export function readRoster(folder: string): Roster {
   const bytes = readIfPresent(path, MAX_ROSTER_BYTES);
   if (bytes === undefined) throw new InputError(`${folder} is not a committee: it has no committee.json`);
   try {
-    return parseRoster(JSON.parse(new TextDecoder().decode(bytes)));
+    return parseRoster(JSON.parse(textOf(bytes, "it")));
   } catch (error) {
     throw new InputError(`${path} cannot be used: ${(error as Error).message}`);
   }

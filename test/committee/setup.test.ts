@@ -127,6 +127,8 @@ test("a roster that cannot be used is refused with the reason", () => {
   }
   writeFileSync(rosterPath(folder), `\ufeff${text.replaceAll("\n", "\r\n")}`);
   expect(readRoster(folder)).toEqual(roster);
+  writeFileSync(rosterPath(folder), `\ufeff${text}`, "utf16le");
+  expect(readRoster(folder)).toEqual(roster);
 });
 
 test("the committee's folder does not pass for an empty archive", () => {
