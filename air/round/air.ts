@@ -1,6 +1,6 @@
 /**
- * The AIR of a round: Algorithm 2 under the `poseidon2` suite, as seven tables. docs/security.md argues,
- * rule by rule, that a witness for it is a run of that algorithm.
+ * The AIR of a round: Algorithm 2 under the `poseidon2` suite, as seven tables. formal/Air proves that a
+ * witness for it is a run of that algorithm, and docs/security.md outlines the proof.
  *
  * @module
  */
