@@ -34,8 +34,12 @@ export function isPublicKey(key: Uint8Array): boolean {
 }
 
 /** Deterministic, by RFC 6979. */
-export function sign(signed: Uint8Array, secretKey: Uint8Array): Uint8Array {
-  return secp256k1.sign(signed, secretKey);
+export function sign(
+  signed: Uint8Array,
+  secretKey: Uint8Array,
+  hash: (bytes: Uint8Array) => Uint8Array = sha256,
+): Uint8Array {
+  return secp256k1.sign(hash(signed), secretKey, { prehash: false });
 }
 
 /** `hash` may be a faster SHA-256, for a message of megabytes. */

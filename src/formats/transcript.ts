@@ -80,9 +80,9 @@ export function decodeTranscript(bytes: Uint8Array): Round {
   return round;
 }
 
-/** The round that a file proves. Throws a `Rejection` if it proves none. */
-export function verifyTranscriptFile(bytes: Uint8Array): Round {
+/** The round that a file proves. Throws a `Rejection` if it proves none. `suite` may be a faster `sha256`. */
+export function verifyTranscriptFile(bytes: Uint8Array, suite = sha256): Round {
   const round = decodeTranscript(bytes);
-  verifyTranscript(sha256, round);
+  verifyTranscript(suite, round);
   return round;
 }

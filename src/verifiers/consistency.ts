@@ -3,12 +3,14 @@
  *
  * @module
  */
+
 import { decodeRoundProof } from "../../air/round/envelope.js";
 import { verifyRound } from "../../air/round/verifier.js";
 import { isFoldable, liftFor } from "../../recursion/history/protocol.js";
 import type { Genesis } from "../../spec/9-network/genesis.js";
 import type { ProofVerifier } from "../../spec/9-network/round.js";
 import { mismatch, Rejection } from "../../spec/support/rejection.js";
+import { fastSha256Suite } from "../base/sha256.js";
 import { verifyTranscriptFile } from "../formats/transcript.js";
 import { profileOf } from "../network/protocol/genesis.js";
 
@@ -23,7 +25,7 @@ export function checkSegmentCount({ suiteName, maxSegments }: Genesis, proof: Ui
 
 export function proofVerifier(genesis: Genesis): ProofVerifier {
   const profile = profileOf(genesis);
-  if (genesis.suiteName === "sha256") return verifyTranscriptFile;
+  if (genesis.suiteName === "sha256") return (proof) => verifyTranscriptFile(proof, fastSha256Suite);
   return (proof) => {
     // Otherwise a shard could cut a few keys into dozens of segments, each of which costs the fold a step.
     checkSegmentCount(genesis, proof);

@@ -4,4 +4,4 @@
  *
  * @module
  */
-export { type DecodeOptions, decode, type Token, Tokenizer } from "cborg";
+export { type DecodeOptions, type Token, Tokenizer, tokensToObject } from "cborg";

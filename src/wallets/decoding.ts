@@ -11,7 +11,7 @@ import { equalBytes } from "../../spec/primitives/bits.js";
 import { malformed } from "../../spec/support/codec.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import { messageOf } from "../network/protocol/errors.js";
-import { type DecodeOptions, decode, type Token, Tokenizer } from "./cborg.js";
+import { type DecodeOptions, type Token, Tokenizer, tokensToObject } from "./cborg.js";
 
 /** A proof with 256 junctions and 256 signers has half as many bytes, and a third as many items. */
 export const MAX_CBOR_BYTES = 2 ** 16;
@@ -50,13 +50,14 @@ export function decodeCbor<T>(layout: CborLayout<T>, bytes: Uint8Array, what: st
   const plain = new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
   let item: unknown;
   try {
-    item = decode(plain, { ...STRICT, tokenizer: new CountingTokenizer(plain, STRICT) });
+    // Bytes that are left over fail the comparison below.
+    item = tokensToObject(new CountingTokenizer(plain, STRICT), STRICT);
   } catch (error) {
     if (error instanceof Rejection) throw error;
     malformed(`${what} is not CBOR as wallets write it (${messageOf(error).slice(0, 200)})`);
   }
   const value = layout.fromItem(item, what);
   if (!equalBytes(encodeCbor(layout.toItem(value)), plain))
-    malformed(`${what} is not encoded deterministically`);
+    malformed(`${what} is not encoded deterministically, or has bytes after its end`);
   return value;
 }

@@ -1,8 +1,12 @@
 /** Time and countersignatures in the core, and in a validator's application. */
+
 import { expect, test } from "vitest";
+import { sha256 } from "../../spec/1-hashing/suites.js";
 import { checkWalletCertificate } from "../../spec/10-wallets/certificate.js";
 import { walletTrustBaseOf, wouldStrand } from "../../spec/10-wallets/sealing.js";
+import { fastSha256Suite } from "../../src/base/sha256.js";
 import { Tally } from "../../src/committee/ballots.js";
+import { Random } from "../../src/conformance/random.js";
 import { walletCertificateOf } from "../../src/network/protocol/countersigning.js";
 import { CERTIFIED_STATE, genesisState, verifyCertifiedState } from "../../src/network/protocol/state.js";
 import { signTransaction } from "../../src/network/protocol/transactions.js";
@@ -87,4 +91,17 @@ test("a committee strands tokens if one of its quorums has too few of the truste
     Array(4).fill(false),
   );
   expect([strands(3, 1, 3), strands(2, 0, 2), strands(0, 2, 2)]).toEqual(Array(3).fill(true));
+});
+
+test("the core's fast junction hash is the specification's", () => {
+  const random = new Random("junctions");
+  for (const [depth, length] of [
+    [0, 32],
+    [255, 32],
+    [7, 31],
+    [7, 32],
+  ]) {
+    const operands = [depth, random.bytes(), random.bytes(length), random.bytes()];
+    expect(fastSha256Suite.nodeHash(...operands)).toEqual(sha256.nodeHash(...operands));
+  }
 });

@@ -13,6 +13,7 @@ import type { Split, Update } from "../../../spec/9-network/round.js";
 import type { Prefix } from "../../../spec/9-network/scheme.js";
 import { message, SIGNATURE_BYTES, sign } from "../../../spec/9-network/signatures.js";
 import { blob, bytes32, format, root, union } from "../../../spec/support/codec.js";
+import { fastSha256 } from "../../base/sha256.js";
 import { committee, counter, opening, shardPrefix as prefix, publicKey, signature, votes } from "./parts.js";
 
 export const MAX_TRANSACTION_BYTES = 32 * 2 ** 20;
@@ -83,7 +84,10 @@ export function signTransaction(
   secretKey: Uint8Array,
 ): Uint8Array {
   const bytes = TRANSACTION.encode({ ...unsigned, signature: new Uint8Array(SIGNATURE_BYTES) });
-  bytes.set(sign(shardMessage(genesis, unsigned.kind, bytes), secretKey), bytes.length - SIGNATURE_BYTES);
+  bytes.set(
+    sign(shardMessage(genesis, unsigned.kind, bytes), secretKey, fastSha256),
+    bytes.length - SIGNATURE_BYTES,
+  );
   return bytes;
 }
 

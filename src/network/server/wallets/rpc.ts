@@ -9,7 +9,7 @@ import { Rejection } from "../../../../spec/support/rejection.js";
 import { decodeCbor } from "../../../wallets/decoding.js";
 import { Misdirected, messageOf, Unavailable } from "../../protocol/errors.js";
 import { failureOf } from "../../protocol/http.js";
-import { defineRoute, type HttpReply, hexField, JSON_TYPE, jsonReply, type Route } from "../http/route.js";
+import { defineRoute, type HttpReply, JSON_TYPE, jsonReply, type Route } from "../http/route.js";
 
 /** A request has about 600 bytes. */
 const MAX_CALL_BYTES = 2 ** 14;
@@ -59,19 +59,21 @@ const ANSWER = z.object({
   result: z.unknown().optional(),
   error: z.object({ code: z.int(), message: z.string() }).optional(),
 });
-const STATE = z.object({ stateId: hexField(32) });
-const REQUEST_HEX = hexField(0, MAX_CALL_BYTES / 2);
 const UTF8 = new TextDecoder();
 
+function bytesIn(json: unknown): Uint8Array | undefined {
+  if (typeof json !== "string" || json.length % 2 !== 0 || !/^(0x)?[0-9a-f]*$/i.test(json)) return undefined;
+  return Buffer.from(json.replace(/^0x/i, ""), "hex");
+}
+
 function stateIdIn(params: unknown): Uint8Array {
-  const { data } = STATE.safeParse(params);
-  if (data === undefined)
-    throw new RpcError(RPC_CODES.badParameters, 'expected {"stateId": 32 bytes in hex}');
-  return data.stateId;
+  const stateId = bytesIn((params as { stateId?: unknown } | undefined)?.stateId);
+  if (stateId?.length === 32) return new Uint8Array(stateId);
+  throw new RpcError(RPC_CODES.badParameters, 'expected {"stateId": 32 bytes in hex}');
 }
 
 function requestIn(params: unknown): SpendRequest {
-  const { data } = REQUEST_HEX.safeParse(params);
+  const data = bytesIn(params);
   if (data === undefined)
     throw new RpcError(RPC_CODES.badParameters, "expected the request's CBOR, as a string of hex");
   try {
