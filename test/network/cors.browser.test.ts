@@ -59,7 +59,7 @@ function fetched(url, init) {
 
 async function service(options) {
   const { folder, genesis } = newNetwork();
-  const node = closing(await openNode(folder, { batchMs: 0, threads: 1 }));
+  const node = closing(await openNode(folder, { batchMs: 0, threads: 1, isSingleThreaded: true }));
   node.start();
   return { node, genesis, url: closing(await listen(node, { adminToken: "token", ...options })).url };
 }

@@ -18,7 +18,9 @@ async function described(service) {
 }
 
 async function startedNode() {
-  const node = closing(await openNode(newNetwork().folder, { batchMs: 0, threads: 1 }));
+  const node = closing(
+    await openNode(newNetwork().folder, { batchMs: 0, threads: 1, isSingleThreaded: true }),
+  );
   node.start();
   return node;
 }
@@ -44,6 +46,7 @@ test("every operation of the description exists, and answers as described", asyn
     ["/v1/admin/epoch", 200, {}],
     ["/v1/admin/split", 400, { prefix: "2" }],
     ["/v1/core/transactions", 422, new Uint8Array(9)],
+    ["/v1/checkpoint", 422, new Uint8Array(9)],
     ["/v1/archive/{file}", 200, undefined, "/v1/archive/index%2F0"],
   ];
   for (const path of Object.keys(paths))
