@@ -30,12 +30,11 @@ import { count, duration, table } from "../src/cli/text.js";
 import { lmdbStore } from "../src/dictionary/tree/lmdb-store.js";
 import { StoredState } from "../src/dictionary/tree/state.js";
 import { parseWalletTrustBase, verifyWalletProof } from "../src/entry/wallets.js";
-import { signTransaction } from "../src/network/protocol/transactions.js";
-import { EmbeddedCore } from "../src/network/server/core/embedded.js";
-import { initNetwork, readSecrets, shardFolder } from "../src/network/server/folder.js";
+import { initNetwork, shardFolder } from "../src/network/server/folder.js";
 import { openNode } from "../src/network/server/node.js";
-import { certifiedRecord, noteRecord } from "../src/network/server/shard/records.js";
+import { noteRecord } from "../src/network/server/shard/records.js";
 import { SPEND_NOTE } from "../src/network/server/wallets/leaves.js";
+import { certifyStore } from "./network/setup.js";
 
 const [storedKeys = 1_000_000, seconds = 30, rate = 1500] = process.argv.slice(2, 5).map(Number);
 const FILL = 250_000;
@@ -58,9 +57,9 @@ function newSpend(): Spend {
 
 /** Setup only: random leaves, each with a spend beside it, go straight to the store and to a core that takes its word. */
 async function fill(folder: string): Promise<void> {
-  const [genesis, shard] = [initNetwork(folder, { walletNetwork: 3 }), shardFolder(folder, "")];
+  initNetwork(folder, { walletNetwork: 3 });
   const note = SPEND_NOTE.encode({ referenceTime: 0, spend: encodeCbor(SPEND.toItem(newSpend())) });
-  const state = new StoredState(lmdbStore(shard), "sha256");
+  const state = new StoredState(lmdbStore(shardFolder(folder, "")), "sha256");
   while (state.tree().size < storedKeys) {
     const batch = randomBatch(Math.min(FILL, storedKeys - state.tree().size));
     state.commit(
@@ -68,19 +67,8 @@ async function fill(folder: string): Promise<void> {
       batch.map(({ key }) => noteRecord(key, note)),
     );
   }
-  const roots = { oldRoot: null, newRoot: state.tree().root as Uint8Array };
-  const update = {
-    kind: "update",
-    prefix: "",
-    ...roots,
-    opening: state.tree().top(),
-    proof: new Uint8Array(),
-  } as const;
-  const core = new EmbeddedCore(folder, genesis, () => roots);
-  state.commit(
-    certifiedRecord("", await core.submit(signTransaction(genesis, update, readSecrets(shard)[0]))),
-  );
-  await Promise.all([core.close(), state.close()]);
+  await state.close();
+  await certifyStore(folder);
   // Opening gives the store its log.
   await (await openNode(folder)).close();
 }

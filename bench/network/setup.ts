@@ -22,8 +22,13 @@ export async function fillStore(folder: string, keys: number): Promise<void> {
 
 /** Gives a new network's shard a copy of a store, certified, and with no log: as release 0.1 would have left it. */
 export async function install(store: string, network: string): Promise<void> {
+  copyFileSync(join(store, "data.mdb"), join(shardFolder(network, ""), "data.mdb"));
+  await certifyStore(network);
+}
+
+/** Has the core of a new network certify whatever its shard's store holds. */
+export async function certifyStore(network: string): Promise<void> {
   const [genesis, shard] = [readGenesis(network), shardFolder(network, "")];
-  copyFileSync(join(store, "data.mdb"), join(shard, "data.mdb"));
   const state = new StoredState(lmdbStore(shard));
   const roots = { oldRoot: null, newRoot: state.tree().root as Uint8Array };
   const update = {
