@@ -8,6 +8,7 @@ import { poseidon2 } from "../../spec/1-hashing/suites.js";
 import type { Round } from "../../spec/3-transcripts/round.js";
 import { verifyTranscript } from "../../spec/3-transcripts/verifier.js";
 import { PROFILES, type Profile, type ProfileName } from "../profiles.js";
+import type { FixedCache } from "../stark/key.js";
 import { type Progress, proveStark } from "../stark/prover.js";
 import { roundTables } from "./air.js";
 import { classesOf } from "./classes.js";
@@ -15,6 +16,9 @@ import { contextOf, encodeRoundProof, type SegmentProof } from "./envelope.js";
 import { type PlanOptions, planRound } from "./plan.js";
 import { HALF_LARGEST_SHAPE, LARGEST_SHAPE, type Shape } from "./shape.js";
 import { identityRoot } from "./verifier.js";
+
+/** Tables R and P are the same in every shape. */
+const fixedCache: FixedCache = new Map();
 
 export interface ProveRoundOptions extends PlanOptions {
   /** A name stands for its latest revision. */
@@ -77,6 +81,7 @@ export async function proveRound(round: Round, options: ProveRoundOptions): Prom
       profile,
       instance: roundTables(shape).instance,
       witness: source,
+      fixedCache,
       context: contextOf(transition, index, plan.length),
       backend,
       onProgress: report,

@@ -1,10 +1,11 @@
 /**
- * Everything that the prover does in bulk is one of seven jobs. A backend owns the memory and runs them.
+ * Everything that the prover does in bulk is one of eight jobs. A backend owns the memory and runs them.
  * Every cell is canonical, below p, so backends can be compared job by job.
  *
  * @module
  */
 import type { HashName } from "../pcs/config.js";
+import type { Operation } from "./operations.js";
 
 /** A view of a backend's memory. */
 export type Column = Uint32Array;
@@ -19,28 +20,9 @@ export interface ExtendJob {
   readonly targets: readonly { readonly shift: number; readonly columns: readonly Column[] }[];
 }
 
-export const OPERATIONS = [
-  "add",
-  "sub",
-  "mul",
-  "square",
-  "offset",
-  "scale",
-  "combine",
-  "extensionMul",
-  "splat",
-  "copy",
-  "invert",
-] as const;
-
-/**
- * `splat` fills its output with a scalar, `offset` adds one to its input, and `scale` multiplies by one.
- * `extensionMul` takes the coordinates of two extension elements, and gives four. So does `combine`: output k
- * is the sum, over i, of input i times the scalar at scalars[i] + k. `invert` expects no zero. Outputs never overlap
- * inputs.
- */
+/** Its outputs never overlap its inputs. */
 export interface Instruction {
-  readonly op: (typeof OPERATIONS)[number];
+  readonly op: Operation;
   readonly outputs: readonly number[];
   readonly inputs: readonly number[];
   readonly scalars: readonly number[];
@@ -91,6 +73,11 @@ export interface PermuteJob {
   readonly states: Column;
   /** By default, the states themselves. */
   readonly output?: Column;
+  /**
+   * Makes the states first. Each has two places in the heap, and is the 16 words at the first plus the 8 at the second.
+   * The three states past the last must have places too.
+   */
+  readonly absorbing?: { readonly heap: Column; readonly places: Column };
 }
 
 /** Row r of output i is word i of record picks[r], and the rows past the picks are zero. */
@@ -103,7 +90,17 @@ export interface GatherJob {
   readonly output: readonly Column[];
 }
 
-export type Job = ExtendJob | ProgramJob | HashJob | InnerProductJob | GrindJob | PermuteJob | GatherJob;
+/** The way back: record n, which starts at word places[n] of the output, is row picks[n] of the columns. */
+export interface CollectJob {
+  readonly kind: "collect";
+  readonly columns: readonly Column[];
+  readonly picks: Column;
+  readonly places: Column;
+  readonly output: Column;
+}
+
+export type Job =
+  ExtendJob | ProgramJob | HashJob | InnerProductJob | GrindJob | PermuteJob | GatherJob | CollectJob;
 
 /** Work that hands out its bulk as lists of independent jobs, and goes on once each list is done. */
 export type Steps<T> = Generator<readonly Job[], T, void>;
@@ -117,6 +114,8 @@ export interface Backend {
   run(jobs: readonly Job[]): Promise<void>;
   /** Runs independent jobs, on this thread. */
   runNow(jobs: readonly Job[]): void;
+  /** Applies Poseidon2 to one state in ordinary memory, with less ado than a job takes. */
+  permuteOne(state: Uint32Array): void;
   /** A scope for synchronous work. */
   scoped<T>(work: () => T): T;
   /** A scope for asynchronous work, which starts when earlier such scopes have ended. */

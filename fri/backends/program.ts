@@ -10,6 +10,7 @@
 import { type Ext, W } from "../../spec/primitives/extension.js";
 import type { Algebra, Ring } from "../field/algebra.js";
 import type { Column, Instruction, ProgramJob } from "./backend.js";
+import { FUSIONS, type Operation } from "./operations.js";
 
 /** More terms in one `combine` would keep more registers alive than the first-level cache holds. */
 const COMBINE_TERMS = 16;
@@ -18,15 +19,17 @@ const COMBINE_TERMS = 16;
 const COMBINE_COLUMNS = 64;
 
 interface Step {
-  readonly op: Instruction["op"];
-  readonly inputs: readonly Lane[];
-  readonly scalars: readonly number[];
+  op: Operation;
+  inputs: readonly Lane[];
+  scalars: readonly number[];
   readonly outputs: Lane[];
 }
 
 /** One base-field value a row: a column, or the output of a step. */
 export interface Lane {
   readonly step?: Step;
+  /** Of the columns that it depends on, the one that was asked for last. */
+  readonly latest: number;
   register?: number;
 }
 
@@ -38,7 +41,8 @@ export type Program<Env> = (env: Env) => ProgramJob;
 
 function step(op: Step["op"], inputs: readonly Lane[], scalars: readonly number[] = [], count = 1): Lane[] {
   const made: Step = { op, inputs, scalars, outputs: [] };
-  for (let i = 0; i < count; i++) made.outputs.push({ step: made });
+  const latest = Math.max(-1, ...inputs.map((lane) => lane.latest));
+  for (let i = 0; i < count; i++) made.outputs.push({ step: made, latest });
   return made.outputs;
 }
 
@@ -68,7 +72,8 @@ export class ProgramBuilder<Env> implements Algebra<Lane, Wide> {
   };
 
   read(column: (env: Env) => Column): Lane {
-    return { register: this.#columns.push(column) - 1 };
+    const register = this.#columns.push(column) - 1;
+    return { register, latest: register };
   }
 
   readWide(coordinate: (env: Env, k: number) => Column): Wide {
@@ -102,18 +107,28 @@ export class ProgramBuilder<Env> implements Algebra<Lane, Wide> {
   }
 
   combine(weights: readonly Wide[], cells: readonly Lane[]): Wide {
-    const scalars = cells.map((_, i) => {
+    const terms = cells.map((cell, i) => {
       const source = weights[i][0].step;
       if (source?.op !== "splat") throw new Error("the weights of a combination must be challenges");
-      return source.scalars[0];
+      return { cell, scalar: source.scalars[0] };
     });
-    const parts: Wide[] = [];
-    const terms =
+    // Terms over the same columns share their intermediate values. Taken together, they keep those alive only briefly.
+    terms.sort((a, b) => a.cell.latest - b.cell.latest);
+    const size =
       cells.filter((cell) => cell.step !== undefined).length > COMBINE_TERMS
         ? COMBINE_TERMS
         : COMBINE_COLUMNS;
-    for (let i = 0; i < cells.length; i += terms) {
-      parts.push(step("combine", cells.slice(i, i + terms), scalars.slice(i, i + terms), 4));
+    const parts: Wide[] = [];
+    for (let i = 0; i < terms.length; i += size) {
+      const part = terms.slice(i, i + size);
+      parts.push(
+        step(
+          "combine",
+          part.map(({ cell }) => cell),
+          part.map(({ scalar }) => scalar),
+          4,
+        ),
+      );
     }
     return parts.length === 0 ? this.challenge(() => [0, 0, 0, 0]) : parts.reduce(this.ext.add);
   }
@@ -139,6 +154,7 @@ export class ProgramBuilder<Env> implements Algebra<Lane, Wide> {
   }
 
   compile(): Program<Env> {
+    fuse(schedule(this.#writes));
     const { code, slots } = allocateRegisters(schedule(this.#writes), this.#columns.length);
     return (env) => ({
       kind: "program",
@@ -160,6 +176,23 @@ function schedule(writes: readonly Step[]): Step[] {
   };
   writes.forEach(visit);
   return [...order];
+}
+
+/** Lets a step take in one whose result nothing else reads. */
+function fuse(steps: readonly Step[]): void {
+  const reads = new Map<Lane, number>();
+  for (const { inputs } of steps) for (const lane of inputs) reads.set(lane, 1 + (reads.get(lane) ?? 0));
+  for (const outer of steps) {
+    for (const lane of outer.op === "sub" ? outer.inputs.slice(1) : outer.inputs) {
+      const inner = reads.get(lane) === 1 && lane.register === undefined ? lane.step : undefined;
+      const op = inner && FUSIONS[outer.op]?.[inner.op];
+      if (inner === undefined || op === undefined) continue;
+      outer.op = op;
+      outer.inputs = [...inner.inputs, ...outer.inputs.filter((other) => other !== lane)];
+      outer.scalars = [...inner.scalars, ...outer.scalars];
+      break;
+    }
+  }
 }
 
 /** A temporary is free again after its last use, and the one freed last, still in cache, goes first. */

@@ -6,9 +6,9 @@
  */
 
 import { DIGEST_WORDS } from "../../spec/primitives/sponge.js";
-import { type Backend, type Column, type Job, slices } from "../backends/backend.js";
+import { type Backend, type Column, type Job, slices, upload } from "../backends/backend.js";
 import { type FriConfig, LOG_CAP } from "../pcs/config.js";
-import { CAP_WORDS, hashJob, layersFrom } from "./shape.js";
+import { CAP_WORDS, hashJob, rootOfCap } from "./shape.js";
 
 /** The columns of a matrix, or of a layer's digests, on each coset. */
 export type Cosets = readonly (readonly Column[])[];
@@ -59,27 +59,59 @@ export class MerkleTree {
   }
 
   root(): number[] {
-    return layersFrom(this.#backend, this.#config.hash, this.open([]))[LOG_CAP][0];
+    return rootOfCap(this.#backend, this.#config.hash, this.#cap());
   }
 
-  open(indices: readonly number[]): Uint32Array {
-    const { logBlowup } = this.#config;
-    const [below, cap] = [this.#layers.slice(0, -1), this.#layers[this.#layers.length - 1]];
+  /** The words of an opening, which the jobs fill in. */
+  opening(indices: readonly number[]): { words: Column; jobs: Job[] } {
+    const [backend, { logBlowup }, below] = [this.#backend, this.#config, this.#layers.slice(0, -1)];
     const perQuery = this.#matrices.reduce(
       (sum, [columns]) => sum + columns.length,
       DIGEST_WORDS * below.length,
     );
-    const words = new Uint32Array(CAP_WORDS + indices.length * perQuery);
-    let at = 0;
-    const copyRow = (matrix: Cosets, index: number): void => {
-      const [columns, row] = [matrix[index % matrix.length], (index >> logBlowup) & (heightOf(matrix) - 1)];
-      for (let i = 0; i < columns.length; i++) words[at + i] = columns[i][row];
-      at += columns.length;
-    };
-    for (let i = 0; i < 2 ** LOG_CAP; i++) copyRow(cap, i);
-    for (const index of indices) {
-      for (const matrix of this.#matrices) copyRow(matrix, index);
-      for (const layer of below) copyRow(layer, index ^ ((heightOf(layer) << logBlowup) >> 1));
+    const [words] = backend.allocate(1, CAP_WORDS + indices.length * perQuery);
+    words.set(this.#cap());
+    // A sibling lies in the same coset as its node.
+    const cosets = this.#matrices[0].map((_, c) => {
+      const queries = [...indices.keys()].filter((q) => indices[q] % 2 ** logBlowup === c);
+      return {
+        places: upload(
+          backend,
+          queries.map((q) => q * perQuery),
+        ),
+        rows: queries.map((q) => indices[q] >> logBlowup),
+      };
+    });
+    let at = CAP_WORDS;
+    const jobs = [...this.#matrices, ...below].flatMap((matrix, m) => {
+      const [height, output] = [heightOf(matrix), words.subarray(at)];
+      const toSibling = m < this.#matrices.length ? 0 : height / 2;
+      at += matrix[0].length;
+      return cosets.map(({ places, rows }, c): Job => {
+        const picks = upload(
+          backend,
+          rows.map((row) => (row ^ toSibling) & (height - 1)),
+        );
+        return { kind: "collect", columns: matrix[c], picks, places, output };
+      });
+    });
+    return { words, jobs };
+  }
+
+  /** An opening in ordinary memory, made on this thread. */
+  open(indices: readonly number[]): Uint32Array {
+    return this.#backend.scoped(() => {
+      const { words, jobs } = this.opening(indices);
+      this.#backend.runNow(jobs);
+      return words.slice();
+    });
+  }
+
+  #cap(): Uint32Array {
+    const [cap, words] = [this.#layers[this.#layers.length - 1], new Uint32Array(CAP_WORDS)];
+    for (let i = 0; i < CAP_WORDS; i++) {
+      const node = Math.floor(i / DIGEST_WORDS);
+      words[i] = cap[node % cap.length][i % DIGEST_WORDS][Math.floor(node / cap.length)];
     }
     return words;
   }

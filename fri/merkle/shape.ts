@@ -45,15 +45,24 @@ export function digestAt(columns: readonly Column[], row: number): number[] {
   return columns.map((column) => column[row]);
 }
 
+/** The layers from the cap up to the root, in the current scope. */
+function climb(backend: Backend, hash: HashName, cap: Uint32Array): (readonly Column[])[] {
+  const layers: (readonly Column[])[] = [digestColumns(backend, cap)];
+  for (let level = 0; level < LOG_CAP; level++) {
+    const job = hashJob(backend, hash, slices(layers[level], 2).flat(), true);
+    backend.runNow([job]);
+    layers.push(job.output);
+  }
+  return layers;
+}
+
+export function rootOfCap(backend: Backend, hash: HashName, cap: Uint32Array): number[] {
+  return backend.scoped(() => digestAt(climb(backend, hash, cap)[LOG_CAP], 0));
+}
+
 /** The layers from the cap up to the root, as lists of digests. */
 export function layersFrom(backend: Backend, hash: HashName, cap: Uint32Array): number[][][] {
-  return backend.scoped(() => {
-    const layers: (readonly Column[])[] = [digestColumns(backend, cap)];
-    for (let level = 0; level < LOG_CAP; level++) {
-      const job = hashJob(backend, hash, slices(layers[level], 2).flat(), true);
-      backend.runNow([job]);
-      layers.push(job.output);
-    }
-    return layers.map((layer) => Array.from(layer[0], (_, row) => digestAt(layer, row)));
-  });
+  return backend.scoped(() =>
+    climb(backend, hash, cap).map((layer) => Array.from(layer[0], (_, row) => digestAt(layer, row))),
+  );
 }

@@ -9,7 +9,7 @@ import { DIGEST_WORDS } from "../../spec/primitives/sponge.js";
 import { Rejection } from "../../spec/support/rejection.js";
 import type { Backend, Column } from "../backends/backend.js";
 import { type Dimensions, type FriConfig, LOG_CAP } from "../pcs/config.js";
-import { CAP_WORDS, digestAt, hashJob, layersFrom, queryWords, sideBySide } from "./shape.js";
+import { CAP_WORDS, digestAt, hashJob, queryWords, rootOfCap, sideBySide } from "./shape.js";
 
 interface Opening {
   readonly cap: Uint32Array;
@@ -97,5 +97,5 @@ export function rootOf(
       }
     });
   });
-  return layersFrom(backend, hash, cap)[LOG_CAP][0];
+  return rootOfCap(backend, hash, cap);
 }

@@ -40,8 +40,9 @@ export async function proveOpening(
   const layers = await foldAll(writer, matrices, quotients);
   await writer.grind(config.grinding.queries);
   const indices = writer.sampleIndices(config.queries, logHeightsOf(matrices)[0] + config.logBlowup);
-  for (const tree of [...commitments.map(({ tree }) => tree), ...layers])
-    writer.sendOpening(tree.open(indices));
+  const openings = [...commitments.map(({ tree }) => tree), ...layers].map((tree) => tree.opening(indices));
+  await writer.run(openings.flatMap(({ jobs }) => jobs));
+  for (const { words } of openings) writer.sendOpening(words.slice());
 }
 
 /** On the coset 31 · H of n points, f(ζ) = ((ζ / 31)^n − 1) / n · Σ f(x) · x / (ζ − x). */

@@ -4,7 +4,7 @@
  * @module
  */
 import type { Ext } from "../../spec/primitives/extension.js";
-import { type Backend, permuteOn } from "../backends/backend.js";
+import type { Backend } from "../backends/backend.js";
 import { NUMBERS } from "../field/numbers.js";
 import type { HashName } from "../pcs/config.js";
 import type { Sponge } from "./challenger.js";
@@ -30,7 +30,7 @@ export function spongeOn(backend: Backend): Sponge<Ext> {
     add: NUMBERS.add,
     permute(state) {
       for (let i = 0; i < 16; i++) words[i] = state[i >> 2][i & 3];
-      permuteOn(backend, words);
+      backend.permuteOne(words);
       return pack(words);
     },
   };

@@ -3,10 +3,12 @@
  *
  * @module
  */
-import type { CheckpointStatement } from "../../recursion/history/checkpoint.js";
+import { type CheckpointStatement, decodeCheckpoint } from "../../recursion/history/checkpoint.js";
+import { checkpointSecurity } from "../../recursion/history/security.js";
 import { verifyHistoryProof } from "../../recursion/history/verifier.js";
 import type { Genesis } from "../../spec/9-network/genesis.js";
-import { checkGenesisArgument } from "./expectations.js";
+import { demandBits, LEAST_BITS, type LeastBits } from "./bits.js";
+import { checkGenesisArgument, checkNumericOptions } from "./expectations.js";
 import { takeProofFile } from "./proof-file.js";
 
 /**
@@ -20,9 +22,21 @@ import { takeProofFile } from "./proof-file.js";
  * const { rounds, globalRoot } = verifyCheckpoint(readFileSync("history.checkpoint"), genesis);
  * ```
  */
-export function verifyCheckpoint(file: Uint8Array, genesis: Genesis): CheckpointStatement {
+export function verifyCheckpoint(
+  file: Uint8Array,
+  genesis: Genesis,
+  least: LeastBits = {},
+): CheckpointStatement {
   const bytes = takeProofFile(file, "the checkpoint");
   // Without one, a checkpoint may start from any state at all.
   checkGenesisArgument(genesis);
-  return verifyHistoryProof(bytes, genesis);
+  checkNumericOptions(least, ...LEAST_BITS);
+  const statement = verifyHistoryProof(bytes, genesis);
+  demandCheckpointBits(bytes, least);
+  return statement;
+}
+
+/** Of a checkpoint that has been verified. */
+export function demandCheckpointBits(bytes: Uint8Array, least: LeastBits): void {
+  demandBits(() => checkpointSecurity(decodeCheckpoint(bytes)).total, least);
 }

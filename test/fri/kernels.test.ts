@@ -1,6 +1,7 @@
 import { afterAll, describe, expect, test } from "vitest";
 import { rotated, upload } from "../../fri/backends/backend.js";
 import { openBackend } from "../../fri/backends/node.js";
+import { ROW_FORMULAS } from "../../fri/backends/operations.js";
 import { plainBackend } from "../../fri/backends/plain/backend.js";
 import { evaluatePolynomial, interpolate } from "../../fri/backends/plain/ntt.js";
 import { ProgramBuilder } from "../../fri/backends/program.js";
@@ -69,6 +70,33 @@ describe("SIMD agrees with plain", () => {
     }),
   );
 
+  test("on permutations of states that it first puts together", () =>
+    agree(({ backend, columns, random }) => {
+      const [[heap], [states, output]] = [columns(1, 500), backend.allocate(2, 16 * 131)];
+      const places = upload(
+        backend,
+        random(2 * 134).map((word) => word % 480),
+      );
+      return {
+        job: { kind: "permute", states, output, absorbing: { heap, places } },
+        output: [states, output],
+      };
+    }));
+
+  test.each([0, 5])("on collecting %i rows of 70 columns", (count) =>
+    agree(({ backend, columns, random }) => {
+      const [[output], picks] = [
+        columns(1, 400),
+        upload(
+          backend,
+          random(count).map((word) => word % 64),
+        ),
+      ];
+      const places = upload(backend, [320, 0, 160, 80, 240].slice(0, count));
+      return { job: { kind: "collect", columns: columns(70, 64), picks, places, output }, output: [output] };
+    }),
+  );
+
   test.each([0, 1, 300, 512])("on gathering %i records into 512 rows", (count) =>
     agree(({ backend, columns, random }) => {
       const [[records], output] = [columns(1, 700), columns(5, 512)];
@@ -77,6 +105,14 @@ describe("SIMD agrees with plain", () => {
         random(count).map((word) => word % 100),
       );
       return { job: { kind: "gather", records, stride: 7, picks, output }, output };
+    }),
+  );
+
+  test.each(Object.keys(ROW_FORMULAS))("on the instruction %s", (op) =>
+    agree(({ columns }) => {
+      const all = columns(ROW_FORMULAS[op].length, 64);
+      const code = [{ op, outputs: [0], inputs: [...all.keys()].slice(1), scalars: [1] }];
+      return { job: { kind: "program", code, slots: 0, columns: all, scalars: [3, P - 5] }, output: all };
     }),
   );
 

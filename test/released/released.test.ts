@@ -29,12 +29,16 @@ describe("release 0.1", () => {
     expect(library.verify(read("round.transcript"), { oldRoot, newRoot: root }).kind).toBe("transcript");
   });
 
-  test("the round proof keeps its profile's name, and is refused to whoever asks for more bits than it has", () => {
+  test("proofs keep their profile's name, and are refused to whoever asks for more bits than they have", () => {
     expect(library.verify(read("round.proof"), { profile: "small", minBits: 96 }).profile).toBe("small");
     const refusal = expect.objectContaining({ rule: "expected-bits" });
     expect(() => library.verify(read("round.proof"), { minBits: 100 })).toThrow(refusal);
     expect(() => library.verify(read("round.proof"), { minProvenBits: 50 })).toThrow(refusal);
     expect(() => library.verify(read("round.proof"), { minBits: Number.NaN })).toThrow(library.InputError);
+    expect(library.verifyCheckpoint(read("history.checkpoint"), genesis, { minBits: 96 }).rounds).toBe(1);
+    expect(() => library.verifyCheckpoint(read("history.checkpoint"), genesis, { minBits: 100 })).toThrow(
+      refusal,
+    );
     const verify = (...flags) => rsmt(["verify", "round.proof", "--json", ...flags], { cwd: folder }).json;
     expect(verify("--profile", "small", "--min-bits", "96").valid).toBe(true);
     expect(verify("--min-proven-bits", "100").rule).toBe("expected-bits");

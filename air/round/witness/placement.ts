@@ -16,7 +16,8 @@ export function isWellPlaced(term: FlatTerm): boolean {
   for (let row = 0; row < term.size; row++) {
     if (op[row] === O && !(depth[row] < KEY_BITS && hasRegionAbove(term, row, row))) return false;
     if (op[row] !== N) continue;
-    const [left, right] = [leftOf(term, row), row - 1];
+    const left = leftOf(term, row);
+    const right = row - 1;
     const opaque = Number(op[left] === S) + Number(op[right] === S);
     if (opaque > (isOldJunction(term, row) ? 1 : 0)) return false;
     if (!hangsBelow(term, row, left, 0) || !hangsBelow(term, row, right, 1)) return false;
@@ -38,8 +39,10 @@ function hangsBelow(term: FlatTerm, junction: number, child: number, side: numbe
 
 /** Whether the region of row `upper` is that of row `lower`, cut at the depth of `upper`. */
 function hasRegionAbove({ region, depth }: FlatTerm, upper: number, lower: number): boolean {
+  const cut = (depth[upper] / LIMB_BITS) | 0;
   for (let i = 0; i < LIMBS; i++) {
-    if (region[LIMBS * upper + i] !== (region[LIMBS * lower + i] & prefixMask(i, depth[upper]))) return false;
+    const mask = i < cut ? -1 : i > cut ? 0 : prefixMask(i, depth[upper]);
+    if (region[LIMBS * upper + i] !== (region[LIMBS * lower + i] & mask)) return false;
   }
   return true;
 }

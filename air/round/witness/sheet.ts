@@ -18,6 +18,11 @@ export class Multiplicities {
   range(bits: number, value: number): void {
     if (value >>> bits === 0) this.ranges.cells[(1 << bits) - 1 + value]++;
   }
+
+  rangeOfAll(bits: number, values: Uint32Array): void {
+    const counts = this.ranges.cells.subarray((1 << bits) - 1, (2 << bits) - 1);
+    for (let r = 0; r < values.length; r++) if (values[r] < counts.length) counts[values[r]]++;
+  }
 }
 
 export class Sheet {
@@ -61,10 +66,9 @@ export class Sheet {
       for (const [i, bits] of widths.entries()) {
         const column = this.column(limbs[limb].digits[i]);
         const mask = i === widths.length - 1 ? -1 : (1 << DIGIT_BITS) - 1;
-        for (let r = 0; r < picks.length; r++) {
+        for (let r = 0; r < picks.length; r++)
           column[r] = (source[stride * picks[r] + limb] >>> (DIGIT_BITS * i)) & mask;
-          this.multiplicities.range(bits, column[r]);
-        }
+        this.multiplicities.rangeOfAll(bits, column.subarray(0, picks.length));
       }
     }
   }

@@ -111,11 +111,12 @@ function putLeaf(term: FlatTerm, row: number, op: number, { key, value }: Bindin
 /** The region comes from the right child, unless that is opaque. */
 function putJunction(term: FlatTerm, row: number): boolean {
   if (row === 0 || term.start[row - 1] === 0) return false;
-  const [left, right] = [leftOf(term, row), row - 1];
+  const left = leftOf(term, row);
+  const right = row - 1;
   term.start[row] = term.start[left];
   term.absent[row] = term.absent[left] & term.absent[right];
   const advised = term.op[right] === S ? left : right;
-  for (let i = 0; i < LIMBS; i++) {
+  for (let i = 0; LIMB_BITS * i < term.depth[row]; i++) {
     term.region[LIMBS * row + i] = term.region[LIMBS * advised + i] & prefixMask(i, term.depth[row]);
   }
   return true;

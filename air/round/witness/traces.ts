@@ -9,7 +9,6 @@ import { localBackend } from "../../../fri/backends/local.js";
 import { KEY_BITS } from "../../../spec/1-hashing/suites.js";
 import { LIMBS } from "../../../spec/primitives/limbs.js";
 import { WIDTH } from "../../../spec/primitives/poseidon2.js";
-import { DIGEST_WORDS } from "../../../spec/primitives/sponge.js";
 import type { Expr } from "../../engine/expression.js";
 import type { Witness } from "../../engine/instance.js";
 import { zeroTrace } from "../../engine/trace.js";
@@ -23,7 +22,8 @@ import { OPCODES } from "../tables/opcodes.js";
 import { OPENINGS } from "../tables/openings.js";
 import { PERMUTATIONS } from "../tables/permutations.js";
 import { fillBoundary, fillRest } from "./boundary.js";
-import { type Calls, hashing, permutationsAt, type Sponges, transitionOf } from "./hashing.js";
+import type { Calls } from "./calls.js";
+import { permutationsAt, Sponges, transitionOf } from "./hashing.js";
 import { Multiplicities, Sheet } from "./sheet.js";
 import { type FlatTerm, L, leftOf, N, O, OL, OPERAND_WORDS, S } from "./term.js";
 
@@ -41,14 +41,16 @@ export function rowCounts(term: FlatTerm): RowCounts {
 
 /**
  * Hashes a term and lays it out, in the listings that the shape keeps. The shape must have room for its row counts.
- * `hashed` is called once the term has its digests.
+ * `hashed` is called once the term has the digests of its root.
  */
 export function termSource(term: FlatTerm, shape: Shape, hashed?: () => void): WitnessSource {
   return {
     logHeights: kept(shape, shape),
     widths: kept(shape, ROUND_AIR.tables).map(({ witness }) => witness.length),
     *write(backend, tables) {
-      const sponges = yield* hashing(backend, term);
+      const sponges = new Sponges(backend, term, 0, term.size);
+      yield* sponges.hashing();
+      sponges.keepDigests(term.size - 1);
       hashed?.();
       yield layOut(backend, term, sponges, shape, tables);
       return publicValuesOf(transitionOf(term));
@@ -82,7 +84,7 @@ function layOut(
   const { calls } = sponges;
   const overflow = Math.min(1 + 2 ** shape[1], calls.count);
   const fillers: ((sheet: Sheet) => void)[] = [
-    (sheet) => fillOpcodes(sheet, term, rows),
+    (sheet) => fillOpcodes(sheet, term, sponges, rows),
     (sheet) => fillPermutations(sheet, calls, numbers(1, overflow)),
     (sheet) => fillPermutations(sheet, calls, numbers(overflow, calls.count)),
     (sheet) => fillLeaves(sheet, term, sponges, rowsOf(term, L, OL)),
@@ -121,32 +123,51 @@ function numbers(from: number, to: number): Uint32Array {
 }
 
 /** The fields that an entry has columns for in every table that holds it. */
-function fillDigests(sheet: Sheet, entry: TreeMessage<Expr>, term: FlatTerm, rows: Uint32Array): void {
-  sheet.gather(entry.oldDigest, term.oldDigest, DIGEST_WORDS, rows);
-  sheet.gather(entry.newDigest, term.newDigest, DIGEST_WORDS, rows);
+function fillDigests(
+  sheet: Sheet,
+  entry: TreeMessage<Expr>,
+  term: FlatTerm,
+  sponges: Sponges,
+  rows: Uint32Array,
+): void {
+  fillFromHeap(sheet, entry.oldDigest, sponges.calls, sponges.oldDigest, rows);
+  fillFromHeap(sheet, entry.newDigest, sponges.calls, sponges.newDigest, rows);
   sheet.gather([entry.absent], term.absent, 1, rows);
   sheet.gather(entry.region, term.region, LIMBS, rows);
 }
 
-function fillEntry(sheet: Sheet, entry: TreeMessage<Expr>, term: FlatTerm, rows: Uint32Array): void {
-  fillDigests(sheet, entry, term, rows);
+function fillEntry(
+  sheet: Sheet,
+  entry: TreeMessage<Expr>,
+  term: FlatTerm,
+  sponges: Sponges,
+  rows: Uint32Array,
+): void {
+  fillDigests(sheet, entry, term, sponges, rows);
   sheet.gather([entry.start], term.start, 1, rows);
   sheet.gather([entry.depth], term.depth, 1, rows);
 }
 
-function fillState(sheet: Sheet, cells: Expr[], calls: Calls, callOf: Uint32Array, rows: Uint32Array): void {
-  const picks = mapped(rows, (row) => callOf[row]);
-  sheet.gather(cells, calls.outputs, WIDTH, picks);
+function fillFromHeap(
+  sheet: Sheet,
+  cells: readonly Expr[],
+  { heap }: Calls,
+  places: Uint32Array,
+  rows: Uint32Array,
+): void {
+  const picks = new Uint32Array(rows.length);
+  for (let r = 0; r < rows.length; r++) picks[r] = places[rows[r]];
+  sheet.gather(cells, heap, 1, picks);
 }
 
-function fillOpcodes(sheet: Sheet, term: FlatTerm, rows: Uint32Array): void {
+function fillOpcodes(sheet: Sheet, term: FlatTerm, sponges: Sponges, rows: Uint32Array): void {
   const selectors = OPCODES.selectors.map((cell) => sheet.column(cell));
   for (let row = 0; row < term.size; row++) selectors[term.op[row]][row] = 1;
   sheet.column(OPCODES.isRoot)[term.size - 1] = 1;
   const firstInsertion = term.op.indexOf(L);
   sheet.column(OPCODES.noneInserted).fill(1, 0, firstInsertion < 0 ? term.size : firstInsertion);
   sheet.column(OPCODES.entry.row).set(rows);
-  fillEntry(sheet, OPCODES.entry, term, rows);
+  fillEntry(sheet, OPCODES.entry, term, sponges, rows);
 }
 
 function fillPermutations(sheet: Sheet, calls: Calls, picks: Uint32Array): void {
@@ -159,19 +180,19 @@ function fillLeaves(sheet: Sheet, term: FlatTerm, sponges: Sponges, rows: Uint32
   sheet.column(LEAVES.row).set(rows);
   sheet.limbs(LEAVES.key, term.region, LIMBS, rows);
   sheet.limbs(LEAVES.value, term.operands, OPERAND_WORDS, rows);
-  fillState(sheet, LEAVES.firstState, sponges.calls, sponges.first, rows);
-  fillState(sheet, LEAVES.secondState, sponges.calls, sponges.second, rows);
-  sheet.gather(LEAVES.digest, term.newDigest, DIGEST_WORDS, rows);
+  fillFromHeap(sheet, LEAVES.firstState, sponges.calls, sponges.first, rows);
+  fillFromHeap(sheet, LEAVES.secondState, sponges.calls, sponges.second, rows);
+  fillFromHeap(sheet, LEAVES.digest, sponges.calls, sponges.newDigest, rows);
 }
 
 function fillJoins(sheet: Sheet, term: FlatTerm, sponges: Sponges, rows: Uint32Array): void {
   sheet.column(JOINS.entry.row).set(rows);
   fillBoundary(sheet, JOINS.boundary, term, rows);
-  fillDigests(sheet, JOINS.entry, term, rows);
+  fillDigests(sheet, JOINS.entry, term, sponges, rows);
   const sides = [mapped(rows, (row) => leftOf(term, row)), mapped(rows, (row) => row - 1)];
   for (const [side, child] of [JOINS.left, JOINS.right].entries()) {
     const children = sides[side];
-    fillEntry(sheet, child, term, children);
+    fillEntry(sheet, child, term, sponges, children);
     fillRest(sheet, child.rest, term, rows, children, side);
     const hasAdvice = sheet.column(child.hasAdvice);
     for (let r = 0; r < rows.length; r++) {
@@ -180,9 +201,9 @@ function fillJoins(sheet: Sheet, term: FlatTerm, sponges: Sponges, rows: Uint32A
       sheet.multiplicities.range(DEPTH_BITS, term.depth[children[r]] - term.depth[rows[r]] - 1);
     }
   }
-  fillState(sheet, JOINS.firstState, sponges.calls, sponges.first, rows);
-  fillState(sheet, JOINS.newState, sponges.calls, sponges.second, rows);
-  fillState(sheet, JOINS.oldState, sponges.calls, sponges.oldSecond, rows);
+  fillFromHeap(sheet, JOINS.firstState, sponges.calls, sponges.first, rows);
+  fillFromHeap(sheet, JOINS.newState, sponges.calls, sponges.second, rows);
+  fillFromHeap(sheet, JOINS.oldState, sponges.calls, sponges.oldSecond, rows);
 }
 
 function fillOpenings(sheet: Sheet, term: FlatTerm, sponges: Sponges, rows: Uint32Array): void {
@@ -191,7 +212,7 @@ function fillOpenings(sheet: Sheet, term: FlatTerm, sponges: Sponges, rows: Uint
   for (const row of rows) sheet.multiplicities.range(DEPTH_BITS, term.depth[row]);
   sheet.limbs(OPENINGS.limbs, term.region, LIMBS, rows);
   sheet.gather([...OPENINGS.left, ...OPENINGS.right], term.operands, OPERAND_WORDS, rows);
-  fillState(sheet, OPENINGS.firstState, sponges.calls, sponges.first, rows);
-  fillState(sheet, OPENINGS.secondState, sponges.calls, sponges.second, rows);
-  sheet.gather(OPENINGS.digest, term.newDigest, DIGEST_WORDS, rows);
+  fillFromHeap(sheet, OPENINGS.firstState, sponges.calls, sponges.first, rows);
+  fillFromHeap(sheet, OPENINGS.secondState, sponges.calls, sponges.second, rows);
+  fillFromHeap(sheet, OPENINGS.digest, sponges.calls, sponges.newDigest, rows);
 }

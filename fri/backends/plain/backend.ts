@@ -8,7 +8,8 @@ import { type Ext, extension } from "../../../spec/primitives/extension.js";
 import { add, inverse, mul, sub } from "../../../spec/primitives/field.js";
 import { permute } from "../../../spec/primitives/poseidon2.js";
 import { pause } from "../../support/pause.js";
-import type { Backend, Column, GrindJob, Instruction, Job, ProgramJob } from "../backend.js";
+import type { Backend, Column, GrindJob, Instruction, Job, PermuteJob, ProgramJob } from "../backend.js";
+import { rowFormula } from "../operations.js";
 import { hashPair, hashRow } from "./hash.js";
 import { evaluatePolynomial, interpolate } from "./ntt.js";
 
@@ -25,28 +26,17 @@ function execute(
     row[inputs[i + 3]],
   ];
   switch (op) {
-    case "add":
-      return add(row[inputs[0]], row[inputs[1]]);
-    case "sub":
-      return sub(row[inputs[0]], row[inputs[1]]);
-    case "mul":
-      return mul(row[inputs[0]], row[inputs[1]]);
-    case "square":
-      return mul(row[inputs[0]], row[inputs[0]]);
-    case "offset":
-      return add(row[inputs[0]], scalars[at[0]]);
-    case "scale":
-      return mul(row[inputs[0]], scalars[at[0]]);
     case "extensionMul":
       return extension.mul(elementAt(0), elementAt(4))[k];
-    case "splat":
-      return scalars[at[0]];
-    case "copy":
-      return row[inputs[0]];
     case "invert":
       return inverse(row[inputs[0]]);
     case "combine":
       return inputs.reduce((sum, input, i) => add(sum, mul(row[input], scalars[at[i] + k])), 0);
+    default: {
+      const [scalar, scale] = [() => scalars[at[0]], (a: number) => mul(a, scalars[at[0]])];
+      const arithmetic = { add, sub, mul, scalar, scale, looseSquare: (a: number) => mul(a, a) };
+      return rowFormula(op)(arithmetic, ...inputs.map((input) => row[input]));
+    }
   }
 }
 
@@ -67,6 +57,16 @@ function runProgram({ code, slots, columns, scalars }: ProgramJob): void {
 function grind({ state, bits, first, count, best }: GrindJob): void {
   for (let nonce = first; nonce < Math.min(first + count, best[0]); nonce++) {
     if (permute(Array.from(state).with(0, nonce))[0] % 2 ** bits === 0) best[0] = nonce;
+  }
+}
+
+function permuteStates({ states, output = states, absorbing }: PermuteJob): void {
+  for (let at = 0; at < states.length; at += 16) {
+    if (absorbing !== undefined) {
+      const [{ heap }, [state, block]] = [absorbing, absorbing.places.subarray(at / 8)];
+      for (let i = 0; i < 16; i++) states[at + i] = add(heap[state + i], i < 8 ? heap[block + i] : 0);
+    }
+    output.set(permute(Array.from(states.subarray(at, at + 16))), at);
   }
 }
 
@@ -96,11 +96,13 @@ function perform(job: Job): void {
     for (const [i, column] of job.output.entries()) {
       column.fill(0).set(job.picks.map((pick) => job.records[pick * job.stride + i]));
     }
-  } else {
-    for (let at = 0; at < job.states.length; at += 16) {
-      (job.output ?? job.states).set(permute(Array.from(job.states.subarray(at, at + 16))), at);
-    }
-  }
+  } else if (job.kind === "collect") {
+    for (const [n, row] of job.picks.entries())
+      job.output.set(
+        job.columns.map((column) => column[row]),
+        job.places[n],
+      );
+  } else permuteStates(job);
 }
 
 export function plainBackend(): Backend {
@@ -115,6 +117,7 @@ export function plainBackend(): Backend {
       }
     },
     runNow: (jobs) => jobs.forEach(perform),
+    permuteOne: (state) => state.set(permute(Array.from(state))),
     scoped: (work) => work(),
     exclusive: (work) => work(),
     nested: (work) => work(),

@@ -57,7 +57,9 @@ export function simdBackend(startWorkers?: () => Workers): Backend {
 
   async function run(jobs: readonly Job[]): Promise<void> {
     // Long tasks go first, so that the threads end together.
-    const calls = jobs.map((job) => plan(arena, job)).sort((a, b) => b.cost / b.tasks - a.cost / a.tasks);
+    const calls = jobs
+      .map((job) => plan(arena, job))
+      .sort((a, b) => b.cost / (b.tasks || 1) - a.cost / (a.tasks || 1));
     const modules = Object.fromEntries(calls.map(({ module }) => [module, moduleOf(module)]));
     const batch = { memory, modules, calls, counter: arena.put([0]), scratch };
     const drain = async (): Promise<void> => {
@@ -81,7 +83,17 @@ export function simdBackend(startWorkers?: () => Workers): Backend {
     }
   }
 
+  // The kernel takes four states at once.
+  const single = arena.words(arena.reserve(4 * 64), 16);
+  const permuting = plan(arena, { kind: "permute", states: single });
+  function permuteOne(state: Uint32Array): void {
+    single.set(state);
+    runner.kernel(permuting, moduleOf(permuting.module), memory)(0, scratch, ...permuting.args);
+    state.set(single);
+  }
+
   return {
+    permuteOne,
     allocate: (count, height) => arena.columns(count, height),
     resident: (words) => arena.resident(words),
     run: (jobs) => scopedAsync(() => run(jobs)),

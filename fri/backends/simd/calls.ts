@@ -6,7 +6,7 @@
 import type { Job } from "../backend.js";
 import type { Arena } from "./arena.js";
 import { BLAKE3_MAX_WIDTH } from "./blake3.js";
-import { GATHER_TILE_ROWS } from "./gather.js";
+import { COLLECT_COLUMNS, GATHER_TILE_ROWS } from "./gather.js";
 import { encode, INNER_PRODUCT_COLUMNS, scratchBytes, TILE_ROWS } from "./machine.js";
 import type { ModuleName } from "./modules.js";
 import { forwardTwiddles, inverseTwiddles } from "./ntt.js";
@@ -128,12 +128,27 @@ export function plan(arena: Arena, job: Job): PlannedCall {
         cost: width * rows,
       };
     }
+    case "collect": {
+      const { columns, picks, places, output } = job;
+      const args = [
+        arena.table(columns),
+        columns.length,
+        picks.byteOffset,
+        places.byteOffset,
+        picks.length,
+        output.byteOffset,
+      ];
+      const tasks = picks.length > 0 ? Math.ceil(columns.length / COLLECT_COLUMNS) : 0;
+      return { module: "gather", kernel: "collect", args, tasks, cost: 30 * columns.length * picks.length };
+    }
     case "permute": {
       const states = job.states.length / 16;
       const args = [
         job.states.byteOffset,
         (job.output ?? job.states).byteOffset,
         256 * Math.ceil(states / 4),
+        job.absorbing?.heap.byteOffset ?? 0,
+        job.absorbing?.places.byteOffset ?? 0,
       ];
       const tasks = Math.ceil(states / PERMUTE_TILE_STATES);
       return { module: "poseidon2", kernel: "permute", args, tasks, cost: PERMUTATION_COST * states };

@@ -1,13 +1,15 @@
 /**
- * Turns records into columns, a tile of rows a task. The tile's records stay in cache while its columns are written.
+ * Between records and columns.
  *
  * @module
  */
 import { forRange, hold, loadInt, type Routine, routine, storeInt, when } from "./emit.js";
 
 export const GATHER_TILE_ROWS = 256;
+export const COLLECT_COLUMNS = 32;
 
 export function gatherKernels(): Record<string, Routine> {
+  // A tile of rows a task. The tile's records stay in cache while its columns are written.
   const gather = routine((task, _scratch, source, stride, picks, count, outputs, width, rows) => {
     const start = hold(task.mul(4 * GATHER_TILE_ROWS));
     const end = hold(start.add(4 * GATHER_TILE_ROWS).min(rows.mul(4)));
@@ -24,5 +26,19 @@ export function gatherKernels(): Record<string, Routine> {
       );
     });
   });
-  return { gather };
+  // A few columns a task. Nearly every read misses the cache, so the loop does nothing else.
+  const collect = routine((task, _scratch, columns, width, picks, places, count, output) => {
+    const first = hold(task.mul(COLLECT_COLUMNS));
+    forRange(first.mul(4), first.add(COLLECT_COLUMNS).min(width).mul(4), 4, (i) => {
+      const [column, word] = [loadInt(columns.add(i)), hold(output.add(i))];
+      forRange(0, count.mul(4), 4, (n) =>
+        storeInt(
+          word.add(loadInt(places.add(n)).mul(4)),
+          0,
+          loadInt(column.add(loadInt(picks.add(n)).mul(4))),
+        ),
+      );
+    });
+  });
+  return { gather, collect };
 }

@@ -6,7 +6,14 @@
 import { P } from "../../../spec/primitives/field.js";
 import { MAX_TERMS } from "../../field/numbers.js";
 import { memoize } from "../../support/memo.js";
-import { type Instruction, OPERATIONS } from "../backend.js";
+import type { Instruction } from "../backend.js";
+import {
+  type Operation,
+  ROW_FORMULAS,
+  type RowArithmetic,
+  type RowOperation,
+  rowFormula,
+} from "../operations.js";
 import {
   call,
   forRange,
@@ -32,15 +39,17 @@ export const TILE_ROWS = 256;
 
 const TERM_BYTES = 64;
 
+const OPERATIONS = [...Object.keys(ROW_FORMULAS), "extensionMul", "combine", "invert"] as Operation[];
+
 /**
- * Each instruction is its operation, its length in bytes, its outputs, then its inputs or its scalar.
+ * Each instruction is its operation, its length in bytes, its outputs, then its inputs and a scalar, used or not.
  * `combine` pairs each input with its scalars. Operands are byte offsets into tables of words.
  */
 export const encode: (code: readonly Instruction[]) => Uint32Array = memoize((code: readonly Instruction[]) =>
   Uint32Array.from(
     code.flatMap(({ op, outputs, inputs, scalars }) => {
       const read =
-        op === "combine" ? inputs.flatMap((input, i) => [input, scalars[i]]) : [...inputs, ...scalars];
+        op === "combine" ? inputs.flatMap((input, i) => [input, scalars[i]]) : [...inputs, scalars[0] ?? 0];
       const operands = [...outputs, ...read].map((index) => 4 * index);
       return [OPERATIONS.indexOf(op), 8 + 4 * operands.length, ...operands];
     }),
@@ -58,13 +67,32 @@ interface Context {
   resolve(offset: Int): Int;
 }
 
-/** Stores `value` of each vector of the tile into operand 0, four vectors a turn. */
-function fill({ bytes, register }: Context, arity: number, value: (...inputs: Vec[]) => Vec): void {
-  const [output, ...inputs] = Array.from({ length: 1 + arity }, (_, i) => register(i));
+/** Stores a formula of each vector of the tile into operand 0, four vectors a turn. */
+function fill(op: RowOperation, { f, at, bytes, scalars, register }: Context): void {
+  const formula = rowFormula(op);
+  const [output, ...inputs] = Array.from({ length: formula.length }, (_, i) => register(i));
+  const scalar = loadSplat(scalars.add(loadInt(at, 8 + 4 * formula.length)));
+  const overP = f.overP(toDoubles(scalar));
+  const arithmetic: RowArithmetic<Vec> = {
+    ...{ add: f.add, sub: f.sub, mul: f.mul },
+    scalar: () => scalar,
+    scale: (a) => f.fromSigned(f.centeredProduct(a, scalar, overP)),
+    looseSquare: (a) => f.centeredProduct(a, a),
+  };
   forRange(0, bytes, 64, (j) => {
     const [to, ...from] = [output, ...inputs].map((base) => hold(base.add(j)));
     for (const offset of [0, 16, 32, 48])
-      store(to, offset, value(...from.map((input) => load(input, offset))));
+      store(to, offset, formula(arithmetic, ...from.map((input) => load(input, offset))));
+  });
+}
+
+function extensionMul({ f, bytes, register }: Context): void {
+  const addresses = Array.from({ length: 12 }, (_, i) => register(i));
+  forRange(0, bytes, 16, (j) => {
+    const inputs = addresses.slice(4).map((address) => load(address.add(j)));
+    f.extensionMul(inputs.slice(0, 4), inputs.slice(4), (k, coordinate) =>
+      store(addresses[k].add(j), 0, coordinate),
+    );
   });
 }
 
@@ -113,41 +141,12 @@ function combine({ f, at, bytes, scalars, staging, register, resolve }: Context)
   });
 }
 
-function scalarOf({ scalars, at }: Context, operand: number): Vec {
-  return loadSplat(scalars.add(loadInt(at, 8 + 4 * operand)));
+function perform(op: Operation, context: Context): void {
+  if (op === "extensionMul") extensionMul(context);
+  else if (op === "combine") combine(context);
+  else if (op === "invert") invert(context);
+  else fill(op, context);
 }
-
-const MEANINGS: Record<Instruction["op"], (context: Context) => void> = {
-  add: (context) => fill(context, 2, context.f.add),
-  sub: (context) => fill(context, 2, context.f.sub),
-  mul: (context) => fill(context, 2, context.f.mul),
-  square: (context) => fill(context, 1, (x) => context.f.mul(x, x)),
-  offset(context) {
-    const scalar = scalarOf(context, 2);
-    fill(context, 1, (x) => context.f.add(x, scalar));
-  },
-  scale(context) {
-    const [{ f }, scalar] = [context, scalarOf(context, 2)];
-    const overP = f.overP(toDoubles(scalar));
-    fill(context, 1, (x) => f.fromSigned(f.centeredProduct(x, scalar, overP)));
-  },
-  extensionMul({ f, bytes, register }) {
-    const addresses = Array.from({ length: 12 }, (_, i) => register(i));
-    forRange(0, bytes, 16, (j) => {
-      const inputs = addresses.slice(4).map((address) => load(address.add(j)));
-      f.extensionMul(inputs.slice(0, 4), inputs.slice(4), (k, coordinate) =>
-        store(addresses[k].add(j), 0, coordinate),
-      );
-    });
-  },
-  copy: (context) => fill(context, 1, (input) => input),
-  splat(context) {
-    const scalar = scalarOf(context, 1);
-    fill(context, 0, () => scalar);
-  },
-  invert,
-  combine,
-};
 
 /** The scratch space holds the address of each register, then the temporaries themselves, then the terms of a combination. */
 export function scratchBytes(columns: number, slots: number): number {
@@ -159,7 +158,7 @@ function interpreter(): Routine {
     routine((at, registers, bytes, scalars, staging) => {
       const resolve = (offset: Int): Int => loadInt(registers.add(offset));
       const register = (operand: number): Int => resolve(loadInt(at, 8 + 4 * operand));
-      MEANINGS[op]({ f: new VectorField(), at, bytes, scalars, staging, register, resolve });
+      perform(op, { f: new VectorField(), at, bytes, scalars, staging, register, resolve });
     }),
   );
   return routine((task, scratch, code, codeEnd, columns, columnCount, slots, scalars, bytes) => {
@@ -175,16 +174,20 @@ function interpreter(): Routine {
       storeInt(slot, 0, temporary);
       temporary.set(temporary.add(bytes));
     });
-    fetchAhead(columns, columnCount, hold(task.mul(bytes)), bytes, temporary);
     const at = hold(code);
     repeat(() => {
       const op = loadInt(at);
-      const dispatch = (i: number): void => {
-        const run = (): void => call(operations[i], at, scratch, bytes, scalars, temporary);
-        if (i === operations.length - 1) run();
-        else when(op.equals(i), run, () => dispatch(i + 1));
+      const dispatch = (from: number, to: number): void => {
+        const middle = (from + to) >> 1;
+        if (middle === from) call(operations[from], at, scratch, bytes, scalars, temporary);
+        else
+          when(
+            op.below(middle),
+            () => dispatch(from, middle),
+            () => dispatch(middle, to),
+          );
       };
-      dispatch(0);
+      dispatch(0, operations.length);
       at.set(at.add(loadInt(at, 4)));
       return at.below(codeEnd);
     });

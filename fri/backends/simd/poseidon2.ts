@@ -190,9 +190,17 @@ export function poseidon2Kernels(constants: number): Record<string, Routine> {
   });
 
   // `bytes` is a whole number of groups: four states, one after another, take as much room as a group.
-  const permute = routine((task, scratch, input, output, bytes) => {
+  const permute = routine((task, scratch, input, output, bytes, heap, places) => {
     const offset = hold(task.mul(64 * PERMUTE_TILE_STATES));
     const length = hold(bytes.sub(offset).min(64 * PERMUTE_TILE_STATES));
+    when(heap, () => {
+      const f = new VectorField();
+      forRange(offset, offset.add(length), 64, (at) => {
+        const [state, block] = [0, 4].map((i) => hold(heap.add(loadInt(places.add(at.shr(3)), i).mul(4))));
+        for (const j of [0, 16, 32, 48])
+          store(input.add(at), j, j < 32 ? f.add(load(state, j), load(block, j)) : load(state, j));
+      });
+    });
     const forBlocks = (states: Int, move: (inStates: Int, inScratch: Int) => void): void =>
       forRange(0, length, GROUP, (group) =>
         forRange(0, 64, 16, (j) =>

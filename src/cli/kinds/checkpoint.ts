@@ -10,6 +10,7 @@ import { RELEASED_PROGRAM_NAMES } from "../../../recursion/history/released.js";
 import { checkpointSecurity, systemOf } from "../../../recursion/history/security.js";
 import { pinnedPrograms, verifyHistoryProof } from "../../../recursion/history/verifier.js";
 import { equalBytes } from "../../../spec/primitives/bits.js";
+import { demandCheckpointBits } from "../../verifiers/checkpoint.js";
 import { demand, demandRound } from "../../verifiers/expectations.js";
 import { readGenesisFile } from "../genesis-file.js";
 import { count, hex, table } from "../text.js";
@@ -28,12 +29,13 @@ export function checkpointRows(statement: CheckpointStatement): string[][] {
 }
 
 export const checkpointHandler: KindHandler = {
-  checks: ["genesis", "root", "minRound"],
+  checks: ["genesis", "root", "minRound", "minBits", "minProvenBits"],
   async verify(bytes, expected) {
     const genesis = expected.genesis === undefined ? undefined : await readGenesisFile(expected.genesis);
     const statement = verifyHistoryProof(bytes, genesis);
     demand("root", statement.globalRoot, expected.root);
     demandRound(statement.rounds, expected.minRound);
+    demandCheckpointBits(bytes, expected);
     const anchored = genesis !== undefined;
     return {
       json: { ...statement, anchored },

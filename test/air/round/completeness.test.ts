@@ -115,8 +115,8 @@ test("the public values are the round's roots, as the specification hashes them"
 
 test("a false round is refused with Algorithm 2's reason", () => {
   const round = roundOf(bindings("old", 20), bindings("new", 7));
-  expect(() => planRound({ ...round, oldRoot: null })).toThrow(/^old-root/);
-  expect(() => planRound({ ...round, newRoot: round.oldRoot })).toThrow(/^new-root/);
+  expect(() => violationsOf({ ...round, oldRoot: null })).toThrow(/^old-root/);
+  expect(() => violationsOf({ ...round, newRoot: round.oldRoot })).toThrow(/^new-root/);
   expect(() => planRound({ ...round, batch: round.batch.slice(1) })).toThrow(
     /^(batch-overrun|coherence|agree)/,
   );
