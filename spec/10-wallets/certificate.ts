@@ -33,7 +33,7 @@ export interface WalletTrustBase {
 }
 
 /** Wallets read `root` and `time` alone. */
-export interface InputRecord {
+interface InputRecord {
   readonly round: bigint;
   readonly epoch: bigint;
   readonly previousRoot: Uint8Array | null;
@@ -47,7 +47,7 @@ export interface InputRecord {
   readonly executedHash: Uint8Array | null;
 }
 
-export interface WalletSeal {
+interface WalletSeal {
   readonly networkId: number;
   readonly round: bigint;
   readonly epoch: bigint;

@@ -11,7 +11,7 @@ import { byteString, orNull, taggedTuple, unsigned } from "./layout.js";
 import { type KeyRecovery, RECOVERABLE_BYTES, recoversTo } from "./recovery.js";
 
 /** Says who may spend a state. Engine 1 with code 1 is the holder of the key in `parameters`. */
-export interface OwnerPredicate {
+interface OwnerPredicate {
   readonly engine: bigint;
   readonly code: Uint8Array;
   readonly parameters: Uint8Array;
@@ -88,7 +88,7 @@ export const SPEND_FAULTS = {
   SIGNATURE_VERIFICATION_FAILED: "the owner did not sign this, with a low s and the right recovery id",
 } as const;
 
-export type SpendFault = keyof typeof SPEND_FAULTS;
+type SpendFault = keyof typeof SPEND_FAULTS;
 
 /** The first fault in the order of that list, or `null` if the owner of the state with this id signed the spend. */
 export function faultOfSpend(stateId: Uint8Array, spend: Spend, recover?: KeyRecovery): SpendFault | null {

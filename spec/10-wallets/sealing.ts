@@ -21,7 +21,7 @@ import { partitionsRoot, recordLeaf, type WalletCertificate, type WalletTrustBas
 const PARTITION = { id: 7, steps: [] };
 
 /** The time before round 1. Unicity's Go code refuses a seal that is older. */
-export const EARLIEST_TIME = 1_681_971_084;
+const EARLIEST_TIME = 1_681_971_084;
 
 /** What the core of a wallet network remembers of its last round. Times are Unix seconds. */
 export interface RoundTiming {

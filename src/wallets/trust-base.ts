@@ -63,8 +63,8 @@ export function parseWalletTrustBase(source: string | Uint8Array): WalletTrustBa
   let json: Record<string, unknown> | null;
   try {
     json = JSON.parse((typeof given === "string" ? given : textOf(given)).trim());
-  } catch {
-    refuse("it is not JSON");
+  } catch (error) {
+    refuse(`it is not JSON (${(error as Error).message.slice(0, 200)})`);
   }
   const nodes = json?.rootNodes;
   if (!Array.isArray(nodes) || nodes.length < 1 || nodes.length > MAX_VALIDATORS) {

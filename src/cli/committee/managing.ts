@@ -43,6 +43,9 @@ export async function runCommitteeInit(folder: string, options: CommitteeOptions
         ["addresses", rosterPath(folder)],
       ]),
       ...wallets.text,
+      ...(genesis.walletNetwork === undefined
+        ? []
+        : [`Their URL is that of \`rsmt serve ${folder} --role gateway\`, beside \`rsmt committee start\`.`]),
     ],
   };
 }

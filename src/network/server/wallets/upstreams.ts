@@ -23,7 +23,7 @@ const STATUS = z.object({
   serving: z.array(z.object({ prefix: z.string().refine(isPrefix), trouble: z.string().nullable() })),
 });
 
-export interface Upstream {
+interface Upstream {
   readonly endpoint: Endpoint;
   /** As it last said. They are kept while it is down. */
   prefixes: readonly Prefix[];
