@@ -9,7 +9,7 @@
 
 import { localBackend } from "../../fri/backends/local.js";
 import { type Field, horner } from "../../fri/field/algebra.js";
-import { NUMBERS } from "../../fri/field/numbers.js";
+import { hornerOver, NUMBERS, reciprocal } from "../../fri/field/numbers.js";
 import type { Sponge } from "../../fri/transcript/challenger.js";
 import type { StarkRule } from "../../fri/transcript/reader.js";
 import { spongeOn } from "../../fri/transcript/words.js";
@@ -45,6 +45,7 @@ export class Circuit implements Field<Wire>, Sponge<Wire> {
   readonly #constants = new Map<number | string, Wire>();
   readonly #sponge = spongeOn(localBackend());
   readonly #minusOne: Wire;
+  readonly #row = new Uint32Array(8);
   #lists = 0;
 
   constructor() {
@@ -99,7 +100,7 @@ export class Circuit implements Field<Wire>, Sponge<Wire> {
   mul = (a: Wire, b: Wire): Wire => this.mulAdd(a, b, this.zero);
 
   assertProduct(a: Wire, b: Wire, product: Wire, check: StarkRule): void {
-    if (!equal(extension.mul(a.value, b.value), product.value)) this.failures.push(check);
+    if (!equal(NUMBERS.mul(a.value, b.value), product.value)) this.failures.push(check);
     this.#gate(PLAIN, a, b, this.zero, product);
   }
 
@@ -109,7 +110,7 @@ export class Circuit implements Field<Wire>, Sponge<Wire> {
   };
 
   invert = (a: Wire, check: StarkRule): Wire => {
-    const inverse = this.hint(equal(a.value, ZERO) ? ZERO : extension.inverse(a.value));
+    const inverse = this.hint(equal(a.value, ZERO) ? ZERO : reciprocal(a.value));
     this.assertProduct(a, inverse, this.one, check);
     return inverse;
   };
@@ -164,8 +165,14 @@ export class Circuit implements Field<Wire>, Sponge<Wire> {
   }
 
   #horner(list: number, before: Wire, x: Wire, first: Wire, second: Wire): Wire {
-    const coefficients = [before.value, ...first.value.map(embed), ...second.value.map(embed)];
-    const after = this.#wire(horner(NUMBERS, coefficients, x.value));
+    this.#row.set(first.value);
+    this.#row.set(second.value, 4);
+    // A row of a list has its own x, whose powers are not worth keeping.
+    const value =
+      list === 0
+        ? hornerOver(before.value, this.#row, x.value)
+        : horner(NUMBERS, [before.value, ...Array.from(this.#row, embed)], x.value);
+    const after = this.#wire(value);
     this.gates.horner.push({ settings: [list], ports: [before, x, first, second, after] });
     return after;
   }

@@ -6,25 +6,35 @@
 import { bytesToHex } from "@noble/hashes/utils.js";
 import type { PostgresPoolConfig } from "bullmq";
 import { programsDigest } from "../../recursion/history/verifier.js";
-import { openDatabase } from "../database/database.js";
+import { databaseAt } from "../database/database.js";
 import { optionalPackage } from "../database/optional.js";
+
+/** A database that is cut off answers nothing, so every wait has an end. */
+const QUERY_MS = 60_000;
 
 /** A job and its result travel as base64, since BullMQ stores JSON. */
 export const toText = (bytes: Uint8Array): string => Buffer.from(bytes).toString("base64");
 export const fromText = (text: unknown): Uint8Array =>
   new Uint8Array(Buffer.from(typeof text === "string" ? text : "", "base64"));
 
-/** Checks that the database answers, and returns what a `Queue` or a `Worker` on it needs. */
+/** What a `Queue` or a `Worker` on a database needs. It connects to nothing yet. */
 export async function openBull(url: string) {
   const { withBackend, createPostgresBackend } = await optionalPackage("bullmq", import("bullmq"));
-  const database = await openDatabase(url);
+  // BullMQ makes its own connections, and needs none of our tables.
+  const database = await databaseAt(url);
   await database.close();
   return {
     ...withBackend(createPostgresBackend),
     // All networks share the queue, but no release takes jobs for programs other than its own.
     name: `rsmt-fold-${bytesToHex(programsDigest()).slice(0, 16)}`,
     // BullMQ keeps the version of its schema, and migrates it.
-    connection: { ...(database.config as PostgresPoolConfig), schema: "rsmt_jobs", migrate: true, max: 4 },
+    connection: {
+      ...(database.config as PostgresPoolConfig),
+      schema: "rsmt_jobs",
+      migrate: true,
+      max: 4,
+      query_timeout: QUERY_MS,
+    },
     /** An error of BullMQ's, without the password. */
     failure: (error: unknown) => database.failure(error),
   };

@@ -17,9 +17,16 @@ import type { JobOptions, JobRunner } from "./runner.js";
 const POLL_MS = 100;
 
 /** A worker that keeps its lock and never answers would hold up the fold for good. A proof takes seconds. */
-const FIRST_PATIENCE_MS = 120_000;
+const PATIENCE_MS = 120_000;
 
 const LONGEST_BACKOFF_MS = 5000;
+
+/** How a try at a job stands. With none of these, it is waiting, or the database is down. */
+interface Sighting {
+  readonly isHeld?: boolean;
+  readonly answer?: Uint8Array;
+  readonly fault?: string;
+}
 
 const shortHash = (bytes: Uint8Array): string => bytesToHex(sha256(bytes)).slice(0, 24);
 
@@ -42,50 +49,56 @@ export async function queueRunner(
   // it had in hand, and touches none of another fold.
   const place = utf8ToBytes(`${hostname()}\0${realpathSync(archive.folder)}`);
   const own = `fold-${shortHash(concatBytes(archive.genesis.digest, place))}-`;
-  const wanted = new Set<string>();
-  let [workers, patienceMs] = [0, FIRST_PATIENCE_MS];
+  let workers = 0;
 
-  /** Waits for one run of a job to end. Returns the worker's answer, or why there is none. */
-  async function outcomeOf(
-    jobId: string,
-    job: Uint8Array,
-    signal: AbortSignal,
-  ): Promise<Uint8Array | string> {
-    for (let waited = 0; ; await sleep(POLL_MS, undefined, { signal })) {
-      try {
-        const state = await queue.getJobState(jobId);
-        waited = state === "active" ? waited + POLL_MS : 0;
-        if (state === "unknown") await queue.add("prove", toText(job), { jobId });
-        else if (state === "completed") return fromText((await queue.getJob(jobId))?.returnvalue);
-        else if (state === "failed")
-          return `a worker failed: ${(await queue.getJob(jobId))?.failedReason?.slice(0, 200)}`;
-        else if (waited > patienceMs) {
-          // The workers may only be slow.
-          patienceMs *= 2;
-          return `a worker has not answered in ${waited / 1000} s`;
-        }
-      } catch (error) {
-        outage(error);
-      }
+  /** Looks at one try at a job, and queues it if the database does not have it. */
+  async function lookAt(jobId: string, job: Uint8Array): Promise<Sighting> {
+    try {
+      const state = await queue.getJobState(jobId);
+      if (state === "unknown") await queue.add("prove", toText(job), { jobId });
+      if (state !== "completed" && state !== "failed") return { isHeld: state === "active" };
+      const ended = await queue.getJob(jobId);
+      await queue.remove(jobId);
+      return state === "completed"
+        ? { answer: fromText(ended?.returnvalue) }
+        : { fault: `a worker failed: ${ended?.failedReason?.slice(0, 200)}` };
+    } catch (error) {
+      outage(error);
+      return {};
     }
   }
 
   async function run<Result>(job: Uint8Array, { accept, signal }: JobOptions<Result>): Promise<Result> {
     const hash = shortHash(job);
-    for (let attempt = 0; ; attempt++) {
-      const jobId = `${own}${hash}-${attempt}`;
-      wanted.add(jobId);
-      const outcome = await outcomeOf(jobId, job, signal).finally(() => wanted.delete(jobId));
-      // What cannot be removed now is left to `tidy`.
-      void queue.remove(jobId).catch(outage);
-      try {
-        if (typeof outcome !== "string") return accept(outcome);
-        tell?.(`${outcome}; the job is queued again`);
-      } catch (error) {
-        if (!(error instanceof Rejection)) throw error;
-        tell?.(`a worker's result was rejected (${error.message}); the job is queued again`);
+    /** The tries that are still open, and for how long a worker has held each. */
+    const tries = new Map<string, number>();
+    for (let made = 0, pause = 0; ; await sleep(POLL_MS + pause, undefined, { signal })) {
+      pause = 0;
+      // A slow worker may still answer, so its try stays open beside the new one.
+      if ([...tries.values()].every((held) => held > PATIENCE_MS)) {
+        if (tries.size > 0)
+          tell?.(`a worker has not answered in ${PATIENCE_MS / 1000} s; the job is queued again`);
+        tries.set(`${own}${hash}-${made++}`, 0);
       }
-      await sleep(Math.min(POLL_MS * 2 ** attempt, LONGEST_BACKOFF_MS), undefined, { signal });
+      for (const [jobId, held] of tries) {
+        let { isHeld, answer, fault } = await lookAt(jobId, job);
+        tries.set(jobId, isHeld ? held + POLL_MS : 0);
+        try {
+          if (answer !== undefined) {
+            const result = accept(answer);
+            // One that a worker holds cannot be removed yet, and is left to `tidy`.
+            for (const other of tries.keys()) if (other !== jobId) await queue.remove(other).catch(outage);
+            return result;
+          }
+        } catch (error) {
+          if (!(error instanceof Rejection)) throw error;
+          fault = `a worker's result was rejected (${error.message})`;
+        }
+        if (fault === undefined) continue;
+        tell?.(`${fault}; the job is queued again`);
+        tries.delete(jobId);
+        pause = Math.min(POLL_MS * 2 ** made, LONGEST_BACKOFF_MS);
+      }
     }
   }
 
@@ -103,7 +116,7 @@ export async function queueRunner(
     async tidy() {
       try {
         const ids = await queue.getRanges(["waiting", "completed", "failed", "active"], 0, -1);
-        for (const id of ids) if (id.startsWith(own) && !wanted.has(id)) await queue.remove(id);
+        for (const id of ids) if (id.startsWith(own)) await queue.remove(id);
       } catch (error) {
         outage(error);
       }

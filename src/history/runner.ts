@@ -20,7 +20,7 @@ export interface JobRunner {
   /** How many jobs could run at once now. */
   workers(): number | Promise<number>;
   run<Result>(job: Uint8Array, options: JobOptions<Result>): Promise<Result>;
-  /** Says that no job is wanted any more but those that are being run. */
+  /** Forgets the jobs of earlier runs. It is called when none is in hand. */
   tidy?(): Promise<void>;
   close(): Promise<void>;
 }

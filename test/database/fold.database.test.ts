@@ -76,10 +76,10 @@ test("a fold audits, though a worker returns garbage, another is killed, and coo
   expect({ status, ...JSON.parse(stdout) }).toMatchObject({ status: 0, rounds: 4 });
   const archive = openArchive(folder);
   expect(audit(readFileSync(out), genesis, { archive })).toMatchObject({ valid: true, sealedRounds: 4 });
-  expect(Object.values(await queue.getJobCounts()).filter((count) => count > 0)).toEqual([]);
+  expect(await queue.getJobCountByTypes("waiting", "completed", "failed")).toBe(0);
 
-  // Four steps and a join, and at most the one that the database's crash took.
-  expect([5, 6]).toContain(JSON.parse((await steady.stop()).stdout).proved);
+  // Four steps, and the join of the span that was begun for the worker who died.
+  expect(JSON.parse((await steady.stop()).stdout).proved).toBeGreaterThanOrEqual(5);
   for (const { ended } of [first, second, steady])
     expect(JSON.stringify(await ended)).not.toContain(PASSWORD);
 });

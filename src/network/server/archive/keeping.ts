@@ -7,6 +7,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { pause } from "../../../../fri/support/pause.js";
 import { decodeCheckpoint } from "../../../../recursion/history/checkpoint.js";
+import { verifyHistoryProof } from "../../../../recursion/history/verifier.js";
 import { lockFolder } from "../../../base/disk.js";
 import { InputError } from "../../../base/input-error.js";
 import { Unavailable } from "../../protocol/errors.js";
@@ -53,6 +54,11 @@ export async function keepCheckpoint(
   return alone(archive, async () => {
     const own = archive.summary().checkpoint?.round ?? -1;
     if (!replace && rounds < own + Number(mustExtend)) return false;
+    if (mustExtend && rounds > archive.rounds) {
+      verifyHistoryProof(bytes, archive.genesis);
+      // A validator may be a round behind the one whose archive was folded.
+      throw new Unavailable(`the archive has not reached round ${rounds} yet`);
+    }
     // Both checkpoints end in states of the archive's one history, so the later extends the earlier.
     await checkAgainstArchive(archive, bytes);
     archive.acceptCheckpoint(rounds, bytes, { replace });

@@ -41,6 +41,7 @@ export function checkpointRoute(archive: Archive, { prune, log }: CheckpointOpti
     answers: {
       200: { description: "Whether it was kept.", schema: RECEIPT },
       422: { description: "It is false, or of another history, by the rule named." },
+      503: { description: "It verifies, but the archive has not reached its round." },
     },
     handle: ({ upload, signal }) =>
       // One at a time, with other requests between, so that a flood of false ones cannot hold the thread.
