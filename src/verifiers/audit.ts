@@ -97,14 +97,16 @@ export function audit(checkpoint: Uint8Array, genesis: Genesis, options: AuditOp
 
   const own: Verified = { view, claim: { ...statement, round: rounds } };
   const comparer = new Comparer(genesis, archive);
-  const exhibits = files.map((file) => attempt(() => examine(genesis, takeProofFile(file), minRound)));
+  const exhibits = files.map((file) =>
+    attempt(() => examine(genesis, comparer, takeProofFile(file), minRound)),
+  );
   const given = exhibits.filter((exhibit) => typeof exhibit !== "string");
   const checkpoints = [own, ...given.flatMap(({ verified, chain }) => (chain ? [] : [verified as Verified]))];
   const asked = given.map(({ verified }) => verified?.claim.round ?? 0);
-  const { seals, fault } = consultArchive(comparer, archive, checkpoints, asked);
+  const { seals, latest, fault } = consultArchive(comparer, archive, checkpoints, asked);
   const witnesses = [...given, ...seals.values()];
   // Only these have a D, in which the rounds of the others can be looked up.
-  const histories = [...checkpoints, ...[...seals.values()].slice(-1).map(({ verified }) => verified)];
+  const histories = [...checkpoints, ...(latest === undefined ? [] : [latest])];
 
   function isContradicted({ verified, handovers = [], chain, testimony }: Exhibit): boolean {
     // Every pair is tried, as each may give evidence of its own.
@@ -151,8 +153,9 @@ export function audit(checkpoint: Uint8Array, genesis: Genesis, options: AuditOp
 }
 
 interface Consulted {
-  /** By round, in ascending order, each with whether it is of the first checkpoint's history, or why that is open. */
+  /** By round, each with whether it is of the first checkpoint's history, or why that is open. */
   readonly seals: Map<number, Exhibit & { verified: Verified; fits: boolean | string }>;
+  readonly latest?: Verified;
   readonly fault: string | null;
 }
 
@@ -176,7 +179,7 @@ function consultArchive(
     .filter((end) => end > last)
     .map((end) => `the archive ends at round ${last}; this needs one that reaches round ${end}`);
   const rounds = new Set([...ends, ...asked, last].map((round) => Math.min(Math.max(round, first), last)));
-  for (const round of [...rounds].filter((each) => each > 0).sort((a, b) => a - b)) {
+  for (const round of [...rounds].filter((each) => each > 0)) {
     const outcome = attempt(() => {
       const verified = comparer.sealOf(extent.archive, round);
       const verdicts = checkpoints.map((checkpoint) => attempt(() => comparer.fits(checkpoint, verified)));
@@ -185,10 +188,15 @@ function consultArchive(
     });
     faults.push(...[outcome].flat().filter((each) => typeof each === "string"));
   }
-  return { seals, fault: faults[0] ?? null };
+  return { seals, latest: seals.get(last)?.verified, fault: faults[0] ?? null };
 }
 
-function examine(genesis: Genesis, file: Uint8Array, minRound: number | undefined): Exhibit {
+function examine(
+  genesis: Genesis,
+  comparer: Comparer,
+  file: Uint8Array,
+  minRound: number | undefined,
+): Exhibit {
   const kind = kindOf(file);
   if (kind === "checkpoint") {
     const view = { kind, checkpoint: file };
@@ -197,12 +205,9 @@ function examine(genesis: Genesis, file: Uint8Array, minRound: number | undefine
   const testimony = testimonyOf(genesis, KEY_PROOF.decode(file));
   demandRound(testimony.statement.round, minRound);
   const { seal, trustBase } = testimony;
-  const verifiedOf = (signed: Seal): Verified => ({
-    view: { kind: "seal", seal: signed, trustBase: trustBase.slice(0, signed.epoch), state: null },
-    claim: { ...signed, historyRoot: null },
-  });
-  const handovers = trustBase.map(({ handover }) => verifiedOf(handover));
-  return { verified: seal === null ? undefined : verifiedOf(seal), handovers, chain: testimony, testimony };
+  const handovers = trustBase.map(({ handover }) => comparer.viewOf(handover, trustBase));
+  const verified = seal === null ? undefined : comparer.viewOf(seal, trustBase);
+  return { verified, handovers, chain: testimony, testimony };
 }
 
 /** The result of a step on untrusted data, or why there is none. */

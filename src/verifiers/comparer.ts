@@ -7,8 +7,8 @@
 import { bytesToHex } from "@noble/hashes/utils.js";
 import type { SealChain } from "../../spec/9-network/evidence.js";
 import type { Genesis } from "../../spec/9-network/genesis.js";
-import { words } from "../../spec/9-network/hash.js";
 import type { HistoryEntry, HistoryPath } from "../../spec/9-network/history.js";
+import { roundMessage, type Seal, type TrustBase } from "../../spec/9-network/trust-base.js";
 import { InputError } from "../base/input-error.js";
 import type { CertifiedState } from "../network/protocol/state.js";
 import {
@@ -47,8 +47,9 @@ export class Comparer {
   /** By what is in dispute, since many key proofs may carry the same seal. */
   readonly #conflicts = new Map<string, Conflict>();
 
-  /** By what the two sides claim. Each proof of an epoch has the same handovers, and a path costs reading. */
-  readonly #verdicts = new Map<string, boolean>();
+  /** By what they say. The proofs of an epoch all have the same handovers, and each comparison reads a path. */
+  readonly #seals = new Map<string, Verified>();
+  readonly #verdicts = new Map<Verified, Map<Verified, boolean>>();
 
   constructor(genesis: Genesis, archive: AuditArchive | undefined) {
     this.#genesis = genesis;
@@ -68,22 +69,28 @@ export class Comparer {
     return { view, claim: verifyView(this.#genesis, view) };
   }
 
+  /** The view of a seal that has been verified under this Trust Base. */
+  viewOf(seal: Seal, epochs: TrustBase): Verified {
+    const name = bytesToHex(roundMessage(this.#genesis, seal));
+    // A handover after the seal may conflict with it, and would spoil the evidence that this view goes into.
+    const view = { kind: "seal", seal, trustBase: epochs.slice(0, seal.epoch), state: null } as const;
+    const verified = this.#seals.get(name) ?? { view, claim: { ...seal, historyRoot: null } };
+    // Harmless in `this.#seals.set(…`: it only saves work.
+    this.#seals.set(name, verified);
+    return verified;
+  }
+
   /** Whether two views are known to be of one history, or known not to be. Throws if neither can be shown. */
   fits(a: Verified, b: Verified): boolean {
-    const name = [a, b]
-      .flatMap(({ claim }) => [
-        claim.schemeCommitment,
-        claim.globalRoot,
-        claim.historyRoot ?? words(claim.round),
-      ])
-      .map(bytesToHex)
-      .join();
-    const verdict = this.#verdicts.get(name) ?? this.#compare(a, b);
-    this.#verdicts.set(name, verdict);
+    const verdicts = this.#verdicts.get(a) ?? new Map<Verified, boolean>();
+    const verdict = verdicts.get(b) ?? this.#compare(a, b);
+    // Harmless in `this.#verdicts.set(…`: it only saves work.
+    this.#verdicts.set(a, verdicts.set(b, verdict));
     return verdict;
   }
 
   #compare(a: Verified, b: Verified): boolean {
+    // Harmless in `a.claim.round <= b.claim.round`: of one round, either may come first.
     const [earlier, later] = a.claim.round <= b.claim.round ? [a, b] : [b, a];
     const { round } = earlier.claim;
     // Every history starts from the genesis.
@@ -92,6 +99,7 @@ export class Comparer {
     const implied = membership === null ? later.claim : rewind(this.#genesis, later.claim, membership);
     if (agree(earlier.claim, implied)) return true;
     const evidence = FORK_EVIDENCE.encode({ earlier: earlier.view, later: later.view, membership });
+    // Harmless in `[earlier.claim, implied]`: the roots only tell one dispute from another, for `#keep`.
     const roots = [earlier.claim, implied].map(({ globalRoot }) => globalRoot);
     this.#keep({ kind: "fork-evidence", round, evidence }, roots);
     return false;
@@ -112,8 +120,9 @@ export class Comparer {
   }
 
   #keep({ kind, round, evidence, key }: Conflict, sides: readonly Uint8Array[]): void {
+    // Harmless in `[kind, round, …`, `!this.#conflicts.has(name)`: they decide how many files there are, never if any is.
     const name = [kind, round, ...sides.map(bytesToHex).sort()].join();
-    if (!this.#conflicts.has(name)) this.#conflicts.set(name, { kind, round, evidence, ...(key && { key }) });
+    if (!this.#conflicts.has(name)) this.#conflicts.set(name, { kind, round, evidence, key });
   }
 
   #membership(round: number, rounds: number): Membership {

@@ -2,6 +2,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { parseGenesis } from "../../src/network/protocol/genesis.js";
+import { Archive } from "../../src/network/server/archive/archive.js";
 import { openArchive } from "../../src/network/server/folder.js";
 import { VECTORS } from "../conformance/bundled.js";
 import { newNetwork } from "../network/fixtures.js";
@@ -16,6 +18,16 @@ test("a checkpoint audits with its genesis alone, and a file that is no proof fa
   writeFileSync(join(cwd, "genesis.json"), JSON.stringify(input.genesis));
   const audit = (...proofs) => run("audit", checkpoint, "--genesis", "genesis.json", ...proofs);
   expect(audit()).toMatchObject({ status: 0, json: { valid: true, ...output } });
+  expect(audit("--min-round", "2")).toMatchObject({ status: 1, json: { rule: "stale-proof" } });
+  const { folder } = new Archive(scratch(), parseGenesis(JSON.stringify(input.genesis)));
+  expect(audit("--archive", folder)).toMatchObject({
+    status: 1,
+    json: {
+      valid: false,
+      rule: "unsealed",
+      reason: expect.stringContaining("needs one that reaches round 1"),
+    },
+  });
   expect(audit("genesis.json")).toMatchObject({
     status: 1,
     json: { valid: false, proofs: [{ standing: "rejected" }] },

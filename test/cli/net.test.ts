@@ -1,13 +1,16 @@
+import { execFile } from "node:child_process";
 import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { expect, test } from "vitest";
 import { objectPath } from "../../src/network/protocol/archive-layout.js";
+import { encodeGenesis } from "../../src/network/protocol/genesis.js";
 import { KEY_PROOF } from "../../src/network/protocol/proofs.js";
 import { openArchive } from "../../src/network/server/folder.js";
 import { openNode } from "../../src/network/server/node.js";
-import { keysIn, newNetwork, serve } from "../network/fixtures.js";
-import { rsmt, scratch } from "../rsmt.js";
+import { keysIn, newNetwork, rehearse, serve } from "../network/fixtures.js";
+import { proofReply, stubService } from "../network/service-stub.js";
+import { RSMT, rsmt, scratch } from "../rsmt.js";
 
 const cwd = scratch();
 const run = (command, input?) => rsmt([...command.split(" "), "--json"], { cwd, input });
@@ -136,5 +139,48 @@ test("the core and a shard run as processes of their own, keep others out, and s
     valid: true,
     rounds: 2,
     globalRoot: run(`net status ${folder}`).json.globalRoot,
+  });
+});
+
+test("the commands keep to a least round and to saved knowledge, and write evidence of a second value", async () => {
+  const network = rehearse();
+  const [coin] = network.bindings("0");
+  const unborn = network.proof(coin.key);
+  network.play([network.update("0", [coin])]);
+  const recorded = network.proof(coin.key);
+  network.rewrite("0", [{ ...coin, value: coin.key }]);
+  const respent = network.proof(coin.key);
+  const folder = scratch();
+  writeFileSync(join(folder, "genesis.json"), encodeGenesis(network.genesis));
+  for (const [name, proof] of Object.entries({ unborn, respent }))
+    writeFileSync(join(folder, name), KEY_PROOF.encode(proof));
+  // The service is in this process, which must go on turning.
+  const command = (line) =>
+    new Promise((resolve) =>
+      execFile(process.execPath, [RSMT, ...line.split(" "), "--json"], { cwd: folder }, (error, stdout) =>
+        resolve({ status: error?.code ?? 0, ...JSON.parse(stdout) }),
+      ),
+    );
+  const service = await stubService(network.genesis);
+  function certify(proof) {
+    service.answer = () => proofReply(proof);
+    return command(`net certify . ${bytesToHex(coin.key)} --url ${service.url} --out key --knowledge known`);
+  }
+
+  expect(await certify(recorded)).toMatchObject({ status: 0, round: 1, retired: false });
+  expect(await certify(unborn)).toMatchObject({ status: 2, error: expect.stringContaining("needs round 1") });
+  expect(await certify(respent)).toMatchObject({ status: 1, rule: "contradiction" });
+  const shown = { status: 0, round: 2, key: bytesToHex(coin.key) };
+  const at = "--genesis genesis.json";
+  expect(await command(`verify key.evidence ${at}`)).toMatchObject({ ...shown, kind: "key-evidence" });
+  expect(await command(`net evidence respent key ${at} --out found`)).toMatchObject(shown);
+  expect((await command("inspect found")).sides).toMatchObject([{ round: 1 }, { round: 2 }]);
+  expect(await command(`verify unborn ${at} --min-round 1`)).toMatchObject({
+    status: 1,
+    rule: "stale-proof",
+  });
+  expect(await command(`verify respent ${at} --knowledge known`)).toMatchObject({
+    status: 1,
+    rule: "contradiction",
   });
 });

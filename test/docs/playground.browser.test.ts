@@ -235,15 +235,27 @@ describe("a dropped file", () => {
     expect(await drop({ file: against(first) })).toMatch(/^Rejected: no-conflict/);
   });
 
-  test.each(["key-proof.poseidon2", "evidence"])("is judged as the vectors of %s are", async (group) => {
-    const { cases } = JSON.parse(readFileSync(`vectors/${group}.json`, "utf8"));
-    expect(await drop({ file: Buffer.from(cases[0].input.file, "hex") })).toMatch(/^Not checked.*genesis/);
-    for (const { id, input, result } of cases) {
-      const text = await drop({
-        file: Buffer.from(input.file, "hex"),
-        "genesis.json": JSON.stringify(input.genesis),
-      });
-      expect(text, id).toMatch(result === "valid" ? /^Valid/ : /^Rejected/);
-    }
+  test("is held to a least round", async () => {
+    const [{ input }] = JSON.parse(readFileSync("vectors/key-proof.sha256.json", "utf8")).cases;
+    const files = { file: Buffer.from(input.file, "hex"), "genesis.json": JSON.stringify(input.genesis) };
+    await page.getByLabel("Least round").fill("2");
+    expect(await drop(files)).toMatch(/^Rejected: stale-proof/);
+    await page.getByLabel("Least round").fill("1");
+    expect(await drop(files)).toMatch(/^Valid/);
   });
+
+  test.each(["key-proof.poseidon2", "evidence", "key-evidence"])(
+    "is judged as the vectors of %s are",
+    async (group) => {
+      const { cases } = JSON.parse(readFileSync(`vectors/${group}.json`, "utf8"));
+      expect(await drop({ file: Buffer.from(cases[0].input.file, "hex") })).toMatch(/^Not checked.*genesis/);
+      for (const { id, input, result } of cases) {
+        const text = await drop({
+          file: Buffer.from(input.file, "hex"),
+          "genesis.json": JSON.stringify(input.genesis),
+        });
+        expect(text, id).toMatch(result === "valid" ? /^Valid/ : /^Rejected/);
+      }
+    },
+  );
 });

@@ -1,16 +1,23 @@
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { sha256 } from "../../spec/1-hashing/suites.js";
+import { poseidon2, sha256 } from "../../spec/1-hashing/suites.js";
 import { appendRound, historyRoot, verifyHistoryPath } from "../../spec/9-network/history.js";
 import { checkRound, commitmentsOf } from "../../spec/9-network/round.js";
 import { roundMessage } from "../../spec/9-network/trust-base.js";
-import { INDEX_PAGE, objectPath, ROUND_RECORD } from "../../src/network/protocol/archive-layout.js";
+import { ONES, ZERO_DIGEST } from "../../src/conformance/slips.js";
+import {
+  checkedPage,
+  checkedRecord,
+  INDEX_PAGE,
+  objectPath,
+  ROUND_RECORD,
+} from "../../src/network/protocol/archive-layout.js";
 import { Archive } from "../../src/network/server/archive/archive.js";
 import { mirrorArchive } from "../../src/network/server/archive/mirror.js";
-import { checkIndex, indexOf, replay } from "../../src/network/server/archive/replay.js";
+import { checkIndex, checkNextRound, indexOf, replay } from "../../src/network/server/archive/replay.js";
 import { scratch } from "../rsmt.js";
-import { rehearse } from "./fixtures.js";
+import { refusal, rehearse } from "./fixtures.js";
 
 const network = rehearse();
 const { genesis, verify } = network;
@@ -91,6 +98,51 @@ describe("a replay names the first bad round", () => {
   });
 });
 
+describe("the index", () => {
+  const archive = archiveOf(rounds.slice(0, 2));
+  const [first, second] = archive.page(1);
+
+  test("must list the round that is asked for", () => {
+    for (const [round, page] of [
+      [3, archive.file("index/0")],
+      [1, undefined],
+    ]) {
+      expect(refusal(() => checkedPage(round, page))).toBe("archive-missing");
+    }
+  });
+
+  test("must agree with the round's record in every field", () => {
+    const record = recordOf(archive, 1);
+    function judge(listed, changes = {}) {
+      const content = ROUND_RECORD.encode({ ...record, ...changes });
+      return refusal(() => checkedRecord(1, { ...first, ...listed, record: archive.put(content) }, content));
+    }
+    const verdicts = [
+      ...["schemeCommitment", "globalRoot", "peak"].map((field) => judge({ [field]: second.peak })),
+      ...["seal", "state"].map((part) => judge({}, { [part]: { ...record[part], round: 2 } })),
+    ];
+    expect([judge({}), ...verdicts]).toEqual([undefined, ...Array(5).fill("archive-damaged")]);
+  });
+
+  test("must be the whole sealed history, in well-formed digests", () => {
+    expect(refusal(() => checkIndex(genesis, [first], rounds[1].state))).toBe("history-append");
+    for (const field of ["schemeCommitment", "globalRoot"]) {
+      const entries = [{ ...first, schemeCommitment: ZERO_DIGEST, globalRoot: ZERO_DIGEST, [field]: ONES }];
+      expect(refusal(() => checkIndex({ suite: poseidon2 }, entries, rounds[0].state))).toBe(
+        "archive-damaged",
+      );
+    }
+  });
+});
+
+test("a round without a seal is not replayed, and each that is replayed is reported", async () => {
+  const unsealed = { ...rounds[1], seal: null };
+  expect(refusal(() => checkNextRound(genesis, rounds[0], unsealed, verify))).toBe("empty-round");
+  const reported = [];
+  await replay(archiveOf(rounds.slice(0, 2)), verify, (round) => reported.push(round));
+  expect(reported).toEqual([1, 2]);
+});
+
 describe("pruning", () => {
   function pruned(round) {
     const archive = archiveOf();
@@ -156,6 +208,7 @@ test("the index spans pages", () => {
   });
   archive.skipTo(entries.slice(0, 256));
   archive.skipTo(entries);
+  expect([...indexOf(archive, 256)]).toHaveLength(256);
   archive.append({ ...rounds[0], state: { ...latest.state, round: 601 } });
   expect(archive.rounds).toBe(601);
   checkIndex(genesis, indexOf(archive, 600), history);

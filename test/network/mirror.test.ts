@@ -6,6 +6,7 @@ import { ZEROS } from "../../spec/9-network/hash.js";
 import { INDEX_PAGE, objectPath } from "../../src/network/protocol/archive-layout.js";
 import { Archive } from "../../src/network/server/archive/archive.js";
 import { mirrorArchive } from "../../src/network/server/archive/mirror.js";
+import { SourceReader } from "../../src/network/server/archive/reader.js";
 import { indexOf, replay } from "../../src/network/server/archive/replay.js";
 import { scratch } from "../rsmt.js";
 import { checkpointOf } from "../src/history/stand-in.js";
@@ -125,8 +126,9 @@ describe("a source that claims to be pruned is not followed", () => {
 describe("a mirror skips", () => {
   test.each([0, 1])("from round %i behind a checkpoint, which it keeps to fold on from", async (count) => {
     const mirror = archiveOf(rounds.slice(0, count));
-    await copy(pruned, mirror);
-    expect(mirror.summary()).toEqual(pruned.summary());
+    const reported = [];
+    await copy(pruned, mirror, { onRound: (round) => reported.push(round) });
+    expect([reported, mirror.summary()]).toEqual([[5, 4], pruned.summary()]);
     expect(await replay(mirror, verify)).toEqual(latest);
   });
 
@@ -239,4 +241,18 @@ test("a mirror does not follow its source onto a fork, even one that lies under 
   const [, second] = branch(1, update);
   const source = archiveOf([rounds[0], second, rounds[2]]);
   await expect(copy(source, mirror)).rejects.toMatchObject({ round: 2, rule: "fork" });
+});
+
+test("a reader fetches a page again only if it has grown, and no more of a round than its limit", async () => {
+  const growing = archiveOf(rounds.slice(0, 1));
+  const fetched = [];
+  const reader = new SourceReader({ file: (path) => growing.file(fetched[fetched.push(path) - 1]) });
+  await reader.entry(1);
+  growing.append(rounds[1]);
+  for (const round of [1, 2, 1]) expect((await reader.entry(round)).peak).toEqual(whole.entry(round).peak);
+  expect(fetched).toEqual(["index/0", "index/0"]);
+
+  const { length } = rounds[0].transactions[0];
+  expect((await new SourceReader(whole, length).round(1)).transactions).toEqual(rounds[0].transactions);
+  await expect(new SourceReader(whole, length - 1).round(1)).rejects.toMatchObject({ rule: "limit" });
 });

@@ -201,6 +201,7 @@ export const forkEvidence = defineGroup({
     const { schemeCommitment } = resharded.seal as Seal;
     const unsigned = whole(fork[1], { seal: { ...fork[1].seal, votes: [] } });
     const usurpers = [{ committee: network.newCommittee(1), handover: main[1].seal as Seal }];
+    const usurped = network.reseal({ ...main[3], trustBase: usurpers }, { epoch: 1, round: 2 });
     const misfit = network.reseal({ ...fork[2], state: { ...fork[2].state, shards: fork[1].state.shards } });
 
     const rows: CaseRow<[View, View, Membership?]>[] = [
@@ -254,12 +255,7 @@ export const forkEvidence = defineGroup({
         [bare(main[1]), { ...unsigned, state: null } as View],
         "quorum",
       ],
-      [
-        "usurpers",
-        "No quorum named that committee.",
-        [whole(fork[1], { trustBase: usurpers }), bare(main[1])],
-        "trust-base",
-      ],
+      ["usurpers", "No quorum named that committee.", [bare(usurped), bare(main[2])], "trust-base"],
       [
         "other-state",
         "The seal names another state.",

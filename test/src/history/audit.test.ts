@@ -14,6 +14,7 @@ import {
   mountainDigest,
 } from "../../../spec/9-network/history.js";
 import { roundMessage } from "../../../spec/9-network/trust-base.js";
+import { InputError } from "../../../src/base/input-error.js";
 import { KEY_PROOF } from "../../../src/network/protocol/proofs.js";
 import { Archive } from "../../../src/network/server/archive/archive.js";
 import { audit } from "../../../src/verifiers/audit.js";
@@ -133,7 +134,17 @@ describe("on one history", () => {
     });
   });
 
-  test("an audit without a genesis is refused", () => {
+  test("a finding has what the proof shows", () => {
+    const [{ statement }, { reason }] = judge(main[3], archiveOf(trunk), proofs[3], proofs[1]).findings;
+    expect(statement).toEqual({ relation: "inclusion", round: 3, ...a });
+    expect(reason).toContain("needs one that reaches round 3");
+  });
+
+  test("an audit without a genesis, or with options of a wrong type, is refused", () => {
+    for (const options of [{ minRound: "2" }, { proofs: {} }, { archive: "net" }]) {
+      expect(() => audit(main[1].checkpoint, genesis, options)).toThrow(InputError);
+    }
+    expect(() => verifyForkEvidence(main[1].checkpoint, {})).toThrow(InputError);
     expect(() => audit(main[1].checkpoint, undefined)).toThrow("against a genesis");
   });
 });
@@ -175,7 +186,7 @@ describe("across a fork", () => {
       kinds: ["evidence"],
     });
     expect(judge(main[1], pruned, fork[2].proof, main[5].checkpoint)).toMatchObject({
-      valid: false,
+      standings: ["conflict", "conflict"],
       kinds: ["fork-evidence"],
     });
   });
@@ -236,6 +247,12 @@ describe("the handovers in a proof", () => {
   test("show which younger proofs rest on a retired committee", () => {
     const { findings } = judge(main[1], undefined, ...[1, 3, 4, 5].map((round) => main[round].proof));
     expect(findings.map(({ retired }) => retired)).toEqual([undefined, true, undefined, undefined]);
+    expect(judge(main[1], whole, main[2].proof).findings[0].retired).toBe(true);
+  });
+
+  test("do not spoil the evidence against a seal that they conflict with", () => {
+    const torn = { ...KEY_PROOF.decode(fork[2].proof), trustBase: usurped[2].certified.trustBase };
+    expect(judge(main[2], undefined, KEY_PROOF.encode(torn)).kinds).toContain("evidence");
   });
 });
 
@@ -267,6 +284,8 @@ describe("an audit fails, and says what it needs, if the archive", () => {
     }
     const archive = lying({ certified: (round) => whole.certified(round === 2 ? 1 : round) });
     expect(judge(main[1], archive, main[2].proof).valid).toBe(false);
+    const early = lying({ certified: () => whole.certified(1) });
+    expect(judge(main[3], early, main[1].proof)).toMatchObject({ valid: false, sealedRounds: 0 });
   });
 
   test("says that it is pruned, and gives no path to its seal", () => {

@@ -96,6 +96,7 @@ export async function skipAhead(
 
 /** After a skip that was cut short, the index ends in rounds that have no record. This takes them back. */
 export function undoBrokenSkip(mirror: Archive): void {
+  // Harmless in `mirror.pruned <= mirror.rounds`: a round that has its record is not taken back.
   if (mirror.pruned <= mirror.rounds) return;
   const isWhole = (round: number): boolean => {
     const entry = mirror.entry(round);
@@ -123,6 +124,7 @@ export async function fillGap(
     const own = new SourceReader(mirror);
     const either = <T>(read: (reader: SourceReader) => Promise<T>): Promise<T | undefined> =>
       read(own).catch((error) => {
+        // Harmless in `!(error instanceof Rejection)`: what the source gives in its place is verified as well.
         if (!(error instanceof Rejection)) throw error;
         return summary.pruned < round && round <= summary.rounds
           ? inRound(round, () => read(theirs))

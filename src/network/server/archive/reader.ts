@@ -24,9 +24,11 @@ const MAX_ROUND_BYTES = 2 ** 32;
 
 export class SourceReader {
   readonly #source: Pick<ArchiveSource, "file">;
+  readonly #maxRoundBytes: number;
   #page: { path: string; entries: readonly IndexEntry[] } | undefined;
 
-  constructor(source: Pick<ArchiveSource, "file">) {
+  constructor(source: Pick<ArchiveSource, "file">, maxRoundBytes = MAX_ROUND_BYTES) {
+    this.#maxRoundBytes = maxRoundBytes;
     this.#source = source;
   }
 
@@ -56,8 +58,8 @@ export class SourceReader {
     for (const name of record.transactions) {
       transactions.push(await this.object(name));
       size += transactions[transactions.length - 1].length;
-      if (size > MAX_ROUND_BYTES)
-        throw new Rejection("limit", `a round is read only up to ${MAX_ROUND_BYTES} bytes`);
+      if (size > this.#maxRoundBytes)
+        throw new Rejection("limit", `a round is read only up to ${this.#maxRoundBytes} bytes`);
     }
     return { ...certified, transactions };
   }

@@ -181,6 +181,7 @@ export function applyBlock(
   // A round that Definition 12 refuses could never be folded, so a replica stops before it would sign one.
   const claimed = { ...entry, historyRoot: historyRoot(suite, state) };
   const cause = rejectionOf(() => checkRound(suite, before, changes, claimed, verifyOnce));
+  // Harmless in `cause !== null`: it is a second line of defence, and fails only after a fault in the first.
   if (cause !== null) throw new Error(`the core decided an incorrect round: ${cause.message}`, { cause });
   const statement: SealedStatement = {
     alpha,
