@@ -69,6 +69,7 @@ export function verifyRound(bytes: Uint8Array): VerifiedRound {
 
 /** An empty round is not a STARK with no rows, whose roots nothing would bind, but a statement of its own. */
 export function identityRoot({ oldRoot, newRoot }: Pick<Round, "oldRoot" | "newRoot">): Digest {
+  // Harmless in `oldRoot === null`: that is no digest either.
   if (oldRoot === null || !isSpongeDigest(oldRoot)) {
     throw new Rejection("identity", "an empty round is proved only for a tree that is not empty");
   }

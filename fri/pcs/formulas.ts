@@ -93,12 +93,14 @@ export function fold<B, X>(algebra: Algebra<B, X>, values: readonly X[], xInvers
     const turned = t === 0 ? odd : algebra.scale(odd, base.constant(roots[values.length - t]));
     return ext.add(ext.add(low, values[t + half]), ext.mul(turned, weight));
   });
+  // Harmless in `half > 1`: the last call does not read its x.
   return fold(algebra, halved, half > 1 ? base.mul(xInverse, xInverse) : xInverse, mus.slice(1));
 }
 
 /** μ, μ², μ⁴, …: one for each halving, and a last, fresh one that weighs a lower matrix as it joins. */
 export function foldingChallenges<X>(ring: Ring<X>, mu: X, logArity: number): X[] {
   const mus = [mu];
+  // Harmless in `i < logArity`: no further power is read.
   for (let i = 0; i < logArity; i++) mus.push(ring.mul(mus[i], mus[i]));
   return mus;
 }

@@ -48,6 +48,7 @@ export function findEquivocation(genesis: Genesis, ...sides: [SealChain, SealCha
       .filter((seal): seal is Seal => seal?.epoch === epoch);
     for (const first of seals) {
       const second = seals.find((other) => sealsConflict(genesis, first, other));
+      // Harmless in `trustBase.slice(0, epoch)`: later epochs would only make the file longer.
       if (second !== undefined) return { trustBase: trustBase.slice(0, epoch), first, second };
     }
   }

@@ -31,7 +31,7 @@ export function casesFrom<Value, Input>(
   rows: readonly CaseRow<Value>[],
   inputOf: (value: Value) => Input,
 ): DraftCase<Input>[] {
-  return rows.map(([id, reason, value, rule]) => ({ id, reason, rule, input: inputOf(value) }));
+  return rows.map(([id, reason, value, rule]) => caseOf(id, reason, inputOf(value), rule));
 }
 
 export interface Context {

@@ -7,6 +7,7 @@
 import type { Group } from "./group.js";
 import { extensionGroup, field, limbsGroup, permutation, subgroupGroup } from "./groups/arithmetic.js";
 import { certificates, certifying, update } from "./groups/certificates.js";
+import { blockUnderPoseidon2, segmentChain } from "./groups/chains.js";
 import { checkpoint } from "./groups/checkpoints.js";
 import { keyProof } from "./groups/client.js";
 import { challenger, commitmentHash, merkleOpening, merkleRoot } from "./groups/commitments.js";
@@ -48,6 +49,7 @@ export const GROUPS: readonly Group[] = [
   merkleRoot,
   merkleOpening,
   ...[1, 2].flatMap((version) => [starkChallenges(version), stark(version), roundProof(version)]),
+  segmentChain,
   shardRoots,
   splitGroup,
   historyGroup,
@@ -61,6 +63,7 @@ export const GROUPS: readonly Group[] = [
   keyEvidence,
   forkEvidence,
   block,
+  blockUnderPoseidon2,
   archive,
   checkpoint,
   walletRequest,

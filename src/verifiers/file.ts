@@ -49,6 +49,7 @@ export function verify(
   const bytes = takeProofFile(file, "the file to verify");
   checkExpectations(expected);
   const kind = kindOf(bytes);
+  // Harmless in `kind !== "certificate" && …`: each decoder refuses another kind too, in less helpful words.
   if (kind !== "certificate" && kind !== "round-proof" && kind !== "transcript") {
     throw new Rejection(
       "file-kind",

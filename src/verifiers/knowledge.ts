@@ -32,6 +32,7 @@ const KNOWLEDGE = format(
   struct({
     genesis: bytes32,
     trustBase,
+    // Harmless in `MAX_PREFIX_BITS + 1`: a lower bound refuses more.
     rounds: list(struct({ prefix: shardPrefix, round: counter }), 2 ** (MAX_PREFIX_BITS + 1)),
     seals: list(seal, REMEMBERED),
     inclusions: list(keyProofLayout, REMEMBERED),
@@ -119,6 +120,7 @@ export class Knowledge {
     const { seal } = proof.certificate;
     const seen = (seal && this.#seals.get(seal.round)) ?? null;
     // Signatures are most of a proof's cost, and all the proofs of a round share them.
+    // Harmless in `seen !== null && …`: without it, they are checked each time.
     const isSeen =
       seen !== null &&
       isSameStatement(genesis, seen, seal as Seal) &&
@@ -132,9 +134,7 @@ export class Knowledge {
       this.#evidenceInKey(testimony);
     if (found === undefined) return testimony;
     const isOverdue = testimony.statement.round > (this.#endOf(testimony) ?? Number.POSITIVE_INFINITY);
-    const what =
-      found.key === undefined ? "two seals that conflict" : "a proof that takes back a recorded key";
-    const detail = `a quorum signed ${what}, at round ${found.round}`;
+    const detail = `a quorum signed ${found.key ? "a proof that takes back a key" : "seals that conflict"}, at round ${found.round}`;
     throw new Contradicted(isOverdue ? "epoch" : "contradiction", detail, found.evidence);
   }
 
@@ -161,6 +161,7 @@ export class Knowledge {
    * it, so a forger could append one to any true proof, and every honest proof after it would seem false.
    */
   learn({ proof, seal, statement }: Testimony): void {
+    // Harmless in `proof.trustBase.length > …`: the epochs that it shares are the known ones.
     if (proof.trustBase.length > this.#trustBase.length) this.#trustBase = proof.trustBase;
     const { prefix } = proof.certificate;
     this.#rounds.set(prefix, Math.max(statement.round, this.#rounds.get(prefix) ?? 0));
@@ -171,6 +172,7 @@ export class Knowledge {
   #evidenceInKey(testimony: Testimony): ReturnType<typeof evidenceInKeys> {
     const kept = this.#inclusions.get(bytesToHex(testimony.proof.key));
     if (kept === undefined) return undefined;
+    // Harmless in `this.#trustBase.slice(…`: later epochs would only make the evidence longer.
     const proof = { ...kept, trustBase: this.#trustBase.slice(0, (kept.certificate.seal as Seal).epoch) };
     return evidenceInKeys({ proof, statement: verifyKeyPath(this.#genesis, kept) }, testimony);
   }
@@ -188,6 +190,7 @@ export class Knowledge {
   }
 
   #keepSeal(kept: Seal): void {
+    // Harmless in `kept.round > …`: a second seal of the latest round has been found to say the same.
     if (kept.round > (this.#latest?.round ?? 0)) this.#latest = kept;
     this.#seals.set(kept.round, kept);
     if (this.#seals.size > REMEMBERED) this.#seals.delete(Math.min(...this.#seals.keys()));

@@ -43,6 +43,7 @@ export function testimonyOf(
   });
   const trustBase = extendTrustBase(genesis, parting < 0 ? known : known.slice(0, parting), proof.trustBase);
   const upToSeal = trustBase.slice(0, epoch);
+  // Harmless in `!isSealVerified`: it only saves work.
   if (seal !== null && !isSealVerified) verifySeal(genesis, upToSeal, seal);
   return {
     seal,
@@ -67,6 +68,7 @@ export function evidenceInSeals(genesis: Genesis, a: SealChain, b: SealChain): F
   const found = findEquivocation(genesis, a, b);
   if (found === undefined) return undefined;
   const { first, second } = found;
+  // Harmless in `[first, second]`: the sides only tell one dispute from another.
   const sides = [first, second].map((seal) => roundMessage(genesis, seal));
   return { round: Math.min(first.round, second.round), sides, evidence: EVIDENCE.encode(found) };
 }

@@ -187,6 +187,7 @@ test("nothing is pruned, folded or mirrored on a checkpoint that is false, or of
     json: { checkpoint: null },
     stderr: expect.stringContaining("not taken"),
   });
+  expect([done("net replay wary").unproven, done("net replay mirror").unproven]).toEqual([true, false]);
   expect(run("fold wary --out x")).toMatchObject({
     status: 2,
     stderr: expect.stringContaining("needs a checkpoint"),

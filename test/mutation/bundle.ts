@@ -14,7 +14,9 @@ export async function bundle({ vectors, tests = [], standIn }, sources, outfile)
     'import { addVectors } from "./test/mutation/vector-tests.ts";',
     ...tests.map((file) => `import "./test/${file}";`),
     `await addVectors(new RegExp(${JSON.stringify(vectors?.source ?? "^$")}));`,
-    `export { TESTS, runTest } from ${JSON.stringify(HARNESS)};`,
+    `import { runTest, SETUPS, TESTS } from ${JSON.stringify(HARNESS)};`,
+    "for (const setup of SETUPS) await setup();",
+    "export { runTest, TESTS };",
   ];
   const plugin = {
     name: "mutation",

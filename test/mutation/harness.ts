@@ -29,6 +29,10 @@ export const describe = withVariants((title, body) => {
   titles.pop();
 });
 
+/** They run once, after all files have loaded. */
+export const SETUPS = [];
+export const beforeAll = (setup) => SETUPS.push(setup);
+
 export const onTestFinished = (cleanup) => cleanups.push(cleanup);
 
 /** The worker removes the scratch folders itself. */

@@ -51,6 +51,7 @@ export const PARTS = {
   },
   stark: {
     vectors: /^(stark|merkle|challenger|round-proof)/,
+    tests: ["air/faults.test.ts", "air/guards.test.ts"],
     mutate: {
       ...within("air", {
         "round/envelope": { only: ["read", "contextOf"] },
@@ -73,7 +74,12 @@ export const PARTS = {
   },
   core: {
     vectors: /^(block|archive|certified-state)/,
-    tests: ["network/machine.test.ts", "network/limits.test.ts", "network/archive.test.ts"],
+    tests: [
+      "network/machine.test.ts",
+      "network/limits.test.ts",
+      "src/verifiers/consistency.test.ts",
+      "network/archive.test.ts",
+    ],
     mutate: within("src", {
       "network/protocol/archive-layout": { only: ["checkedObject", "checkedPage", "checkedRecord"] },
       "network/protocol/state": ALL,

@@ -174,7 +174,7 @@ describe("a quorum in office", () => {
   test("is held to the first proof of a key, in whichever epoch", async () => {
     const erased = next(four, () => network.rewrite("0", [other]));
     const six = next(five, record("1", ...network.bindings("1")));
-    const { offer } = await clientAfter(four.coin, six.coin);
+    const { offer } = await clientAfter(one.coin, four.coin, six.coin);
     await expectEvidence(offer(erased.coin), { epoch: 1, round: 5, key: coin.key });
   });
 
@@ -185,9 +185,11 @@ describe("a quorum in office", () => {
   });
 
   test("cannot end its epoch before a round that the client has seen", async () => {
-    const { offer } = await clientAfter(two.coin);
+    const { offer } = await clientAfter(two.coin, one.far);
     const usurped = next(next(next(zero, handOver), record("1", far)), record("0", spent));
     await expectEvidence(offer(usurped.far), { epoch: 0, round: 1 });
+    await expect(offer(usurped.far)).rejects.toThrow("at round 1");
+    await expectEvidence(offer(next(next(one, handOver), record("1", far)).far), { epoch: 0, round: 2 });
   });
 });
 
@@ -253,6 +255,17 @@ describe("a forged handover after a true proof", () => {
     const early = trailing(two.coin, next(zero, handOver));
     await expectEvidence((await clientAfter()).offer(early), { epoch: 0, round: 1 }, "epoch");
     expect(verifyEvidence(findEvidence(fileOf(zero.coin), fileOf(early), genesis), genesis).round).toBe(1);
+    const torn = trailing(five.coin, next(handover, handOver));
+    expect(verifyEvidence(findEvidence(fileOf(zero.coin), fileOf(torn), genesis), genesis).epoch).toBe(1);
+  });
+
+  test("is no evidence unless its quorum signed the proof too", () => {
+    const { certificate } = poisoned;
+    const unsigned = {
+      ...poisoned,
+      certificate: { ...certificate, seal: { ...certificate.seal, votes: [] } },
+    };
+    expect(refusal(() => findEvidence(fileOf(unsigned), fileOf(four.coin), genesis))).toBe("quorum");
   });
 });
 
@@ -268,6 +281,16 @@ describe("a client's knowledge", () => {
     await expectEvidence(made.offer(next(five, () => network.rewrite("00", [spent])).coin), {
       key: coin.key,
     });
+  });
+
+  test("has a round for each shard, which holds for its parent and its children", () => {
+    const knowledge = new Knowledge(genesis);
+    const seen = knowledge.examine(two.other);
+    knowledge.learn({
+      ...seen,
+      proof: { ...seen.proof, certificate: { ...seen.proof.certificate, prefix: "01" } },
+    });
+    expect(["0", "010", "1", "101"].map((bits) => knowledge.leastRound(bits))).toEqual([2, 2, 0, 0]);
   });
 
   test("is refused if it is damaged, of another network, or something else", () => {

@@ -1,8 +1,5 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { RELEASED_PROFILES } from "../../air/profiles.js";
-import { proveRound } from "../../air/round/prover.js";
-import { simdBackend } from "../../fri/backends/simd/backend.js";
 import { poseidon2, sha256 } from "../../spec/1-hashing/suites.js";
 import { generateRound } from "../../spec/7-rounds/generator.js";
 import { checkRound, commitmentsOf } from "../../spec/9-network/round.js";
@@ -13,7 +10,6 @@ import { encodeTranscript } from "../../src/formats/transcript.js";
 import { CORE_STATE, stateHash, verifyCertifiedState } from "../../src/network/protocol/state.js";
 import { TRANSACTION } from "../../src/network/protocol/transactions.js";
 import { applyBlock } from "../../src/network/server/core/machine.js";
-import { proofVerifier } from "../../src/verifiers/consistency.js";
 import { refusal, rehearse } from "./fixtures.js";
 
 function judge(network, block, verify = network.verify) {
@@ -220,21 +216,4 @@ describe("a state that a quorum sealed is refused", () => {
       );
     }
   });
-});
-
-test("a foldable network takes only STARKs of its profile, in a size class", async () => {
-  const network = rehearse({}, poseidon2);
-  const batch = network.bindings("0", 2);
-  const backend = simdBackend();
-  const rules = [];
-  for (const [profile, foldable] of [
-    [RELEASED_PROFILES.small, true],
-    [RELEASED_PROFILES.small, false],
-    ["small", true],
-  ]) {
-    const proof = await proveRound(generateRound(poseidon2, null, batch), { profile, foldable, backend });
-    rules.push(...judge(network, [network.update("0", batch, { proof })], proofVerifier(network.genesis)));
-  }
-  rules.push(...judge(network, [network.update("0", batch)], proofVerifier(network.genesis)));
-  expect(rules).toEqual([undefined, "size-class", "profile", "file-kind"]);
 });

@@ -8,7 +8,7 @@ import { Rejection } from "../../../spec/support/rejection.js";
 import { InputError } from "../../base/input-error.js";
 import { remoteArchive } from "../../network/client/remote.js";
 import { networkStatus } from "../../network/protocol/status.js";
-import { adoptCheckpoint, pruneArchive } from "../../network/server/archive/accept.js";
+import { adoptCheckpoint, pruneArchive, storedCheckpoint } from "../../network/server/archive/accept.js";
 import { mendArchive } from "../../network/server/archive/mend.js";
 import { mirrorArchive } from "../../network/server/archive/mirror.js";
 import { BadRound, inRound, replay as replayArchive } from "../../network/server/archive/replay.js";
@@ -69,16 +69,21 @@ export async function runReplay(folder: string, options: { genesis?: string }): 
   return namingTheRound(async () => {
     const { genesis, pruned } = archive;
     const network = networkStatus(genesis, await replayArchive(archive, proofVerifier(genesis), progress));
+    // Any folder can say that it is pruned, and so hide a false round that a quorum sealed.
+    const unproven = pruned > 0 && (await storedCheckpoint(archive).catch(() => undefined)) === undefined;
     const from =
       pruned === 0 ? "the genesis" : `round ${pruned}, whose state a quorum sealed; those before are pruned`;
     return {
-      json: { valid: true, ...network, rounds: network.round, pruned },
+      json: { valid: true, ...network, rounds: network.round, pruned, unproven },
       text: [
         `Valid: replayed ${count(network.round - pruned, "round")} from ${from}.`,
         ...table([
           ["genesis", network.genesis],
           ["global root", network.globalRoot],
         ]),
+        ...(unproven
+          ? ["Not checked: the pruned rounds. The archive has no checkpoint that proves them."]
+          : []),
       ],
     };
   });

@@ -24,6 +24,7 @@ import { proveTask } from "../../../recursion/history/prover.js";
 import { RELEASED_PROGRAM_NAMES, releasedProgramsDigest } from "../../../recursion/history/released.js";
 import { asDigest } from "../../../recursion/history/state.js";
 import { verifyHistoryProof } from "../../../recursion/history/verifier.js";
+import { poseidon2 } from "../../../spec/1-hashing/suites.js";
 import { digestOf, treeOf } from "../../../spec/4-trees/tree.js";
 import { generateRound, opened } from "../../../spec/7-rounds/generator.js";
 import { createGenesis, type Genesis } from "../../../spec/9-network/genesis.js";
@@ -37,6 +38,12 @@ import { unreduced } from "../slips.js";
 import { fileCase } from "./files.js";
 import { fileOf, genesisFile, genesisOf } from "./sharding.js";
 
+/** Only release 0.1 can make a checkpoint of version 1. This is the one that it made with its default seed. */
+export function releasedCheckpoint(): { file: Uint8Array; network: Rehearsal } {
+  const file = new Uint8Array(readFileSync(join(bundledSuite(), "checkpoint.bin")));
+  return { file, network: new Rehearsal(new Random("1/checkpoint"), poseidon2) };
+}
+
 export const checkpoint = defineGroup({
   name: "checkpoint",
   statement: "Definition 12",
@@ -45,9 +52,10 @@ export const checkpoint = defineGroup({
   output: z.object({ rounds: integer, schemeCommitment: bytes, globalRoot: bytes, historyRoot: bytes }),
   async cases(context) {
     const { random, suite, attach } = context;
-    // Only release 0.1 can make a checkpoint of version 1. This is the one that it made with its default seed.
-    const released = new Uint8Array(readFileSync(join(bundledSuite(), "checkpoint.bin")));
-    const { genesis } = new Rehearsal(new Random("1/checkpoint"), suite);
+    const {
+      file: released,
+      network: { genesis },
+    } = releasedCheckpoint();
     attach("checkpoint.bin", released);
 
     const network = new Rehearsal(random, suite, { profileId: PROFILES.default.id, maxSegments: 8 });

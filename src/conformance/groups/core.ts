@@ -20,6 +20,7 @@ import { TRANSACTION, type UpdateTransaction } from "../../network/protocol/tran
 import { SourceReader } from "../../network/server/archive/reader.js";
 import { checkNextRound } from "../../network/server/archive/replay.js";
 import { applyBlock } from "../../network/server/core/machine.js";
+import { proofVerifier } from "../../verifiers/consistency.js";
 import { defineGroup } from "../group.js";
 import { Rehearsal } from "../rehearsal.js";
 import { arrayOf, bytes, integer } from "../shapes.js";
@@ -77,7 +78,7 @@ export const block = defineGroup({
       genesis,
       CORE_STATE.decode(input.state),
       input.transactions,
-      verifyTranscriptFile,
+      proofVerifier(genesis),
     );
     return {
       accepted: refusals.map((refusal) => refusal === null),

@@ -16,6 +16,7 @@ import { FORK_EVIDENCE, type Membership, type View, verifyForkEvidence } from ".
 import { type CaseRow, casesFrom, defineGroup } from "../group.js";
 import { Rehearsal } from "../rehearsal.js";
 import { arrayOf, bytes, hexBlob, integer } from "../shapes.js";
+import { releasedCheckpoint } from "./checkpoints.js";
 import { fileOf, genesisFile, genesisOf } from "./sharding.js";
 
 const input = z.object({ genesis: genesisFile, file: bytes });
@@ -168,7 +169,7 @@ export const forkEvidence = defineGroup({
   description: "Verify a file of fork evidence, and give the round on which its two sides differ.",
   input: z.object({ genesis: genesisFile, file: hexBlob }),
   output: z.object({ round: integer }),
-  cases({ random }) {
+  cases({ random, large }) {
     const network = new Rehearsal(random, sha256, { validators: 1 });
     const start = network.certified;
     const [a, b, c, d] = network.bindings("0", 4);
@@ -269,10 +270,24 @@ export const forkEvidence = defineGroup({
         "global-root",
       ],
     ];
-    return casesFrom(rows, ([earlier, later, membership = null]) => ({
-      genesis: fileOf(network.genesis),
-      file: FORK_EVIDENCE.encode({ earlier, later, membership }),
-    }));
+    const inputOf =
+      (of: Rehearsal) =>
+      ([earlier, later, membership]: [View, View, Membership?]) => ({
+        genesis: fileOf(of.genesis),
+        file: FORK_EVIDENCE.encode({ earlier, later, membership: membership ?? null }),
+      });
+    if (!large) return casesFrom(rows, inputOf(network));
+
+    const { file, network: folded } = releasedCheckpoint();
+    const proven = (checkpoint: Uint8Array): View => ({ kind: "checkpoint", checkpoint });
+    const rival = bare(folded.play([folded.update("0")]));
+    const damaged = file.with(-4, file[file.length - 4] ^ 1);
+    const withCheckpoints: typeof rows = [
+      ["checkpoint", "The quorum sealed another round 1 than the one that is proved.", [rival, proven(file)]],
+      ["same-checkpoint", "It agrees with itself.", [proven(file), proven(file)], "no-conflict"],
+      ["false-checkpoint", "Its last word is changed.", [rival, proven(damaged)], "merkle-path"],
+    ];
+    return [...casesFrom(rows, inputOf(network)), ...casesFrom(withCheckpoints, inputOf(folded))];
   },
   answer: ({ genesis, file }) => verifyForkEvidence(file, genesisOf(genesis)),
 });

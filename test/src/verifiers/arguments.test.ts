@@ -116,7 +116,7 @@ test("an argument of a wrong type is an InputError", () => {
     () => verifyKeyProof(file, { suite: genesis.suite }, key),
     () => verifyKeyProof(file, genesis, key, [{ handover: { successor: key } }, {}]),
     () => verifyKeyProof(file, genesis, key, { minRound: 2 ** 30 }),
-    ...[null, "sha256", { roots: root }, { root: undefined }, { root: hex }, { suite: root }].map(
+    ...[null, 7, { roots: root }, { root: undefined }, { root: hex }, { suite: root }].map(
       (expected) => () => verify(FILES.inclusion, expected),
     ),
   ];
