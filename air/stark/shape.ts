@@ -90,7 +90,7 @@ export function checkShape(air: Air, logHeights: readonly number[]): void {
     if (onBus.some(({ bus }) => bus.width !== onBus[0].bus.width))
       throw new Error(`bus ${name} has two widths`);
     const most = onBus.reduce((sum, { role, rows }) => sum + (role === "provide" ? 0 : rows), 0);
-    // Harmless in `most >= P`: a sum of heights is even, so it is never p itself.
+    // Harmless in `most >= P → most > P`: a sum of heights is even, so it is never p itself.
     if (most >= P)
       throw new Rejection(
         "count-wrap",

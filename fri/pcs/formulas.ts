@@ -100,7 +100,7 @@ export function fold<B, X>(algebra: Algebra<B, X>, values: readonly X[], xInvers
 /** μ, μ², μ⁴, …: one for each halving, and a last, fresh one that weighs a lower matrix as it joins. */
 export function foldingChallenges<X>(ring: Ring<X>, mu: X, logArity: number): X[] {
   const mus = [mu];
-  // Harmless in `i < logArity`: no further power is read.
+  // Harmless in `i < logArity → i <= logArity`: no further power is read.
   for (let i = 0; i < logArity; i++) mus.push(ring.mul(mus[i], mus[i]));
   return mus;
 }

@@ -71,7 +71,7 @@ export function seedRoots(suite: Suite, parent: ShardRoot, witness: RootOpening)
   checkOpening(suite, parent, witness, "split-witness");
   const depth = parent.prefix.length;
   if (witness === null) return [null, null];
-  // Harmless in `witness.op === "O"`: a leaf has no depth to be equal.
+  // Harmless in `witness.op === "O" → true`: a leaf has no depth to be equal.
   if (witness.op === "O" && witness.depth === depth) return [witness.left, witness.right];
   const side = bitAt(witness.op === "O" ? witness.region : witness.key, depth);
   return side === 0 ? [parent.root, null] : [null, parent.root];

@@ -62,7 +62,7 @@ export function isSameStatement(genesis: Genesis, a: SealedStatement, b: SealedS
 export function sealsConflict(genesis: Genesis, a: SealedStatement, b: SealedStatement): boolean {
   if (a.epoch !== b.epoch) return false;
   if (a.round === b.round) return !isSameStatement(genesis, a, b);
-  // Harmless in `a.round < b.round`: the rounds differ here.
+  // Harmless in `a.round < b.round → a.round <= b.round`: the rounds differ here.
   return (a.round < b.round ? a : b).successor !== null;
 }
 

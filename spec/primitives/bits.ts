@@ -38,7 +38,7 @@ export function prefix(bits: Uint8Array, length: number): Uint8Array {
 
 /** |lcp(x, y)|, counting padding: for equal strings it is the number of bits in their bytes. */
 export function commonPrefixLength(a: Uint8Array, b: Uint8Array): number {
-  // Harmless in `i < a.length`: past the end, strings of one length are alike.
+  // Harmless in `i < a.length → i <= a.length`: past the end, strings of one length are alike.
   for (let i = 0; i < a.length; i++) {
     if (a[i] !== b[i]) return 8 * i + Math.clz32(a[i] ^ b[i]) - 24;
   }
@@ -47,20 +47,20 @@ export function commonPrefixLength(a: Uint8Array, b: Uint8Array): number {
 
 /** p ⪯ q, where p is the first `length` bits of `region`. */
 export function hasPrefix(bits: Uint8Array, region: Uint8Array, length: number): boolean {
-  // Harmless in `commonPrefixLength(…`: the verifier's two regions are cut to this length, so they agree beyond it.
+  // Harmless in `commonPrefixLength(… → common…`: the verifier cuts both regions to this length, so they agree beyond.
   return commonPrefixLength(bits, region) >= length;
 }
 
 /** Whether the bytes are the one encoding of a string of `length` bits, among keys of `keyBits`. */
 export function isBitString(bits: Uint8Array, length: number, keyBits: number): boolean {
   if (!isBytes(bits) || bits.length !== bytesFor(keyBits)) return false;
-  // Harmless in `length === 8 * bits.length`, `8 * bits.length`: it only spares a whole key the copy.
+  // Harmless in `length === 8 * bits.length → false`, `8 * bits.length`: it only spares a whole key the copy.
   return length === 8 * bits.length || equalBytes(bits, prefix(bits, length));
 }
 
 /** Lexicographic order, which on keys is the order in which a tree's leaves are traversed. */
 export function compareBytes(a: Uint8Array, b: Uint8Array): number {
-  // Harmless in `Math.min(…`, `i < shared`: strings of two lengths stay unequal, and only keys are ever ordered.
+  // Harmless in `Math.min(…`, `i < shared → i <= shared`: two lengths stay unequal, and only keys are ordered.
   const shared = Math.min(a.length, b.length);
   for (let i = 0; i < shared; i++) if (a[i] !== b[i]) return a[i] - b[i];
   return a.length - b.length;

@@ -90,7 +90,7 @@ export class Comparer {
   }
 
   #compare(a: Verified, b: Verified): boolean {
-    // Harmless in `a.claim.round <= b.claim.round`: of one round, either may come first.
+    // Harmless in `a.claim.round <= … → a.claim.round < …`: of one round, either may come first.
     const [earlier, later] = a.claim.round <= b.claim.round ? [a, b] : [b, a];
     const { round } = earlier.claim;
     // Every history starts from the genesis.

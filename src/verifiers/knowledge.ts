@@ -120,7 +120,7 @@ export class Knowledge {
     const { seal } = proof.certificate;
     const seen = (seal && this.#seals.get(seal.round)) ?? null;
     // Signatures are most of a proof's cost, and all the proofs of a round share them.
-    // Harmless in `seen !== null && …`: without it, they are checked each time.
+    // Harmless in `seen !== null && … → false`: without it, they are checked each time.
     const isSeen =
       seen !== null &&
       isSameStatement(genesis, seen, seal as Seal) &&
@@ -161,7 +161,7 @@ export class Knowledge {
    * it, so a forger could append one to any true proof, and every honest proof after it would seem false.
    */
   learn({ proof, seal, statement }: Testimony): void {
-    // Harmless in `proof.trustBase.length > …`: the epochs that it shares are the known ones.
+    // Harmless in `proof.trustBase.length > … → proof.trustBase.length >= …`: as many epochs are the known ones.
     if (proof.trustBase.length > this.#trustBase.length) this.#trustBase = proof.trustBase;
     const { prefix } = proof.certificate;
     this.#rounds.set(prefix, Math.max(statement.round, this.#rounds.get(prefix) ?? 0));
@@ -190,7 +190,7 @@ export class Knowledge {
   }
 
   #keepSeal(kept: Seal): void {
-    // Harmless in `kept.round > …`: a second seal of the latest round has been found to say the same.
+    // Harmless in `kept.round > … → kept.round >= …`: a second seal of that round was found to say the same.
     if (kept.round > (this.#latest?.round ?? 0)) this.#latest = kept;
     this.#seals.set(kept.round, kept);
     if (this.#seals.size > REMEMBERED) this.#seals.delete(Math.min(...this.#seals.keys()));

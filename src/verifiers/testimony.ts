@@ -43,7 +43,7 @@ export function testimonyOf(
   });
   const trustBase = extendTrustBase(genesis, parting < 0 ? known : known.slice(0, parting), proof.trustBase);
   const upToSeal = trustBase.slice(0, epoch);
-  // Harmless in `!isSealVerified`: it only saves work.
+  // Harmless in `!isSealVerified → true`: it only saves work.
   if (seal !== null && !isSealVerified) verifySeal(genesis, upToSeal, seal);
   return {
     seal,

@@ -125,23 +125,23 @@ const oneLine = (code) => code.replace(/\s+/g, " ");
 /** How far below its comment an excused expression may start. */
 const REACH = 14;
 
+const fits = (pattern, code) =>
+  pattern.endsWith("…") ? code.startsWith(pattern.slice(0, -1)) : code === pattern;
+
 /**
  * The comments that say why a mutant is harmless: "Harmless in `code`, `more code`: the reason". Each piece of code is
- * a mutated expression, or its start and "…".
+ * a mutated expression, or its start and "…". After " → " it may name the one replacement that it excuses.
  */
 export function excusesIn(file) {
   return readFileSync(file, "utf8")
     .split("\n")
     .flatMap((text, at) => {
       const named = /^\s*\/\/ Harmless in ((?:`[^`]+`(?:, )?)+): \S/.exec(text)?.[1] ?? "";
-      return [...named.matchAll(/`([^`]+)`/g)].map(([, code]) => ({
-        file,
-        line: at + 1,
-        code,
-        covers: ({ line, original }) =>
-          line > at &&
-          line <= at + REACH &&
-          (code.endsWith("…") ? original.startsWith(code.slice(0, -1)) : original === code),
-      }));
+      return [...named.matchAll(/`([^`]+)`/g)].map(([, code]) => {
+        const [before, after = "…"] = code.split(" → ");
+        const covers = ({ line, original, replacement }) =>
+          line > at && line <= at + REACH && fits(before, original) && fits(after, replacement);
+        return { line: at + 1, code, covers };
+      });
     });
 }

@@ -47,7 +47,9 @@ const brief = (code) => (code.length > 100 ? `${code.slice(0, 99)}…` : code);
 function report(file, mutants, excuses) {
   const survivors = mutants.filter(({ killer }) => killer === undefined);
   const unexcused = survivors.filter((mutant) => !excuses.some(({ covers }) => covers(mutant)));
-  const idle = excuses.filter(({ covers }) => mutants.some(covers) && !survivors.some(covers));
+  // A comment in a file that two parts share may be for the other.
+  const isShared = Object.values(PARTS).filter(({ mutate }) => file in mutate).length > 1;
+  const idle = excuses.filter(({ covers }) => !survivors.some(covers) && (!isShared || mutants.some(covers)));
   const counts = [
     `${mutants.length} mutants`,
     `${mutants.length - survivors.length} killed (${mutants.filter(({ timedOut }) => timedOut).length} by time)`,

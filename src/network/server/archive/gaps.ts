@@ -96,7 +96,7 @@ export async function skipAhead(
 
 /** After a skip that was cut short, the index ends in rounds that have no record. This takes them back. */
 export function undoBrokenSkip(mirror: Archive): void {
-  // Harmless in `mirror.pruned <= mirror.rounds`: a round that has its record is not taken back.
+  // Harmless in `mirror.pruned <= … → mirror.pruned < …`: a round that has its record is not taken back.
   if (mirror.pruned <= mirror.rounds) return;
   const isWhole = (round: number): boolean => {
     const entry = mirror.entry(round);

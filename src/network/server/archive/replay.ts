@@ -84,7 +84,7 @@ export function checkIndex(
 
 /** The index up to a round, a page at a time. */
 export function* indexOf(archive: Archive, rounds: number): Generator<IndexEntry> {
-  // Harmless in `before < rounds`: one more page would give no entry.
+  // Harmless in `before < rounds → before <= rounds`: one more page would give no entry.
   for (let before = 0; before < rounds; before += PAGE_ROUNDS) {
     const last = Math.min(before + PAGE_ROUNDS, rounds);
     yield* archive.page(last).slice(0, last - before);
