@@ -47,7 +47,7 @@ export function verifyKeyEvidence(
   // Round 0 holds no key, so both have a seal.
   const [first, last] = [earlier, later].map(({ certificate }) => certificate.seal as Seal);
   const signedLast = signersOf(genesis, later);
-  const offices = [genesis, ...later.trustBase].slice(first.epoch, last.epoch);
+  const offices = later.trustBase.slice(first.epoch, last.epoch);
   const signers = signersOf(genesis, earlier).filter((signer) => {
     const isSigner = (key: Uint8Array): boolean => equalBytes(key, signer);
     const hasStayed = offices.every(({ committee }) => committee.validators.some(({ key }) => isSigner(key)));

@@ -151,7 +151,7 @@ export const keyEvidence = defineGroup({
       ["same-value", "The key stays as it is.", [recorded, proofAfter(one, idle)], "no-conflict"],
       ["recorded-later", "An absent key may be recorded.", [absent, second], "no-conflict"],
       ["absent-before", "The non-inclusion is the older.", [second, absent], "no-conflict"],
-      ["two-keys", "Each has its own value.", [otherKey, second], "no-conflict"],
+      ["two-keys", "Each has its own value.", [otherKey, recorded], "no-conflict"],
       ["framed-earlier", "Nobody signed the first.", [unsigned(recorded), second], "quorum"],
       ["framed-later", "Nobody signed the second.", [recorded, unsigned(second)], "quorum"],
     ];
