@@ -25,7 +25,7 @@ import { readGenesis, shardFolder } from "../src/network/server/folder.js";
 import { decodeEntry } from "../src/network/server/ledger/entries.js";
 import { batchesFolder, fileLog } from "../src/network/server/ledger/files.js";
 import { startPostgres } from "../test/database/postgres.js";
-import { type Measured, measure } from "./network/load.js";
+import { cpuMsOf, type Measured, measure } from "./network/load.js";
 import { fillStore, install } from "./network/setup.js";
 
 const CASES = {
@@ -68,7 +68,7 @@ async function proverAlone(
   folder: string,
   isLarge: boolean,
   keys: number,
-): Promise<{ alone: number; sizes: number[] }> {
+): Promise<{ alone: number; cpuMs: number; sizes: number[] }> {
   const logged: number[] = [];
   for await (const bytes of fileLog(batchesFolder(shardFolder(folder, ""))).read(0))
     logged.push(decodeEntry(bytes).leaves.length);
@@ -77,24 +77,34 @@ async function proverAlone(
 
   const state = new StoredState(isLarge ? lmdbStore(store) : memoryStore());
   const options = { profile: profileWithId(readGenesis(folder).profileId), backend: openBackend() };
-  let [tree, ms] = [state.tree(), 0];
+  let [tree, ms, cpuMs] = [state.tree(), 0, 0];
   for (const warmUp of [256, Math.max(...sizes)])
     await proveRound(tree.merge(randomBatch(warmUp)).round, options);
   for (const batch of sizes) {
     const merge = tree.merge(randomBatch(batch));
-    const start = performance.now();
+    const [start, cpuBefore] = [performance.now(), cpuMsOf()];
     await proveRound(merge.round, options);
-    [tree, ms] = [merge.tree, ms + performance.now() - start];
+    [tree, ms, cpuMs] = [merge.tree, ms + performance.now() - start, cpuMs + cpuMsOf() - cpuBefore];
   }
   await Promise.all([options.backend.close(), state.close()]);
-  return { alone: (1000 * keys) / ms, sizes };
+  return { alone: (1000 * keys) / ms, cpuMs: cpuMs / keys, sizes };
 }
 
-const rows = [["", "keys", "compared", "latency", "one request", "answers, p99", "memory", "with the store"]];
+const rows = [
+  ["", "keys", "compared", "CPU a key", "latency", "one request", "answers, p99", "memory", "with the store"],
+];
 function note(label: string, measured: Measured, compared = ""): void {
   const { keysPerSecond, latencyMs, idleMs, answerMs, anonymous, resident } = measured;
   const times = [latencyMs, idleMs, answerMs].map(duration);
-  rows.push([label, rate(keysPerSecond), compared, ...times, size(anonymous), size(resident)]);
+  rows.push([
+    label,
+    rate(keysPerSecond),
+    compared,
+    `${measured.cpuMs.toFixed(3)} ms`,
+    ...times,
+    size(anonymous),
+    size(resident),
+  ]);
   console.error(rows[rows.length - 1].join("  "));
 }
 const share = (part: number, whole: number): string => `${Math.round((100 * part) / whole)}%`;
@@ -114,8 +124,10 @@ try {
     }
     const measured = await measure(ours, folder, keys);
     if (name === "empty") inFiles = measured;
-    const { alone, sizes } = await proverAlone(folder, setting.isLarge, keys);
-    console.error(`${name}: batches of ${sizes.join(", ")}`);
+    const { alone, cpuMs, sizes } = await proverAlone(folder, setting.isLarge, keys);
+    console.error(
+      `${name}: batches of ${sizes.join(", ")}; the prover alone takes ${cpuMs.toFixed(3)} ms a key`,
+    );
     note(name, measured, `${share(measured.keysPerSecond, alone)} of the prover's ${rate(alone)}`);
     if (flags.release === undefined || setting.init.length > 0) continue;
     const theirs = commandOf(flags.release);

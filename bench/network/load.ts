@@ -1,6 +1,7 @@
 /** Runs a service, and measures it from a user's request to the verified proof. */
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { existsSync, readFileSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
@@ -19,8 +20,19 @@ export interface Measured {
   readonly latencyMs: number;
   /** The 99th percentile of /health and of a proof, under the load. */
   readonly answerMs: number;
+  /** The processor time of the service and the client, for each key. Other work on the machine changes it least. */
+  readonly cpuMs: number;
   readonly anonymous: number;
   readonly resident: number;
+}
+
+/** The processor time of this process, and on Linux that of another too. */
+export function cpuMsOf(pid?: number): number {
+  const { user, system } = process.cpuUsage();
+  const stat = `/proc/${pid}/stat`;
+  // Its user and system times, in hundredths of a second.
+  const ticks = existsSync(stat) ? readFileSync(stat, "utf8").split(") ")[1].split(" ").slice(11, 13) : [];
+  return ticks.reduce((sum, each) => sum + 10 * Number(each), (user + system) / 1000);
 }
 
 async function record(client: NetworkClient, keys: number): Promise<number> {
@@ -59,7 +71,7 @@ export async function measure(
     });
     await once(probe, "online");
     const latencies: number[] = [];
-    const start = performance.now();
+    const [start, cpuBefore] = [performance.now(), cpuMsOf(service.pid)];
     let left = keys;
     async function user(): Promise<void> {
       while (left > 0) {
@@ -70,6 +82,7 @@ export async function measure(
     }
     await Promise.all(Array.from({ length: USERS }, user));
     const keysPerSecond = (1000 * keys) / (performance.now() - start);
+    const cpuMs = (cpuMsOf(service.pid) - cpuBefore) / keys;
     probe.postMessage("report");
     const [{ delays, anonymous, resident }] = await once(probe, "message");
     await probe.terminate();
@@ -79,6 +92,7 @@ export async function measure(
       keysPerSecond,
       latencyMs: median(latencies),
       answerMs,
+      cpuMs,
       anonymous,
       resident,
     };

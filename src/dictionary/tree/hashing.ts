@@ -77,7 +77,13 @@ function inChunks<N extends Node>(
     const states = buffer.subarray(0, WIDTH * chunk.length).fill(0);
     absorb(chunk, states);
     chunk.forEach(({ digest }, n) => {
-      for (let i = 0; i < 32; i++) digest[i] = states[WIDTH * n + (i >> 2)] >>> (8 * (i & 3));
+      for (let i = 0; i < 32; i += 4) {
+        const word = states[WIDTH * n + (i >> 2)];
+        digest[i] = word;
+        digest[i + 1] = word >> 8;
+        digest[i + 2] = word >> 16;
+        digest[i + 3] = word >> 24;
+      }
     });
   }
 }

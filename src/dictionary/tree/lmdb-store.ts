@@ -45,6 +45,20 @@ function asDamage(error: unknown): unknown {
     : error;
 }
 
+const SLAB_BYTES = 8192;
+let [slab, used] = [new ArrayBuffer(0), 0];
+
+/** A merge reads some ten nodes for each key, and a buffer for each would keep the collector busy. */
+function copyOf(shared: Uint8Array): Uint8Array {
+  const { length } = shared;
+  if (length > SLAB_BYTES / 16) return new Uint8Array(shared.subarray(0, length));
+  if (used + length > slab.byteLength) [slab, used] = [new ArrayBuffer(SLAB_BYTES), 0];
+  const copy = new Uint8Array(slab, used, length);
+  used += length;
+  for (let i = 0; i < length; i++) copy[i] = shared[i];
+  return copy;
+}
+
 /** Reads in a transaction, or else the latest state. */
 function reading(db: Lmdb, transaction?: Transaction): Pick<Store, "get" | "scan"> {
   const options = { transaction };
@@ -54,7 +68,7 @@ function reading(db: Lmdb, transaction?: Transaction): Pick<Store, "get" | "scan
       try {
         // The buffer is LMDB's own and longer than the value, and the next read overwrites it.
         const shared = getFast(key, options);
-        return shared && new Uint8Array(shared.subarray(0, shared.length));
+        return shared && copyOf(shared);
       } catch (error) {
         throw asDamage(error);
       }
