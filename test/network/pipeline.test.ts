@@ -55,17 +55,19 @@ test("paced rounds gather a trickle, but hold up no full batch", async () => {
   expect(node.certified.state.round).toBe(2);
 });
 
-test("a backlog is cut to what fills a size class, and a few requests are not cut", () => {
+test("a backlog is cut to what fills a size class, but only where a second round pays", () => {
   const { genesis } = newNetwork({ suite: "poseidon2" });
   const classes = classesOf(profileWithId(genesis.profileId));
-  for (const treeSize of [0, 30_000, 1_000_000]) {
+  for (const treeSize of [0, 1_000_000]) {
+    const fill = (keys) => fillOf(expectedCounts(treeSize, keys), classes);
+    const full = keysToTake(genesis, treeSize, 65_536);
+    expect(fill(full)).toBeGreaterThan(0.8);
     expect(keysToTake(genesis, treeSize, 100)).toBe(100);
-    for (const waiting of [3000, 9000, 65_536]) {
-      const taken = keysToTake(genesis, treeSize, waiting);
-      expect(taken).toBeLessThanOrEqual(waiting);
-      expect(taken).toBeGreaterThan(Math.min(waiting, 4000) / 4);
-      expect(fillOf(expectedCounts(treeSize, taken), classes)).toBeGreaterThan(0.6);
-    }
+    expect(keysToTake(genesis, treeSize, Math.round(0.9 * full))).toBe(Math.round(0.9 * full));
+    // A little more than half of the largest class would pad it by almost as much again.
+    const awkward = Math.round(0.56 * full);
+    expect(fill(awkward)).toBeLessThan(0.7);
+    expect(fill(keysToTake(genesis, treeSize, awkward))).toBeGreaterThan(0.75);
   }
 });
 

@@ -4,7 +4,9 @@
  * @module
  */
 import type { IncomingMessage } from "node:http";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { z } from "zod";
+import { Mutex } from "../../../../fri/support/mutex.js";
 import { InputError } from "../../../base/input-error.js";
 import { messageOf } from "../../protocol/errors.js";
 import { BINARY, MAX_JSON_BYTES } from "../../protocol/http.js";
@@ -55,6 +57,12 @@ function unescaped(params: Record<string, string>): Record<string, string> {
   }
 }
 
+/** Checking a body of this size takes a millisecond. */
+const LARGE_BODY_BYTES = 2 ** 15;
+
+/** Each gets a turn of the event loop to itself, so that a burst of them keeps no small request waiting. */
+const largeBodies = new Mutex();
+
 function parseBody(bytes: Uint8Array): unknown {
   try {
     return JSON.parse(new TextDecoder().decode(bytes));
@@ -88,11 +96,9 @@ export async function dispatch(
     const status = type === undefined || type === JSON_TYPE ? 400 : 415;
     throw new HttpError(status, `this route takes a body of the media type ${expected}`);
   }
-  return traffic.receive(request, route.upload ?? route.bodyLimit ?? MAX_JSON_BYTES, async (bytes) =>
-    route.handle(
-      route.upload === undefined
-        ? { ...parts, body: conforming("body", route.body, parseBody(bytes)) }
-        : { ...parts, upload: bytes },
-    ),
-  );
+  return traffic.receive(request, route.upload ?? route.bodyLimit ?? MAX_JSON_BYTES, async (bytes) => {
+    if (route.upload !== undefined) return route.handle({ ...parts, upload: bytes });
+    if (bytes.length > LARGE_BODY_BYTES) await largeBodies.run(() => nextTurn());
+    return route.handle({ ...parts, body: conforming("body", route.body, parseBody(bytes)) });
+  });
 }

@@ -4,6 +4,7 @@
  * @module
  */
 
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { z } from "zod";
 import { within } from "../../../base/deadline.js";
 import { answerOf } from "../../protocol/answer.js";
@@ -39,6 +40,9 @@ const BATCH = z.strictObject({
     z.array(REQUEST).max(MAX_BATCH_REQUESTS),
   ),
 });
+
+/** A large batch lets other callers in after so many. */
+const REQUESTS_A_TURN = 512;
 
 const WAIT_RULE = `expected a number of milliseconds up to ${MAX_WAIT_MS}`;
 const WAIT = z
@@ -102,12 +106,14 @@ export function shardRoutes(node: NetworkNode, log?: (line: string) => void): Ro
         },
       },
       async handle({ body }) {
-        const outcomes = body.requests.map((request) =>
-          node.submit(request).then(
+        const outcomes: Promise<RequestOutcome>[] = [];
+        for (const request of body.requests) {
+          const outcome = node.submit(request).then(
             (result): RequestOutcome => ({ result }),
             (error): RequestOutcome => ({ result: "failed", ...publicFailure(error, log) }),
-          ),
-        );
+          );
+          if (outcomes.push(outcome) % REQUESTS_A_TURN === 0) await nextTurn();
+        }
         return jsonReply({ outcomes: await Promise.all(outcomes) });
       },
     }),

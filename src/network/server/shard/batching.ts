@@ -4,8 +4,8 @@
  * @module
  */
 import { PROFILES, profileWithId } from "../../../../air/profiles.js";
-import { classesOf } from "../../../../air/round/classes.js";
-import { batchThatFills, expectedCounts } from "../../../../air/round/filling.js";
+import { classesOf, classFor } from "../../../../air/round/classes.js";
+import { batchThatFills, expectedCounts, keysThatFill } from "../../../../air/round/filling.js";
 import { isFoldable } from "../../../../recursion/history/protocol.js";
 import type { Genesis } from "../../../../spec/9-network/genesis.js";
 
@@ -23,15 +23,28 @@ export interface Batching {
 /** A transcript has no shape to fill. So many keys keep one within a transaction's limit in any likely tree. */
 const TRANSCRIPT_KEYS = 16_384;
 
-/** Up to this many, a round's fixed costs outweigh its padding, and a second round for the rest would gain nothing. */
-const UNCUT_KEYS = 512;
+/** What a round costs whatever its size, to grind, verify, sign and store, in rows of permutations. */
+const ROUND_ROWS = 2 ** 13;
 
-/** How many of the waiting requests to prove next: the number whose proof costs least for each key. */
+/** How many of the waiting requests to prove next. */
 export function keysToTake(genesis: Genesis, treeSize: number, waiting: number): number {
   const profile = profileWithId(genesis.profileId);
   if (profile === undefined) return Math.min(waiting, TRANSCRIPT_KEYS);
-  if (waiting <= UNCUT_KEYS) return waiting;
   // A proof that need not be folded takes its own shape, which a batch that fills one of these classes fills too.
   const classes = classesOf(isFoldable(genesis) ? profile : PROFILES.default);
-  return batchThatFills(expectedCounts(treeSize, waiting), waiting, classes);
+  const costOf = (size: number, keys: number): number => {
+    const shape = classFor(expectedCounts(size, keys), classes);
+    return shape === undefined ? Number.POSITIVE_INFINITY : ROUND_ROWS + 2 ** shape[1] + 2 ** shape[2];
+  };
+  const whole = costOf(treeSize, waiting);
+  if (whole <= 2 * ROUND_ROWS) return waiting;
+  const cut = batchThatFills(expectedCounts(treeSize, waiting), waiting, classes);
+  if (cut === waiting || !Number.isFinite(whole)) return cut;
+  // No more requests may come. A cut must pay even then, with a second round for the rest.
+  if (costOf(treeSize, cut) + costOf(treeSize + cut, waiting - cut) < whole) return cut;
+  // A batch at the very edge of the largest class might need a second segment.
+  return Math.min(
+    waiting,
+    Math.max(cut, keysThatFill(classes[classes.length - 1], expectedCounts(treeSize, waiting), waiting)),
+  );
 }
