@@ -18,11 +18,13 @@ import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { ProofVerifier } from "../../spec/9-network/round.js";
 import type { Seal } from "../../spec/9-network/trust-base.js";
+import { equalBytes } from "../../spec/primitives/bits.js";
 import { format, struct, uint } from "../../spec/support/codec.js";
+import { Rejection } from "../../spec/support/rejection.js";
 import { readIfPresent, writeDurably } from "../base/disk.js";
 import { MAX_OBJECT_BYTES, transactionNames } from "../network/protocol/archive-layout.js";
 import { countersignedSeal, roundVote } from "../network/protocol/countersigning.js";
-import { CORE_STATE, type CoreState, coreState, genesisState } from "../network/protocol/state.js";
+import { CORE_STATE, type CoreState, coreState, genesisState, stateHash } from "../network/protocol/state.js";
 import type { Archive } from "../network/server/archive/archive.js";
 import type { BlockOutcome, Decision } from "../network/server/core/machine.js";
 import type { VerifierCrew } from "../network/server/core/side-by-side.js";
@@ -110,6 +112,14 @@ export class Replica extends EventEmitter<{ round: [] }> {
 
   /** Jumps to a state that CometBFT has authenticated. */
   restore(height: number, state: CoreState): void {
+    const own = this.#stateAfter(state.round);
+    // Its next vote would then contradict one that it has given, and be evidence against it.
+    if (own !== undefined && !equalBytes(stateHash(own), stateHash(state))) {
+      throw new Rejection(
+        "fork",
+        `the snapshot has another round ${state.round} than this validator; resync with a block of the true chain`,
+      );
+    }
     this.#advance({ height, state });
     this.emit("round");
   }
@@ -146,6 +156,14 @@ export class Replica extends EventEmitter<{ round: [] }> {
 
   snapshot(height: number): Uint8Array | undefined {
     return this.#read("snapshots", String(height));
+  }
+
+  /** What this validator holds of a round, unless it has not reached it, or has skipped or pruned it. */
+  #stateAfter(round: number): CoreState | undefined {
+    if (round === this.state.round) return this.state;
+    const { archive } = this;
+    const isArchived = archive.pruned <= round && round <= archive.rounds;
+    return (isArchived ? archive.certified(round) : this.decided(round))?.state;
   }
 
   #advance(head: Head): void {
