@@ -82,7 +82,11 @@ function checkOrigin({ alpha, genesisDigest }: CheckpointStatement, origin: Orig
   }
 }
 
-function verifyReleased(checkpoint: Checkpoint): void {
+function verifyReleased(checkpoint: Checkpoint, profileId = RELEASED_SYSTEM.profile.id): void {
+  // A forged proof can name any g. Without this, a forger would attack a new network through the weaker verifier.
+  if (profileId !== RELEASED_SYSTEM.profile.id) {
+    throw new Rejection("version", "only a network that release 0.1 could fold has checkpoints of version 1");
+  }
   const { alpha, genesisDigest, rounds, program, proof } = checkpoint;
   const state = stateAfter(rounds, checkpoint);
   const digest = releasedStateDigest(nativeSponge(), embed(alpha), asWords(genesisDigest), state);
@@ -100,7 +104,7 @@ function verifyReleased(checkpoint: Checkpoint): void {
  */
 export function verifyHistoryProof(
   bytes: Uint8Array,
-  genesis?: Pick<Genesis, "alpha" | "digest">,
+  genesis?: Pick<Genesis, "alpha" | "digest" | "profileId">,
 ): CheckpointStatement {
   const checkpoint = decodeCheckpoint(bytes);
   const { origin, program: _, proof: __, ...statement } = checkpoint;
@@ -115,7 +119,7 @@ export function verifyHistoryProof(
       `the checkpoint starts from another genesis, of network ${statement.alpha}`,
     );
   }
-  if (origin === undefined) verifyReleased(checkpoint);
+  if (origin === undefined) verifyReleased(checkpoint, genesis?.profileId);
   else {
     checkOrigin(statement, origin);
     verifySpan(spanOfCheckpoint(checkpoint, origin));

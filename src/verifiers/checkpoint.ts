@@ -7,9 +7,12 @@ import { type CheckpointStatement, decodeCheckpoint } from "../../recursion/hist
 import { checkpointSecurity } from "../../recursion/history/security.js";
 import { verifyHistoryProof } from "../../recursion/history/verifier.js";
 import type { Genesis } from "../../spec/9-network/genesis.js";
+import { InputError } from "../base/input-error.js";
 import { demandBits, LEAST_BITS, type LeastBits } from "./bits.js";
-import { checkGenesisArgument, checkNumericOptions } from "./expectations.js";
+import { checkGenesisArgument, checkNumericOptions, demandRound } from "./expectations.js";
 import { takeProofFile } from "./proof-file.js";
+
+const DEMANDS = ["minRound", ...LEAST_BITS] as const;
 
 /**
  * Returns what a checkpoint proves, or throws a `Rejection`: so many correct rounds lead from this genesis to
@@ -25,13 +28,17 @@ import { takeProofFile } from "./proof-file.js";
 export function verifyCheckpoint(
   file: Uint8Array,
   genesis: Genesis,
-  least: LeastBits = {},
+  least: LeastBits & { minRound?: number } = {},
 ): CheckpointStatement {
   const bytes = takeProofFile(file, "the checkpoint");
   // Without one, a checkpoint may start from any state at all.
   checkGenesisArgument(genesis);
-  checkNumericOptions(least, ...LEAST_BITS);
+  checkNumericOptions(least, ...DEMANDS);
+  // A misspelt demand would go unchecked, and its author would never learn of it.
+  const stranger = Object.keys(least).find((name) => !DEMANDS.some((known) => known === name));
+  if (stranger !== undefined) throw new InputError(`the options are ${DEMANDS.join(", ")}, not ${stranger}`);
   const statement = verifyHistoryProof(bytes, genesis);
+  demandRound(statement.rounds, least.minRound);
   demandCheckpointBits(bytes, least);
   return statement;
 }
