@@ -24,34 +24,32 @@ export function takesBack(earlier: KeyStatement, later: KeyStatement): boolean {
   return later.relation !== "inclusion" || !equalBytes(later.value, earlier.value);
 }
 
+/** Round 0 holds no key, so both proofs of the evidence have a seal. */
 function signersOf(genesis: Genesis, { certificate, trustBase }: KeyProof): Uint8Array[] {
   const { epoch, votes } = certificate.seal as Seal;
   return votes.map(({ signer }) => committeeOf(genesis, trustBase, epoch).validators[signer].key);
 }
 
+export interface Retraction extends Equivocation {
+  readonly key: Uint8Array;
+  /** The keys of all who signed both seals. Those that are not `signers` too may have been misled in between. */
+  readonly signedBoth: Uint8Array[];
+}
+
 /**
  * Returns the key, the later seal's epoch and round, and who is proved guilty, or throws a `Rejection`.
  *
- * A validator that signs a round has checked each since the last that it signed, so it cannot honestly sign both
- * seals. One that signed only the later may have been led down a fork, and one that was out of office in between
- * took its state on a quorum's word. Neither is accused, so across epochs the list may be empty.
+ * A validator that signed two rounds in a row has checked the step between them, so it cannot honestly have signed
+ * both. One that signed only the later may have been led down a fork. Across more rounds it may have been away, and
+ * taken its state from a quorum's snapshot. Then a quorum has cheated, but the two seals do not show who was in it.
  */
-export function verifyKeyEvidence(
-  genesis: Genesis,
-  { earlier, later }: KeyEvidence,
-): Equivocation & { readonly key: Uint8Array } {
+export function verifyKeyEvidence(genesis: Genesis, { earlier, later }: KeyEvidence): Retraction {
   const [before, after] = [earlier, later].map((proof) => verifyFullProof(genesis, proof));
   if (!equalBytes(earlier.key, later.key) || !takesBack(before, after)) {
     throw new Rejection("no-conflict", "the later proof does not take back what the earlier shows");
   }
-  // Round 0 holds no key, so both have a seal.
-  const [first, last] = [earlier, later].map(({ certificate }) => certificate.seal as Seal);
-  const signedLast = signersOf(genesis, later);
-  const offices = later.trustBase.slice(first.epoch, last.epoch);
-  const signers = signersOf(genesis, earlier).filter((signer) => {
-    const isSigner = (key: Uint8Array): boolean => equalBytes(key, signer);
-    const hasStayed = offices.every(({ committee }) => committee.validators.some(({ key }) => isSigner(key)));
-    return hasStayed && signedLast.some(isSigner);
-  });
-  return { epoch: last.epoch, round: last.round, signers, key: later.key };
+  const [first, last] = [earlier, later].map((proof) => signersOf(genesis, proof));
+  const signedBoth = first.filter((signer) => last.some((other) => equalBytes(other, signer)));
+  const { epoch, round } = later.certificate.seal as Seal;
+  return { epoch, round, signers: round <= before.round + 1 ? signedBoth : [], key: later.key, signedBoth };
 }

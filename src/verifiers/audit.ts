@@ -58,7 +58,7 @@ export interface Audit extends CheckpointStatement {
 export interface AuditOptions {
   readonly archive?: AuditArchive;
   readonly proofs?: readonly Uint8Array[];
-  /** A key's proof of an earlier round is rejected. With no proofs, so is the checkpoint. */
+  /** A key's proof of an earlier round is rejected. If there is none, so is the checkpoint. */
   readonly minRound?: number;
 }
 
@@ -93,13 +93,14 @@ export function audit(checkpoint: Uint8Array, genesis: Genesis, options: AuditOp
   const view = { kind: "checkpoint", checkpoint: takeProofFile(checkpoint, "the checkpoint") } as const;
   const statement = verifyCheckpoint(view.checkpoint, genesis);
   const { rounds } = statement;
-  if (files.length === 0) demandRound(rounds, minRound);
 
   const own: Verified = { view, claim: { ...statement, round: rounds } };
   const comparer = new Comparer(genesis, archive);
   const exhibits = files.map((file) =>
     attempt(() => examine(genesis, comparer, takeProofFile(file), minRound)),
   );
+  const hasKeys = exhibits.some((exhibit) => typeof exhibit === "string" || exhibit.testimony);
+  if (!hasKeys) demandRound(rounds, minRound);
   const given = exhibits.filter((exhibit) => typeof exhibit !== "string");
   const checkpoints = [own, ...given.flatMap(({ verified, chain }) => (chain ? [] : [verified as Verified]))];
   const asked = given.map(({ verified }) => verified?.claim.round ?? 0);

@@ -5,7 +5,7 @@
  */
 import { type Equivocation, verifyEquivocation } from "../../spec/9-network/evidence.js";
 import type { Genesis } from "../../spec/9-network/genesis.js";
-import { verifyKeyEvidence } from "../../spec/9-network/key-evidence.js";
+import { type Retraction, verifyKeyEvidence } from "../../spec/9-network/key-evidence.js";
 import type { KeyStatement } from "../../spec/9-network/key-proof.js";
 import type { TrustBase } from "../../spec/9-network/trust-base.js";
 import { isBytes } from "../../spec/primitives/bits.js";
@@ -119,10 +119,7 @@ export function findEvidence(
  * const { epoch, round, signers } = verifyEvidence(evidence, genesis);
  * ```
  */
-export function verifyEvidence(
-  file: Uint8Array,
-  genesis: Genesis,
-): Equivocation & { readonly key?: Uint8Array } {
+export function verifyEvidence(file: Uint8Array, genesis: Genesis): Equivocation & Partial<Retraction> {
   const bytes = takeProofFile(file, "the evidence");
   checkGenesisArgument(genesis);
   return kindOf(bytes) === "key-evidence"

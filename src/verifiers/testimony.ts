@@ -4,8 +4,10 @@
  *
  * @module
  */
+import { concatBytes } from "@noble/hashes/utils.js";
 import { findEquivocation, type SealChain } from "../../spec/9-network/evidence.js";
 import type { Genesis } from "../../spec/9-network/genesis.js";
+import { words } from "../../spec/9-network/hash.js";
 import { takesBack } from "../../spec/9-network/key-evidence.js";
 import { type KeyProof, type KeyStatement, verifyKeyPath } from "../../spec/9-network/key-proof.js";
 import {
@@ -81,5 +83,10 @@ export function evidenceInKeys(a: Shown, b: Shown): FoundEvidence | undefined {
   const { key } = later.proof;
   if (!equalBytes(earlier.proof.key, key) || !takesBack(earlier.statement, later.statement)) return undefined;
   const evidence = KEY_EVIDENCE.encode({ earlier: earlier.proof, later: later.proof });
-  return { round: later.statement.round, sides: [key], evidence, key };
+  return {
+    round: later.statement.round,
+    sides: [concatBytes(key, words(earlier.statement.round))],
+    evidence,
+    key,
+  };
 }

@@ -94,6 +94,7 @@ export const PARTS = {
       "spec/9-network/evidence.ts": { only: ["findEquivocation"] },
       "src/network/client/client.ts": { only: ["fetchProof", "freshProof", "restore"] },
       ...within("src/verifiers", {
+        bits: { only: ["demandBits"] },
         certificate: ALL,
         expectations: ALL,
         file: ALL,

@@ -157,7 +157,7 @@ describe("a quorum in office", () => {
   ])("that signs %s of a recorded key gives evidence against those who signed both", async (_, bindings) => {
     const rewritten = next(two, () => network.rewrite("0", bindings, [1, 2, 3]));
     const { offer } = await clientAfter(two.coin);
-    const shown = { ...guilty, round: 3, key: coin.key };
+    const shown = { ...guilty, round: 3, key: coin.key, signedBoth: guilty.signers };
     await expectEvidence(offer(rewritten.coin), shown);
     for (const pair of [
       [two, rewritten],

@@ -98,9 +98,12 @@ function ofKeyProof(bytes: Uint8Array, genesis: Genesis): Shown {
 
 function ofEvidence(bytes: Uint8Array, genesis: Genesis): Shown {
   const { epoch, round, signers, key } = verifyEvidence(bytes, genesis);
-  const charge = key === undefined ? "equivocated" : `took back the recorded key ${hex(key)}`;
+  const charge =
+    key === undefined
+      ? `the committee of epoch ${epoch} equivocated`
+      : `a quorum had taken back the recorded key ${hex(key)}`;
   return {
-    claim: `This evidence shows that the committee of epoch ${epoch} ${charge} at round ${round}.`,
+    claim: `This evidence shows that ${charge} at round ${round}.`,
     facts: signers.map((signer, i) => [`signer ${i + 1}`, hex(signer)]),
   };
 }

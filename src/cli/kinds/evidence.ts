@@ -13,17 +13,20 @@ import type { KindHandler, KindReport } from "./handler.js";
 
 /** Verifies evidence of either kind, and names the guilty. */
 export function reportEvidence(genesis: Genesis, file: Uint8Array): KindReport {
-  const { epoch, round, signers, key } = verifyEvidence(file, genesis);
-  const charge = key === undefined ? "equivocated" : `took back the recorded key ${hex(key)}`;
+  const { epoch, round, signers, key, signedBoth = signers } = verifyEvidence(file, genesis);
+  const charge =
+    key === undefined
+      ? `the committee of epoch ${epoch} equivocated`
+      : `a quorum had taken back the recorded key ${hex(key)}`;
   const guilty =
     signers.length === 0
-      ? "No validator signed both seals within one term of office, so none is accused."
+      ? `The seals prove nobody guilty. ${count(signedBoth.length, "validator")} signed both, but may have taken a false snapshot in between.`
       : `${count(signers.length, "validator")} signed both seals:`;
   return {
-    json: { epoch, round, signers, key },
+    json: { epoch, round, signers, key, signedBoth },
     text: [
-      `Valid: the committee of epoch ${epoch} ${charge} at round ${round}. ${guilty}`,
-      ...table(signers.map((signer) => [hex(signer)])),
+      `Valid: ${charge} at round ${round}. ${guilty}`,
+      ...table(signedBoth.map((signer) => [hex(signer)])),
     ],
   };
 }

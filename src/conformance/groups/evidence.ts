@@ -104,9 +104,9 @@ export const keyEvidence = defineGroup({
   name: "key-evidence",
   statement: "Definition 9",
   description:
-    "Verify a file of two proofs of one key, of which the later takes back the earlier. Give the later one's epoch and round, and the keys that signed both and were in office throughout, in the order of the earlier.",
+    "Verify a file of two proofs of one key, of which the later takes back the earlier. Give the later one's epoch and round, and the keys that signed both, in the order of the earlier. They are guilty `signers` only if the rounds are at most one apart.",
   input,
-  output: verdict.extend({ key: bytes }),
+  output: verdict.extend({ key: bytes, signedBoth: arrayOf(bytes) }),
   cases({ random }) {
     const network = new Rehearsal(random, sha256);
     const [coin, other] = network.bindings("0", 2);
@@ -128,10 +128,8 @@ export const keyEvidence = defineGroup({
     const [absent, recorded] = [proofAfter(start, idle), proofAfter(start, record)];
     const one = network.certified;
     const [otherKey, second] = [network.proof(other.key), proofAfter(one, respend)];
-    const stayed = proofAfter(one, handTo([newcomers[0], first[2], first[3], first[0]]), respend);
-    const returned = proofAfter(one, handTo(newcomers.with(3, first[2])), handTo(first), respend);
-    const newly = proofAfter(start, handTo(newcomers), record);
-    const newlySpent = proofAfter(network.certified, respend);
+    const handed = proofAfter(one, handTo([newcomers[0], first[2], first[3], first[0]]));
+    const stayed = proofAfter(network.certified, respend);
     const unsigned = (proof: KeyProof): KeyProof => ({
       ...proof,
       certificate: { ...proof.certificate, seal: { ...(proof.certificate.seal as Seal), votes: [] } },
@@ -145,9 +143,12 @@ export const keyEvidence = defineGroup({
         [recorded, proofAfter(one, () => network.rewrite("0", []))],
       ],
       ["same-round", "Present and absent in round 1.", [recorded, absent]],
-      ["next-epoch", "Signers are matched by key, and not by place.", [recorded, stayed]],
-      ["out-of-office", "Validator 1 signed both, but did not see the epoch between.", [recorded, returned]],
-      ["later-epoch", "Epochs before the earlier seal play no part.", [newly, newlySpent]],
+      ["next-epoch", "Signers are matched by key, and not by place.", [handed, stayed]],
+      [
+        "rounds-apart",
+        "Two signed both, but may have missed round 2.",
+        [recorded, proofAfter(one, idle, respend)],
+      ],
       ["same-value", "The key stays as it is.", [recorded, proofAfter(one, idle)], "no-conflict"],
       ["recorded-later", "An absent key may be recorded.", [absent, second], "no-conflict"],
       ["absent-before", "The non-inclusion is the older.", [second, absent], "no-conflict"],

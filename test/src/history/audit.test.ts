@@ -216,10 +216,12 @@ describe("a quorum that takes back a key", () => {
     const { proof } = snapshot(network.rewrite("0", bindings, [1, 2, 3]));
     const archive = archiveOf(main.slice(0, 3));
     expect(judge(main[2], archive, proof).standings).toEqual(["certified"]);
-    const result = judge(main[2], archive, main[1].proof, proof, main[0].proof);
+    const result = judge(main[2], archive, main[2].proof, proof, main[0].proof);
     expect(result).toMatchObject({ valid: false, standings: ["conflict", "conflict", "proven"] });
     expect(result.conflicts).toMatchObject([{ kind: "evidence", round: 3, key: a.key }]);
     expect(verifyEvidence(result.conflicts[0].evidence, genesis).signers).toEqual(signers);
+    const { conflicts } = judge(main[2], archive, main[1].proof, proof, main[2].proof);
+    expect(conflicts.map(({ evidence }) => verifyEvidence(evidence, genesis).signers)).toEqual([[], signers]);
   });
 });
 
@@ -316,6 +318,12 @@ test("a younger proof is held against the history that the archive's seals commi
 
 test("a least round rejects older proofs, or with none, an older checkpoint", () => {
   const { checkpoint } = main[2];
+  const judging = (...proofs) => refusal(() => audit(checkpoint, genesis, { proofs, minRound: 3 }));
+  expect([judging(checkpoint), judging(checkpoint, main[3].proof), judging(main[0].proof)]).toEqual([
+    "stale-proof",
+    undefined,
+    undefined,
+  ]);
   const { findings } = audit(checkpoint, genesis, { proofs: [main[0].proof, main[3].proof], minRound: 3 });
   expect(findings.map(({ standing }) => standing)).toEqual(["rejected", "certified"]);
   expect([2, 3].map((minRound) => refusal(() => audit(checkpoint, genesis, { minRound })))).toEqual([

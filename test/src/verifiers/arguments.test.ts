@@ -72,6 +72,11 @@ describe("verify holds a file to all that is expected of it", () => {
     ["empty transcript", { profile: "small" }, "expected-profile"],
     ["identity", { profile: "small" }],
     ["STARK", { profile: "blake3" }, "expected-profile"],
+    ["STARK", { minBits: 0 }],
+    ["STARK", { minBits: 200 }, "expected-bits"],
+    ["STARK", { minProvenBits: 200 }, "expected-bits"],
+    ["transcript", { minBits: 128, minProvenBits: 128 }],
+    ["identity", { minBits: 200 }],
     ["key proof", {}, "file-kind"],
     ...["root", "key", "value"].map((name) => ["transcript", { [name]: other }, "file-kind"]),
     ...["profile", "oldRoot", "newRoot"].map((name) => ["inclusion", { [name]: null }, "file-kind"]),
@@ -116,9 +121,16 @@ test("an argument of a wrong type is an InputError", () => {
     () => verifyKeyProof(file, { suite: genesis.suite }, key),
     () => verifyKeyProof(file, genesis, key, [{ handover: { successor: key } }, {}]),
     () => verifyKeyProof(file, genesis, key, { minRound: 2 ** 30 }),
-    ...[null, 7, { roots: root }, { root: undefined }, { root: hex }, { suite: root }].map(
-      (expected) => () => verify(FILES.inclusion, expected),
-    ),
+    ...[
+      null,
+      7,
+      { roots: root },
+      { root: undefined },
+      { root: hex },
+      { suite: root },
+      { minBits: "1" },
+      { minBits: -1 },
+    ].map((expected) => () => verify(FILES.inclusion, expected)),
   ];
   for (const mistake of mistakes) expect(mistake, String(mistake)).toThrow(InputError);
 });
