@@ -84,6 +84,10 @@ describe("verify holds a file to all that is expected of it", () => {
     expect(refusal(() => verify(FILES[name], expected))).toBe(rule);
   });
 
+  test("and says how many bits it has, if they are too few", () => {
+    expect(() => verify(FILES.transcript, { minBits: 129 })).toThrow("has 128 conjectured bits");
+  });
+
   test("also in bytes of another realm, and says what it shows", () => {
     const foreign = (bytes) => runInNewContext("Uint8Array.from(bytes)", { bytes });
     expect(verify(foreign(FILES.inclusion), { root: foreign(root) })).toMatchObject({
