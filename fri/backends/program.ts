@@ -15,9 +15,6 @@ import { FUSIONS, type Operation } from "./operations.js";
 /** More terms in one `combine` would keep more registers alive than the first-level cache holds. */
 const COMBINE_TERMS = 16;
 
-/** Columns take no register. */
-const COMBINE_COLUMNS = 64;
-
 interface Step {
   op: Operation;
   inputs: readonly Lane[];
@@ -114,13 +111,9 @@ export class ProgramBuilder<Env> implements Algebra<Lane, Wide> {
     });
     // Terms over the same columns share their intermediate values. Taken together, they keep those alive only briefly.
     terms.sort((a, b) => a.cell.latest - b.cell.latest);
-    const size =
-      cells.filter((cell) => cell.step !== undefined).length > COMBINE_TERMS
-        ? COMBINE_TERMS
-        : COMBINE_COLUMNS;
     const parts: Wide[] = [];
-    for (let i = 0; i < terms.length; i += size) {
-      const part = terms.slice(i, i + size);
+    for (let i = 0; i < terms.length; i += COMBINE_TERMS) {
+      const part = terms.slice(i, i + COMBINE_TERMS);
       parts.push(
         step(
           "combine",

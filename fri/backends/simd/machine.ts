@@ -174,6 +174,7 @@ function interpreter(): Routine {
       storeInt(slot, 0, temporary);
       temporary.set(temporary.add(bytes));
     });
+    fetchAhead(columns, columnCount, hold(task.mul(bytes)), bytes, temporary);
     const at = hold(code);
     repeat(() => {
       const op = loadInt(at);
