@@ -60,8 +60,9 @@ export async function proveRound(round: Round, options: ProveRoundOptions): Prom
   }
 
   onProgress?.({ stage: "witness", fraction: 0 });
-  // Blowup 4 doubles the memory that a row takes. A round to be folded still goes in the fewest segments.
-  const largest = profile.logBlowup > 1 ? HALF_LARGEST_SHAPE : LARGEST_SHAPE;
+  // Blowup 4 doubles the memory that a row takes. A round to be folded still goes in the fewest segments, and so does
+  // one under `proven`, where each segment is a megabyte.
+  const largest = profile.name === "small" ? HALF_LARGEST_SHAPE : LARGEST_SHAPE;
   const { transition, segments: plan } = planRound(
     round,
     { narrow: profile.version > 1, classes: foldable ? classesOf(profile) : undefined, ...options },

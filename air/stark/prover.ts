@@ -117,9 +117,11 @@ async function commitTraces(
     const [height, given] = [2 ** logHeights[t], instance.fixed[t]];
     const fixed = backend.allocate(given?.width ?? 0, height);
     if (given !== null) copyTrace(given, fixed);
-    // The buses read their columns once more after the extension, so those need room of their own.
+    // The buses read their columns once more after the extension, so those need room of their own. The lookup
+    // matrix has some to lend, until it is extended in its turn.
+    const lent = lookup?.matrices[t].cosets.slice(0, -1).flat() ?? [];
     const main = inPlace(matrix).map((column, i) =>
-      programs[t].onBuses.has(i) ? backend.allocate(1, height)[0] : column,
+      programs[t].onBuses.has(i) ? (lent.pop() ?? backend.allocate(1, height)[0]) : column,
     );
     return { fixed, main };
   });

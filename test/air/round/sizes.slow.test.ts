@@ -8,6 +8,7 @@ import { verifyRound } from "../../../air/round/verifier.js";
 import { openBackend } from "../../../fri/backends/node.js";
 import { poseidon2 } from "../../../spec/1-hashing/suites.js";
 import { WorkingTree } from "../../../src/dictionary/tree/tree.js";
+import { verify } from "../../../src/verifiers/file.js";
 import { bindings } from "./rounds.js";
 
 const backend = openBackend();
@@ -28,6 +29,13 @@ test("4,096 insertions into a million keys fit one segment of a size class", () 
     classes: classesOf(PROFILES.default),
   });
   expect(segments.map(({ shape }) => shape)).toEqual([[18, 18, 0, 14, 16, 11, 11, 5]]);
+});
+
+test("under proven, 4,096 insertions take less than a megabyte, and meet a demand for 100 proven bits", async () => {
+  const { round } = WorkingTree.empty(poseidon2).merge(bindings("new", 4096));
+  const proof = await proveRound(round, { profile: "proven", backend });
+  expect(proof.length).toBeLessThan(1e6);
+  expect(verify(proof, { newRoot: round.newRoot, minBits: 104, minProvenBits: 100 }).profile).toBe("proven");
 });
 
 test("a round proves and verifies under grind, whose 24 bits of work take seconds", async () => {
