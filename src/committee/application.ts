@@ -18,6 +18,7 @@ import {
   ResponseProcessProposal_ProposalStatus as Proposal,
   type ValidatorUpdate,
 } from "cosmjs-types/tendermint/abci/types";
+import type { EvidenceParams } from "cosmjs-types/tendermint/types/params";
 import type { Committee } from "../../spec/9-network/committee.js";
 import type { Genesis } from "../../spec/9-network/genesis.js";
 import { equalBytes } from "../../spec/primitives/bits.js";
@@ -34,12 +35,18 @@ export const APP_VERSION = 1n;
 /**
  * CometBFT never deletes the header of a block that it prunes while evidence against that block could still count.
  * So evidence expires before any validator may prune. Nothing is lost, since no penalty here depends on evidence.
+ *
+ * Nor has a block any room for it. Whether evidence is valid depends on the headers and the pending evidence that each
+ * validator happens to hold, and one that disagrees with a quorum about a block stops until it is resynced. A chain
+ * that release 0.1 began keeps the room, since its blocks may hold evidence, and its proposers may still add some.
  */
-export const EVIDENCE_LIMITS = {
-  maxAgeNumBlocks: BigInt(MIN_RETAIN_BLOCKS - 1),
-  maxAgeDuration: { seconds: 0n, nanos: 1_000_000 },
-  maxBytes: 2n ** 20n,
-};
+export function evidenceLimits({ version }: Genesis): EvidenceParams {
+  return {
+    maxAgeNumBlocks: BigInt(MIN_RETAIN_BLOCKS - 1),
+    maxAgeDuration: { seconds: 0n, nanos: 1_000_000 },
+    maxBytes: version === 1 ? 2n ** 20n : 0n,
+  };
+}
 
 const SNAPSHOT_FORMAT = 1;
 
@@ -140,7 +147,7 @@ export function coreApplication(
         txResults: refusals.map((refusal) => ExecTxResult.fromPartial(verdict(refusal))),
         validatorUpdates: validatorUpdates(replica.state.committee, after.committee),
         // A chain that release 0.1 began has two days in its genesis. No header hashes these limits.
-        consensusParamUpdates: { evidence: EVIDENCE_LIMITS },
+        consensusParamUpdates: { evidence: evidenceLimits(genesis) },
         appHash: stateHash(after),
       };
     },

@@ -12,7 +12,7 @@ import type { Genesis } from "../../spec/9-network/genesis.js";
 import { readIfPresent, SECRET, writeDurably } from "../base/disk.js";
 import { InputError } from "../base/input-error.js";
 import { MAX_TRANSACTION_BYTES } from "../network/protocol/transactions.js";
-import { APP_VERSION, chainId, EVIDENCE_LIMITS } from "./application.js";
+import { APP_VERSION, chainId, evidenceLimits } from "./application.js";
 import { goDurationMs, type Setting } from "./cometbft-settings.js";
 import { cometBftAddress, type ValidatorSecrets } from "./keys.js";
 import type { Member, Roster } from "./roster.js";
@@ -63,6 +63,7 @@ export function resetCometBftHome(home: string, trusted: TrustedBlock): void {
 }
 
 function cometBftGenesis(genesis: Genesis): object {
+  const evidence = evidenceLimits(genesis);
   return {
     // A fixed time lets each host derive the same file.
     genesis_time: "2020-01-01T00:00:00Z",
@@ -71,9 +72,9 @@ function cometBftGenesis(genesis: Genesis): object {
     consensus_params: {
       block: { max_bytes: String(MAX_BLOCK_BYTES), max_gas: "-1" },
       evidence: {
-        max_age_num_blocks: String(EVIDENCE_LIMITS.maxAgeNumBlocks),
-        max_age_duration: String(EVIDENCE_LIMITS.maxAgeDuration.nanos),
-        max_bytes: String(EVIDENCE_LIMITS.maxBytes),
+        max_age_num_blocks: String(evidence.maxAgeNumBlocks),
+        max_age_duration: String(evidence.maxAgeDuration.nanos),
+        max_bytes: String(evidence.maxBytes),
       },
       validator: { pub_key_types: ["ed25519"] },
       version: { app: String(APP_VERSION) },
@@ -95,7 +96,13 @@ function cometBftConfig(
   const others = roster.validators.filter(({ name }) => name !== self.name);
   const servers = others.map(({ rpc }) => `http://${rpc}`);
   const sections: Sections = {
-    "": { moniker: self.name, proxy_app: `unix://${socket}`, abci: "socket", log_level: "error" },
+    "": {
+      moniker: self.name,
+      proxy_app: `unix://${socket}`,
+      abci: "socket",
+      log_level: "error",
+      log_format: "json",
+    },
     // A transaction travels in base64.
     rpc: { laddr: `tcp://${self.rpc}`, max_body_bytes: Math.ceil((4 * MAX_TRANSACTION_BYTES) / 3) + MIB },
     p2p: {

@@ -1,5 +1,5 @@
 /**
- * CometBFT as a program: running it, reading its log, and the two calls that we make to its RPC.
+ * CometBFT as a program: running it, and the two calls that we make to its RPC.
  *
  * @module
  */
@@ -17,37 +17,14 @@ const TETHERED = '(read _ <&3; kill -s KILL 0) >/dev/null 2>&1 & exec "$0" start
 export function startCometBft(program: string, home: string, log: (line: string) => void): Child {
   const child = spawn("/bin/sh", ["-c", TETHERED, program], {
     // CMTHOME outranks the --home flag, so an inherited one would make CometBFT run in another's folder.
-    env: { ...process.env, CMTHOME: home },
+    // A variable outranks the file, and no other form of log can be trusted.
+    env: { ...process.env, CMTHOME: home, CMT_LOG_FORMAT: "json" },
     stdio: ["ignore", "pipe", "pipe", "pipe"],
     // A process group of its own: that is all that the watcher kills, and Ctrl-C reaches the validator alone.
     detached: true,
   });
   child.once("exit", () => child.stdio[3]?.destroy());
   return supervise(child, log);
-}
-
-/** The message of an error in CometBFT's log. Its other fields may quote a stranger, and must not pass for it. */
-function errorMessage(line: string): string {
-  if (!line.startsWith("{")) return /^E\[[^\]]*\] (.*)/.exec(line)?.[1] ?? "";
-  try {
-    return String(JSON.parse(line)._msg);
-  } catch {
-    return "";
-  }
-}
-
-/** What to tell the operator, if this line means that CometBFT has stopped voting for good, though it runs on. */
-export function consensusFailure(line: string): string | undefined {
-  if (!errorMessage(line).startsWith("CONSENSUS FAILURE")) return undefined;
-  const cause = /\berr"?[=:]("(?:[^"\\]|\\.)*"|\S+)/.exec(line)?.[1] ?? "it names no cause";
-  const hint = cause.includes("too far in the future")
-    ? "; this host's clock is slow, so synchronise it"
-    : "";
-  return `CometBFT's consensus failed: ${cause}${hint}`;
-}
-
-export function isSigningFailure(line: string): boolean {
-  return errorMessage(line).startsWith("failed signing vote");
 }
 
 interface Reply<Result> {

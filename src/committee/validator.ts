@@ -22,8 +22,9 @@ import { proofVerifier } from "../verifiers/consistency.js";
 import { serveAbci } from "./abci.js";
 import { coreApplication } from "./application.js";
 import { Archivist } from "./archivist.js";
-import { broadcast, cometBftStatus, consensusFailure, isSigningFailure, startCometBft } from "./cometbft.js";
+import { broadcast, cometBftStatus, startCometBft } from "./cometbft.js";
 import { configureCometBftHome } from "./cometbft-home.js";
+import { readCometBftEntry } from "./cometbft-log.js";
 import { findCometBft } from "./cometbft-release.js";
 import { operatorSettings } from "./cometbft-settings.js";
 import { cometBftKeyRefusal } from "./executor.js";
@@ -143,11 +144,11 @@ async function run(folder: string, name: string, options: ValidatorOptions, defe
   );
   let lastWords = "";
   const cometBft = startCometBft(program, cometBftFolder(home), (line) => {
-    lastWords = line;
-    if (!ending.aborted) log(`CometBFT: ${line}`);
-    const fatal = consensusFailure(line);
-    if (fatal !== undefined) failure.abort(new Error(fatal));
-    if (isSigningFailure(line)) monitor.noteSigningFailure();
+    const entry = readCometBftEntry(line);
+    lastWords = process.env.CMT_LOG_FORMAT === "json" ? line : entry.text;
+    if (!ending.aborted) log(`CometBFT: ${lastWords}`);
+    if (entry.failure !== undefined) failure.abort(new Error(entry.failure));
+    if (entry.failedToSign) monitor.noteSigningFailure();
   });
   defer(() => cometBft.stop(COMETBFT_GRACE_MS));
   cometBft.ended.then((how) => failure.abort(new Error(`CometBFT ${how}${lastWords && `: ${lastWords}`}`)));

@@ -7,10 +7,11 @@ import {
   ResponseProcessProposal_ProposalStatus as Proposal,
 } from "cosmjs-types/tendermint/abci/types";
 import { expect, test } from "vitest";
-import { chainId } from "../../src/committee/application.js";
+import { chainId, evidenceLimits } from "../../src/committee/application.js";
 import { approveEpoch } from "../../src/committee/epoch.js";
 import { addValidator, readCommittee } from "../../src/committee/setup.js";
 import { TRANSACTION } from "../../src/network/protocol/transactions.js";
+import { readGenesis } from "../../src/network/server/folder.js";
 import { proofVerifier } from "../../src/verifiers/consistency.js";
 import { binding, committeeFolder, damaged, openApplication, request } from "./fixtures.js";
 
@@ -38,6 +39,12 @@ test("the chain starts with the genesis committee, and only on this network", as
   );
   expect(app.info({})).toMatchObject({ lastBlockHeight: 0n, lastBlockAppHash: appHash });
   expect(() => app.initChain({ chainId: "another" })).toThrow(/another/);
+});
+
+test("a new chain's blocks have no room for evidence, and a released chain's keep theirs", async () => {
+  const { finalize } = await setUp();
+  expect(finalize().consensusParamUpdates.evidence).toMatchObject({ maxBytes: 0n, maxAgeNumBlocks: 15n });
+  expect(evidenceLimits(readGenesis("test/released/0.1/committee")).maxBytes).toBe(2n ** 20n);
 });
 
 test("nothing is stored or signed before the commit, and a replay gives the same result", async () => {

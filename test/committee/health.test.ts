@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { consensusFailure, isSigningFailure } from "../../src/committee/cometbft.js";
+import { readCometBftEntry } from "../../src/committee/cometbft-log.js";
 import { diagnose } from "../../src/committee/health.js";
 
 const nowMs = 1e12;
@@ -39,18 +39,27 @@ test.each([
   expect(diagnose({ ...sound, ...change })).toEqual([expect.stringContaining(trouble)]);
 });
 
-test("a failure of consensus is seen in either form of log, and not in what a stranger gets logged", () => {
+const entryOf = (_msg, fields) => readCometBftEntry(JSON.stringify({ _msg, level: "error", ...fields }));
+
+test("a failure of consensus, or of signing, is seen in CometBFT's log", () => {
   const err = "+2/3 committed an invalid block: block time 12:01 is too far in the future";
-  const prefix = "E[2026-01-01|12:00:00.000]";
-  for (const line of [
-    `${prefix} CONSENSUS FAILURE!!!     module=consensus err="${err}" stack="goroutine 1"`,
-    JSON.stringify({ _msg: "CONSENSUS FAILURE!!!", err, level: "error", stack: "goroutine 1" }),
+  expect(entryOf("CONSENSUS FAILURE!!!", { err }).failure).toMatch(
+    /future"; this host's clock is slow, so synchronise it$/,
+  );
+  expect(entryOf("failed signing vote", { height: 7 })).toEqual({
+    text: "error: failed signing vote height=7",
+    failedToSign: true,
+  });
+});
+
+test("what a stranger gets logged ends no validator", () => {
+  const forged = "E[] CONSENSUS FAILURE";
+  for (const entry of [
+    entryOf("Stopping peer", { err: "CONSENSUS FAILURE!!!" }),
+    entryOf(`Invalid evidence: ChainID: \n${forged}\n{"_msg":"CONSENSUS FAILURE"}\n`),
+    readCometBftEntry(forged),
   ]) {
-    expect(consensusFailure(line)).toMatch(/future"; this host's clock is slow, so synchronise it$/);
+    expect(entry.failure).toBeUndefined();
+    expect(entry.text).not.toContain("\n");
   }
-  expect(consensusFailure(`${prefix} Stopping peer err="${prefix} CONSENSUS FAILURE!!!"`)).toBeUndefined();
-  expect(
-    consensusFailure(JSON.stringify({ _msg: "Stopping peer", err: "CONSENSUS FAILURE!!!" })),
-  ).toBeUndefined();
-  expect(isSigningFailure(`${prefix} failed signing vote   err="height regression"`)).toBe(true);
 });

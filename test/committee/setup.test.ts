@@ -62,7 +62,7 @@ test("CometBFT is found where Go installs it, and only in the right version", ()
 test("each variable finds its place in CometBFT's file, and one that has none is reported", () => {
   const program = join(scratch(), "cometbft");
   const template =
-    'log_format = "plain"\n[mempool]\nkeep-invalid-txs-in-cache = false\n[tx_index]\n# psql-conn = ""';
+    'log_level = "error"\n[mempool]\nkeep-invalid-txs-in-cache = false\n[tx_index]\n# psql-conn = ""';
   writeFileSync(
     program,
     `#!/bin/sh\nmkdir $CMTHOME/config\necho '${template}' >$CMTHOME/config/config.toml`,
@@ -71,7 +71,7 @@ test("each variable finds its place in CometBFT's file, and one that has none is
   const log = vi.fn();
   const overrides = operatorSettings(program, log, {
     PATH: process.env.PATH,
-    CMT_LOG_FORMAT: "json",
+    CMT_LOG_LEVEL: "info",
     CMT_MEMPOOL_KEEP_INVALID_TXS_IN_CACHE: "true",
     CMT_TX_INDEX_PSQL_CONN: 'a"\nb',
     CMT_MEMPOOL_SISE: "7",
@@ -91,7 +91,7 @@ test("each variable finds its place in CometBFT's file, and one that has none is
   };
   expect(configureCometBftHome(cometBftFolder(home), settings).idleMs).toBe(90_500);
   const config = readFileSync(join(cometBftFolder(home), "config", "config.toml"), "utf8");
-  expect(config).toMatch(/^[^[]*\nlog_format = "json"\n/);
+  expect(config).toMatch(/^[^[]*\nlog_level = "info"\nlog_format = "json"\n/);
   expect(config).toMatch(/\[mempool\][^[]*\nkeep-invalid-txs-in-cache = "true"\nsise = "7"\n/);
   expect(config).toContain('\npsql-conn = "a\\"\\nb"\n');
 });

@@ -2,7 +2,6 @@
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { EVIDENCE_LIMITS } from "../../src/committee/application.js";
 import { readRoster, writeRoster } from "../../src/committee/roster.js";
 import { Cluster, freePorts } from "../committee/cluster.js";
 import { rsmt, scratch } from "../rsmt.js";
@@ -45,7 +44,7 @@ test("a committee of release 0.1 keeps its rounds, catches up, certifies more an
   // Under the limits of its own genesis, this chain would keep the header of every block that it prunes.
   const { result } = await (await fetch(`http://${cluster.member("v3").rpc}/consensus_params`)).json();
   expect(result.consensus_params.evidence).toMatchObject({
-    max_age_num_blocks: String(EVIDENCE_LIMITS.maxAgeNumBlocks),
+    max_age_num_blocks: "15",
     max_age_duration: "1000000",
   });
 });
