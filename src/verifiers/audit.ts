@@ -55,7 +55,7 @@ export interface Audit extends CheckpointStatement {
   readonly archiveFault: string | null;
 }
 
-export interface AuditOptions {
+interface AuditOptions {
   readonly archive?: AuditArchive;
   readonly proofs?: readonly Uint8Array[];
   /** A key's proof of an earlier round is rejected. If there is none, so is the checkpoint. */

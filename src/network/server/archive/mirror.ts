@@ -14,7 +14,7 @@ import { fillGap, type SkipPolicy, skipAhead, undoBrokenSkip } from "./gaps.js";
 import { SourceReader } from "./reader.js";
 import { BadRound, checkNextRound, inRound } from "./replay.js";
 
-export interface MirrorOptions {
+interface MirrorOptions {
   /** What must vouch for rounds that the source has pruned, if the mirror is to pass them; `checkpoint` by default. */
   skip?: SkipPolicy;
   /** Whether to fetch rounds that it once skipped, if this source has them; true by default. */
