@@ -23,6 +23,9 @@ import {
 } from "./layout.js";
 import { isRecoverable, recoversTo } from "./recovery.js";
 
+/** Unicity's number for its aggregation layer, among the partitions that one core seals. */
+export const AGGREGATION_PARTITION = 7;
+
 /** Whose signatures count. A wallet has one for all time: it knows no epochs. */
 export interface WalletTrustBase {
   readonly networkId: number;

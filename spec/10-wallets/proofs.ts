@@ -12,8 +12,9 @@ import { decodePath, encodePath } from "../5-certificates/path.js";
 import { verifyCertificate } from "../5-certificates/verifier.js";
 import { covers, nameOf } from "../9-network/scheme.js";
 import { equalBytes } from "../primitives/bits.js";
-import { Rejection } from "../support/rejection.js";
+import { mismatch, Rejection } from "../support/rejection.js";
 import {
+  AGGREGATION_PARTITION,
   checkWalletCertificate,
   WALLET_CERTIFICATE,
   type WalletCertificate,
@@ -125,6 +126,9 @@ export function checkAbsenceProof(
   stateId: Uint8Array,
   proof: AbsenceProof,
 ): void {
+  // A spent state is absent from every other partition's tree, and the same quorum seals those.
+  const { id } = proof.certificate.partition;
+  if (id !== AGGREGATION_PARTITION) throw mismatch("routing", "the partition", AGGREGATION_PARTITION, id);
   if (isRecorded(trustBase, stateId, decodeWitness(proof.witness), proof.certificate)) {
     throw new Rejection("absent-key", "the path ends at this very state, so it is spent");
   }

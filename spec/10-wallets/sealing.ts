@@ -15,10 +15,16 @@ import type { ShardRoot } from "../9-network/shard-tree.js";
 import type { SealedStatement, TrustBase } from "../9-network/trust-base.js";
 import { equalBytes } from "../primitives/bits.js";
 import { hashCbor } from "./cbor.js";
-import { partitionsRoot, recordLeaf, type WalletCertificate, type WalletTrustBase } from "./certificate.js";
+import {
+  AGGREGATION_PARTITION,
+  partitionsRoot,
+  recordLeaf,
+  type WalletCertificate,
+  type WalletTrustBase,
+} from "./certificate.js";
 
-/** Unicity's number for its aggregation layer, which here is the only partition. */
-const PARTITION = { id: 7, steps: [] };
+/** Our core seals no other. */
+const PARTITION = { id: AGGREGATION_PARTITION, steps: [] };
 
 /** The time before round 1. Unicity's Go code refuses a seal that is older. */
 const EARLIEST_TIME = 1_681_971_084;

@@ -21,6 +21,8 @@ export interface WalletExpectations {
 /** What a quorum certified of a shard. Times are Unix seconds. */
 export interface CertifiedShard {
   readonly networkId: number;
+  /** The aggregation layer is 7. Like the SDK, a proof of inclusion may be of any. */
+  readonly partition: number;
   readonly round: bigint;
   readonly time: bigint;
   /** The shard's prefix, in binary digits. */
@@ -38,6 +40,7 @@ export type WalletStatement = CertifiedShard &
         /** The public key that signed the spend. */
         readonly owner: Uint8Array;
         readonly transactionHash: Uint8Array;
+        /** Compare it with the transaction's deadline. The one in the proof is unauthenticated, and may have been removed. */
         readonly referenceTime: bigint;
       }
   );
@@ -70,9 +73,16 @@ export function verifyWalletProof(
     throw new InputError("the trust base must come from parseWalletTrustBase");
   }
   const decoded = decodeWalletFile(takeBytes(file, "the proof"));
-  const { record, shard, seal } = decoded.certificate;
+  const { record, shard, partition, seal } = decoded.certificate;
   const { round, time, root } = record;
-  const certified = { networkId: seal.networkId, round, time, shard: shard.prefix, root };
+  const certified = {
+    networkId: seal.networkId,
+    partition: partition.id,
+    round,
+    time,
+    shard: shard.prefix,
+    root,
+  };
 
   switch (decoded.kind) {
     case "wallet-inclusion": {

@@ -24,7 +24,7 @@ function claimOf(file: WalletFile): string {
 
 /** Rounds and times have 64 bits, so in JSON they are decimal text. */
 function describe(file: WalletFile, headline: string, asked?: Uint8Array): KindReport {
-  const { record, shard, seal } = file.certificate;
+  const { record, shard, partition, seal } = file.certificate;
   const { spend = null, referenceTime = null } = file.kind === "wallet-inclusion" ? file : {};
   const json = {
     stateId: spend === null ? (asked ?? null) : stateIdOf(spend),
@@ -32,6 +32,7 @@ function describe(file: WalletFile, headline: string, asked?: Uint8Array): KindR
     transactionHash: spend?.transactionHash ?? null,
     referenceTime: referenceTime?.toString() ?? null,
     networkId: seal.networkId,
+    partition: partition.id,
     round: record.round.toString(),
     time: record.time.toString(),
     shard: shard.prefix,
@@ -42,7 +43,7 @@ function describe(file: WalletFile, headline: string, asked?: Uint8Array): KindR
     ["owner", json.owner && hex(json.owner)],
     ["transaction", json.transactionHash && hex(json.transactionHash)],
     ["reference time", json.referenceTime],
-    ["shard", nameOf(shard.prefix)],
+    ["shard", `${nameOf(shard.prefix)}, of partition ${partition.id}`],
     ["shard root", hex(record.root)],
     ["round", `${record.round}, at time ${record.time}`],
     ["seal", `of network ${seal.networkId}, with ${count(seal.signatures?.size ?? 0, "signature")}`],

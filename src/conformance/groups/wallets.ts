@@ -324,6 +324,15 @@ function absenceRows(random: Random, scene: WalletScene, stateId: Uint8Array): R
   const spent = [random.binding(stateId), ...others];
   const honest = scene.absenceProof(stateId, "01", others);
   return [
+    [
+      "other-partition",
+      "The same quorum seals other trees.",
+      encode({
+        ...honest,
+        certificate: scene.sealed({ ...honest.certificate, partition: { id: 1, steps: [] } }),
+      }),
+      "routing",
+    ],
     ["unspent", "The path ends at another state.", encode(honest)],
     [
       "empty-shard",
