@@ -83,6 +83,16 @@ export class Backlog {
     return taken;
   }
 
+  /** Has the requests for these leaves wait again, in their old places. */
+  putBack(leaves: readonly Binding[]): void {
+    for (const { key } of leaves) {
+      const place = this.#places.get(idOfKey(key));
+      if (!place?.isInBatch) continue;
+      place.isInBatch = false;
+      this.#inBatches--;
+    }
+  }
+
   /** Notes the leaves of a logged batch, which keep other values from their keys wherever they came from. */
   hold(leaves: readonly Binding[]): void {
     for (const leaf of leaves) {

@@ -18,6 +18,7 @@ import { messageOf, Unavailable } from "../../protocol/errors.js";
 import { type Batching, keysToTake } from "./batching.js";
 import { type Draft, Oversized, type Proposer } from "./proposer.js";
 import type { Shard } from "./shard.js";
+import { TranscriptBudget } from "./transcript-budget.js";
 
 const RETRY_MS = { first: 50, longest: 5000 };
 
@@ -33,6 +34,7 @@ export class Pipeline {
   readonly #shard: Shard;
   readonly #proposer: Proposer;
   readonly #context: PipelineContext;
+  readonly #budget: TranscriptBudget;
   readonly #done: Promise<void>;
   #isStopped = false;
   #attempt = new AbortController();
@@ -45,6 +47,7 @@ export class Pipeline {
     this.#proposer = proposer;
     this.#context = context;
     this.#mostKeys = Math.min(context.batching.batchSize, context.batching.queueLimit);
+    this.#budget = new TranscriptBudget(context.genesis);
     this.#done = this.#run();
   }
 
@@ -94,7 +97,7 @@ export class Pipeline {
       const leaves = await this.#proposer.form(shard, await this.#nextBatch(drafts, signal));
       if (leaves.length === 0) continue;
       this.#lastFormed = performance.now();
-      drafts.push(await this.#proposer.draft(shard, leaves, drafts, { signal }));
+      drafts.push(await this.#proposer.draft(shard, leaves, drafts, { signal }, this.#budget));
       shard.queue.wake();
     }
   }
@@ -122,7 +125,7 @@ export class Pipeline {
     const { queue } = this.#shard;
     const sizeFor = (waiting: number): number => {
       const ahead = this.#shard.tree.size + queue.size - queue.waiting;
-      return keysToTake(genesis, ahead, Math.min(waiting, this.#mostKeys));
+      return keysToTake(genesis, ahead, Math.min(waiting, this.#mostKeys, this.#budget.keys));
     };
     let full: number | undefined;
     for (;;) {

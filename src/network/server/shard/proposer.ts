@@ -21,6 +21,7 @@ import type { Intake } from "./intake.js";
 import type { MergedRound } from "./keeper.js";
 import type { LogStep, Shard } from "./shard.js";
 import type { ShardSet } from "./shard-set.js";
+import type { TranscriptBudget } from "./transcript-budget.js";
 import type { ProverCrew } from "./updates.js";
 
 export interface ProposerContext extends ProverOptions {
@@ -69,12 +70,18 @@ export class Proposer {
     leaves: readonly NotedBinding[],
     ahead: readonly Draft[],
     options: ProvingOptions = {},
+    budget?: TranscriptBudget,
   ): Promise<Draft> {
     const chain = [...new Set<LogStep>([...shard.pending, ...ahead])];
     const root = chain.length === 0 ? shard.tree.root : chain[chain.length - 1].newRoot;
     if (root === undefined) throw new Error("another process has logged a batch");
     const step = encodeEntry({ kind: "batch", prefix: shard.prefix, root, leaves });
     const round = await this.set.merge(shard, [...chain, step]);
+    const kept = budget?.keep(leaves.length, round.transcript.length) ?? leaves.length;
+    if (kept < leaves.length) {
+      shard.queue.putBack(leaves.slice(kept));
+      return this.draft(shard, leaves.slice(0, kept), ahead, options, budget);
+    }
     const transaction = this.#prove(shard, step, round, options);
     // It is awaited later, or never.
     transaction.catch(() => {});
