@@ -31,12 +31,16 @@ const COMMANDS: Record<string, () => Promise<(program: Command) => void>> = {
 
 const { version } = createRequire(import.meta.url)("unicity-aggregation/package.json");
 
+/** A usage error quotes the argument, which may be a database's URL. */
+const withoutPassword = (text: string): string =>
+  text.replace(/(:\/\/[^:/@]*:).*@/g, "$1***@").replace(/([?&]password=).*(?=')/g, "$1***");
+
 const program = new Command("rsmt")
   .description("An append-only dictionary whose every round is proved, and can be checked from two roots.")
   .version(version)
   .option("--json", "print one JSON value on standard output")
   .configureHelp({ showGlobalOptions: true })
-  .configureOutput({ outputError: (text) => text.trimEnd().split("\n").forEach(warn) })
+  .configureOutput({ outputError: (text) => withoutPassword(text).trimEnd().split("\n").forEach(warn) })
   .showHelpAfterError("(add --help for usage)")
   .exitOverride()
   .addHelpText(
@@ -70,7 +74,7 @@ run().catch((error: unknown) => {
   else if (error.exitCode !== 0) {
     const message =
       error.code === "commander.help" ? "name a command" : error.message.replace(/^error: /, "");
-    if (json) printJson({ error: message });
+    if (json) printJson({ error: withoutPassword(message) });
     process.exitCode = EXIT.unusable;
   }
 });

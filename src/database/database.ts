@@ -7,7 +7,7 @@ import type { Client, ClientBase, ClientConfig, Pool, QueryResultRow } from "pg"
 import { InputError } from "../base/input-error.js";
 import { messageOf, Unavailable } from "../network/protocol/errors.js";
 import { type DatabaseAddress, parseAddress } from "./address.js";
-import { optionalPackage } from "./optional.js";
+import { explainAbsence } from "./optional.js";
 import { migrate } from "./schema.js";
 
 /** `idle_session_timeout`, which unseats a frozen proposer, came with this release. */
@@ -93,7 +93,7 @@ export class Database {
 /** Loads the driver, and connects to nothing yet. The password is the URL's, or `PGPASSWORD`, or in `~/.pgpass`. */
 export async function databaseAt(url: string): Promise<Database> {
   parseAddress(url);
-  return new Database(url, (await optionalPackage("pg", import("pg"))).default);
+  return new Database(url, (await import("pg").catch(explainAbsence("pg"))).default);
 }
 
 /** Checks the server's release, and brings the schema up to date. */

@@ -5,12 +5,10 @@
  */
 import { InputError } from "../base/input-error.js";
 
-/** Awaits `import(name)`, which the caller spells out so that it keeps its types. */
-export async function optionalPackage<T>(name: string, loading: Promise<T>): Promise<T> {
-  try {
-    return await loading;
-  } catch (error) {
-    if (!/MODULE_NOT_FOUND$/.test((error as NodeJS.ErrnoException).code ?? "")) throw error;
+/** For `import(name).catch(…)`. A bundler that sees that spelling lets the package be absent. */
+export function explainAbsence(name: string): (error: NodeJS.ErrnoException) => never {
+  return (error) => {
+    if (!/MODULE_NOT_FOUND$/.test(error.code ?? "")) throw error;
     throw new InputError(`a database needs the package ${name} beside this one: npm install ${name}`);
-  }
+  };
 }

@@ -7,7 +7,7 @@ import { bytesToHex } from "@noble/hashes/utils.js";
 import type { PostgresPoolConfig } from "bullmq";
 import { programsDigest } from "../../recursion/history/verifier.js";
 import { databaseAt } from "../database/database.js";
-import { optionalPackage } from "../database/optional.js";
+import { explainAbsence } from "../database/optional.js";
 
 /** A database that is cut off answers nothing, so every wait has an end. */
 const QUERY_MS = 60_000;
@@ -19,7 +19,7 @@ export const fromText = (text: unknown): Uint8Array =>
 
 /** What a `Queue` or a `Worker` on a database needs. It connects to nothing yet. */
 export async function openBull(url: string) {
-  const { withBackend, createPostgresBackend } = await optionalPackage("bullmq", import("bullmq"));
+  const { withBackend, createPostgresBackend } = await import("bullmq").catch(explainAbsence("bullmq"));
   // BullMQ makes its own connections, and needs none of our tables.
   const database = await databaseAt(url);
   await database.close();

@@ -1,7 +1,8 @@
 import { afterAll, expect, test, vi } from "vitest";
 import { openDatabase } from "../../src/database/database.js";
-import { optionalPackage } from "../../src/database/optional.js";
+import { explainAbsence } from "../../src/database/optional.js";
 import { migrate } from "../../src/database/schema.js";
+import { rsmt } from "../rsmt.js";
 import { PASSWORD, startPostgres } from "./postgres.js";
 
 const postgres = await startPostgres();
@@ -48,7 +49,18 @@ test("the password may come from the environment, and no message shows it", asyn
   }
 });
 
+test("a usage error that quotes a URL leaves its password out", () => {
+  for (const url of [
+    "postgres://rsmt:hun@ter2@localhost/rsmt",
+    "postgres://localhost/rsmt?password=hunter2",
+  ]) {
+    const { stdout, stderr } = rsmt(["net", "check", "net", `--databse=${url}`, "--json"]);
+    expect(stderr).toContain("localhost/rsmt");
+    expect(stdout + stderr).not.toContain("ter2");
+  }
+});
+
 test("a missing driver is named, with the way to get it", async () => {
   const missing = Promise.reject(Object.assign(new Error(), { code: "ERR_MODULE_NOT_FOUND" }));
-  await expect(optionalPackage("pg", missing)).rejects.toThrow("npm install pg");
+  await expect(missing.catch(explainAbsence("pg"))).rejects.toThrow("npm install pg");
 });

@@ -43,6 +43,16 @@ test("a node that serves neither merges nor archives on the thread that takes re
   expect(lines).toEqual([]);
 });
 
+test("a wait that is given up ends in an AbortError, whatever the signal's reason", async () => {
+  const node = closing(await openNode(newNetwork({ validators: 1 }).folder));
+  const [{ key }] = keysIn("");
+  const controller = new AbortController();
+  const waits = [controller.signal, AbortSignal.abort("late")].map((signal) => node.recorded(key, signal));
+  controller.abort("late");
+  const failure = { reason: { name: "AbortError", code: "ABORT_ERR", cause: "late" } };
+  expect(await Promise.allSettled(waits)).toMatchObject([failure, failure]);
+});
+
 test("paced rounds gather a trickle, but hold up no full batch", async () => {
   const options = { batchMs: 0, roundMs: 3_600_000, batchSize: 4, isSingleThreaded: true };
   const node = closing(await openNode(newNetwork().folder, options));

@@ -1,6 +1,6 @@
 /** A program that is bundled for Node, and then run far from any node_modules, still proves. */
 import { spawnSync } from "node:child_process";
-import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import * as esbuild from "esbuild";
 import * as vite from "vite";
@@ -56,4 +56,16 @@ test.each([
   expect(status, stderr).toBe(0);
   expect(stdout).toMatch(/^round-proof\n.*mark lmdb as external/);
   expect(stderr).toContain("one thread");
+});
+
+test("a program that runs a node is bundled without the packages that only a database needs", async () => {
+  const project = scratch();
+  cpSync("dist", join(project, "dist"), { recursive: true, filter: (path) => !path.endsWith(".d.ts") });
+  const { dependencies, optionalDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+  const { errors } = await esbuild.build({
+    entryPoints: [join(project, "dist/src/entry/network.js")],
+    external: [...Object.keys({ ...dependencies, ...optionalDependencies }), "#*"],
+    ...{ bundle: true, platform: "node", format: "esm", write: false, logLevel: "silent" },
+  });
+  expect(errors).toEqual([]);
 });

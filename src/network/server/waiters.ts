@@ -9,6 +9,12 @@ interface Waiter {
   settle(outcome: { error: unknown } | undefined): void;
 }
 
+/** As Node's own waits fail, whatever the signal's reason. Callers tell it by its name or its code. */
+function abortError(signal?: AbortSignal): Error {
+  const error = new Error("The operation was aborted", { cause: signal?.reason });
+  return Object.assign(error, { name: "AbortError", code: "ABORT_ERR" });
+}
+
 export class Waiters {
   readonly #isRecorded: (key: Uint8Array) => boolean;
   readonly #waiting = new Set<Waiter>();
@@ -20,9 +26,9 @@ export class Waiters {
 
   async wait(key: Uint8Array, signal?: AbortSignal): Promise<void> {
     if (this.#isRecorded(key)) return;
-    signal?.throwIfAborted();
+    if (signal?.aborted) throw abortError(signal);
     return new Promise((resolve, reject) => {
-      const abort = (): void => waiter.settle({ error: signal?.reason });
+      const abort = (): void => waiter.settle({ error: abortError(signal) });
       const waiter: Waiter = {
         key,
         settle: (outcome) => {
