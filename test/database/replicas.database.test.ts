@@ -1,20 +1,22 @@
 import { rmSync } from "node:fs";
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { afterAll, describe, expect, test } from "vitest";
+import { afterAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { verifyFullProof } from "../../spec/9-network/key-proof.js";
 import { Random } from "../../src/conformance/random.js";
-import { openDatabase } from "../../src/database/database.js";
+import { Database, openDatabase } from "../../src/database/database.js";
 import { NetworkClient } from "../../src/network/client/client.js";
 import { Unavailable } from "../../src/network/protocol/errors.js";
 import { replay } from "../../src/network/server/archive/replay.js";
 import { decodeEntry, encodeEntry } from "../../src/network/server/ledger/entries.js";
 import { PostgresLedger } from "../../src/network/server/ledger/postgres.js";
 import { openNode } from "../../src/network/server/node.js";
+import { Crew } from "../../src/network/server/threads/crew.js";
 import { proofVerifier } from "../../src/verifiers/consistency.js";
 import { keysIn, newNetwork } from "../network/fixtures.js";
 import { rsmt } from "../rsmt.js";
 import { PASSWORD, startPostgres } from "./postgres.js";
-import { cable, eventually, replicas } from "./replicas.js";
+import { cable, emptyReplica, eventually, replicas } from "./replicas.js";
 
 // All the networks of this file share the one database.
 const postgres = await startPostgres();
@@ -289,4 +291,75 @@ test("a shard moves in with one command, and any replica can have it split", asy
       expect(verifyFullProof(genesis, node.proof(key))).toMatchObject({ value });
   }
   expect(rsmt(["net", "check", folder, "--database", postgres.url, "--json"]).json.valid).toBe(true);
+});
+
+describe("a replica", () => {
+  const spyOn = (owner, name) => {
+    const spy = vi.spyOn(owner, name);
+    onTestFinished(() => spy.mockRestore());
+    return spy;
+  };
+
+  test("that cannot stand for proposer is unhealthy, though it can read and write", async () => {
+    const sessions = spyOn(Database.prototype, "session").mockRejectedValue(
+      new Error("too many connections"),
+    );
+    const replica = await (await cluster()).node();
+    await eventually(() => expect(replica.shardStatus()[0].trouble).toMatch("too many connections"));
+    sessions.mockRestore();
+    await eventually(() => expect(replica.shardStatus()).toMatchObject([{ proposes: true, trouble: null }]));
+  });
+
+  test("certifies a batch whose write took effect after it had failed, with no further request", async () => {
+    const network = await cluster();
+    const { append } = PostgresLedger.prototype;
+    let land: () => Promise<void>;
+    spyOn(PostgresLedger.prototype, "append").mockImplementationOnce(async function (...entry) {
+      land = () => append.apply(this, entry);
+      throw new Unavailable("the write timed out");
+    });
+    const reads = spyOn(PostgresLedger.prototype, "read");
+    const replica = await network.node({ roundMs: 3_600_000 });
+    const [binding] = keysIn("");
+    await replica.submit(binding);
+    await eventually(() => expect(land).toBeDefined());
+    // By then the pipeline has begun again, and waits for its next round.
+    reads.mockClear();
+    await eventually(() => expect(reads.mock.calls.length).toBeGreaterThan(10));
+    await land();
+    await eventually(() => expect(replica.shardStatus()).toMatchObject([{ keys: 1, queued: 0 }]));
+  });
+
+  test("gives its store to a new database, and another takes no second value while it copies that", async () => {
+    const network = await cluster();
+    const [binding] = keysIn("");
+    const folder = emptyReplica(network.folder);
+    const survivor = await network.node({ folder });
+    await survivor.submit(binding).then(() => survivor.recorded(binding.key));
+    await survivor.close();
+    await database.query("CREATE DATABASE successor");
+    const url = postgres.url.replace(/postgres$/, "successor");
+    rmSync(join(folder, "shards/all/replica"));
+    expect(rsmt(["net", "replicate", folder, "--database", url]).status).toBe(0);
+
+    // It starts while the log cannot be read, and so takes requests as it catches up.
+    const reads = spyOn(PostgresLedger.prototype, "read").mockImplementation(() => {
+      throw new Unavailable("the database is down");
+    });
+    const replica = await network.node({ database: url });
+    const { run } = Crew.prototype;
+    let rival: Promise<unknown>;
+    spyOn(Crew.prototype, "run").mockImplementation(async function (name, ...rest) {
+      if (name === "commit" && rival === undefined) {
+        rival = replica.submit({ ...binding, value: Uint8Array.of(2) }).catch((error) => error);
+        // It is judged in the next turn.
+        await sleep(1);
+        await sleep(1);
+      }
+      return run.call(this, name, ...rest);
+    });
+    reads.mockRestore();
+    await replica.recorded(binding.key);
+    expect(await rival).toMatchObject({ rule: "conflict" });
+  });
 });

@@ -19,14 +19,17 @@ import { StoredState } from "../../src/dictionary/tree/state.js";
 import { remoteArchive } from "../../src/network/client/remote.js";
 import { objectPath } from "../../src/network/protocol/archive-layout.js";
 import { Unavailable } from "../../src/network/protocol/errors.js";
+import { genesisState } from "../../src/network/protocol/state.js";
 import { Archive } from "../../src/network/server/archive/archive.js";
 import { mendArchive } from "../../src/network/server/archive/mend.js";
 import { replay } from "../../src/network/server/archive/replay.js";
 import { openArchive } from "../../src/network/server/folder.js";
 import { listen } from "../../src/network/server/http/server.js";
 import { withChecksum } from "../../src/network/server/ledger/checksum.js";
+import { batchesFolder, fileLog } from "../../src/network/server/ledger/files.js";
 import { Segments } from "../../src/network/server/ledger/segments.js";
 import { openNode } from "../../src/network/server/node.js";
+import { certifiedRecord } from "../../src/network/server/shard/records.js";
 import { backUpNetwork } from "../../src/network/server/upkeep/backup.js";
 import { checkNetwork } from "../../src/network/server/upkeep/check.js";
 import { rebuildShard } from "../../src/network/server/upkeep/rebuild.js";
@@ -216,6 +219,34 @@ describe("a log", () => {
     await (await openNode(folder)).close();
     expect(await rebuildShard(folder, "")).toMatchObject([{ keys: 8, round: 2 }]);
     expect(await damagedParts(folder)).toEqual([]);
+  });
+
+  test("that has lost its end does not cost the store, though no core is there to tell", async () => {
+    const { folder, batch, at, store } = await filled();
+    truncateSync(at("log/batches", FIRST), statSync(at("log/batches", FIRST)).size - 1);
+    renameSync(join(folder, "archive"), join(folder, "away"));
+    const { keys, oldStore } = rsmt(["net", "rebuild", folder, "all", "--json"]).json;
+    expect(keys).toBeLessThan(batch.length);
+    renameSync(join(folder, "away"), join(folder, "archive"));
+    renameSync(oldStore, store);
+    rmSync(at("log/batches"), { recursive: true });
+    expectServes(closing(await openNode(folder)), batch);
+  });
+
+  test("of a released shard with no keys goes on from a first batch that was not certified", async () => {
+    const { folder, genesis } = newNetwork({ validators: 1 });
+    // As release 0.1 leaves an empty shard that it has detached.
+    const state = new StoredState(lmdbStore(join(folder, "shards/all")), "sha256");
+    state.commit(certifiedRecord("", genesisState(genesis)));
+    await state.close();
+    const cutOff = await openNode(folder, { role: "shard", core: { submit: down, latest: down } });
+    const batch = keysIn("");
+    await expect(cutOff.record(batch)).rejects.toThrow();
+    await cutOff.close();
+    expect(fileLog(batchesFolder(join(folder, "shards/all"))).length).toBe(1);
+    const node = await started(folder);
+    await node.recorded(batch[0].key);
+    expectServes(node, batch);
   });
 
   test("comes from the leaves of a released store, with its splits, its proposal and its queue", async () => {

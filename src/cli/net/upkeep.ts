@@ -58,8 +58,12 @@ export async function runCheck(folder: string, flags: Flags): Promise<Report> {
 
 export async function runRebuild(folder: string, prefix: Prefix, flags: Flags): Promise<Report> {
   const start = performance.now();
+  let oldStore: string | null = null;
+  const onKept = (path: string): void => {
+    oldStore = path;
+  };
   const shards = await withSources(folder, flags, (options) =>
-    rebuildShard(folder, prefix, { ...options, logDir: flags.logDir }),
+    rebuildShard(folder, prefix, { ...options, logDir: flags.logDir, onKept }),
   );
   const [keys, ms] = [shards.reduce((sum, shard) => sum + shard.keys, 0), performance.now() - start];
   const rows = shards.map(({ prefix, keys, round }) => [
@@ -67,9 +71,11 @@ export async function runRebuild(folder: string, prefix: Prefix, flags: Flags): 
     count(keys, "key"),
     round === null ? "to be confirmed by the core when it starts" : `certified in round ${round}`,
   ]);
+  const kept =
+    oldStore === null ? [] : [`The old store is ${oldStore}. Delete it once the shard is healthy.`];
   return {
-    json: { keys, ms, shards },
-    text: [`Rebuilt ${count(keys, "key")} in ${duration(ms)}.`, ...table(rows)],
+    json: { keys, ms, shards, oldStore },
+    text: [`Rebuilt ${count(keys, "key")} in ${duration(ms)}.`, ...table(rows), ...kept],
   };
 }
 

@@ -11,6 +11,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Client } from "pg";
 import type { Database } from "../../../database/database.js";
 import { LOCK_SPACE } from "../../../database/schema.js";
+import { Unavailable } from "../../protocol/errors.js";
 
 const BEAT_MS = 200;
 const SILENCE_MS = 2500;
@@ -21,6 +22,8 @@ export const THIS_FOLDER = "network = $1 AND prefix = $2";
 
 export class Election {
   term: number | undefined;
+  /** Why the beats keep failing, if they do. Were it so for every replica, nothing would be recorded. */
+  trouble: string | undefined;
   readonly #database: Database;
   readonly #folder: FolderName;
   readonly #stop = new AbortController();
@@ -43,10 +46,19 @@ export class Election {
 
   async #run(isWilling: () => boolean): Promise<void> {
     const { signal } = this.#stop;
+    let hasFailed = false;
     while (!signal.aborted) {
-      // Reading the log reports what is wrong with the database.
-      if (isWilling()) await this.#beat().catch(() => this.#resign());
-      else this.#resign();
+      try {
+        if (isWilling()) await this.#beat();
+        else this.#resign();
+        [this.trouble, hasFailed] = [undefined, false];
+      } catch (error) {
+        const { message } = error instanceof Unavailable ? error : this.#database.failure(error);
+        // A session that is lost once is simply begun again.
+        if (hasFailed) this.trouble = `this replica cannot stand for proposer: ${message}`;
+        hasFailed = true;
+        this.#resign();
+      }
       await sleep(BEAT_MS, undefined, { signal }).catch(() => {});
     }
     this.#resign();

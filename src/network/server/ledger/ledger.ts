@@ -38,6 +38,8 @@ export interface Inbox {
 
 /** What it takes to share a ledger with other processes. */
 export interface Sharing {
+  /** Why this process cannot campaign, though it is willing. */
+  readonly trouble: string | undefined;
   /** From now on, this process tries to be the one that proposes, whenever it is willing. */
   campaign(isWilling: () => boolean): void;
   /** How many requests with this prefix the inbox has. */

@@ -46,7 +46,10 @@ function finishMove(log: string): void {
 function move(log: string, target: string): void {
   if (existsSync(log) && existsSync(target)) {
     if (realpathSync(log) === realpathSync(target)) return;
-    throw new InputError(`both ${log} and ${target} hold a log of this shard; take the older one away`);
+    throw new InputError(
+      `both ${log} and ${target} hold a log of this shard. Move one aside, and keep it until rsmt net check passes: ` +
+        "the more recent one may have been begun from an old store",
+    );
   }
   if (existsSync(log)) {
     rmSync(`${target}.draft`, { recursive: true, force: true });

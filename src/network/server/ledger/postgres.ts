@@ -92,6 +92,10 @@ export class PostgresLedger implements Ledger, ShardLog, Inbox, Sharing {
     return this.#election.term;
   }
 
+  get trouble(): string | undefined {
+    return this.#election.trouble;
+  }
+
   /** Brings the schema up to date, and gives the folder its row. */
   attach(): Promise<unknown> {
     this.#attached ??= prepareDatabase(this.#database)

@@ -100,8 +100,11 @@ export async function adoptStore(
     const bytes = state.record(`proposal/${prefix}`);
     return bytes ? [{ kind: "batch", prefix, root, leaves: PROPOSAL.decode(bytes) }] : [];
   });
-  if (proposals.length === 0 && prefixes.length === 1 && prefixes[0] === named && trees[0].root === null)
+  if (proposals.length === 0 && prefixes.length === 1 && prefixes[0] === named && trees[0].root === null) {
+    // An empty log accounts for it. Unless the store says so, it would seem older than the log's first batch.
+    if (!hasProgress && !isBlankStore(state)) state.commit(progressRecord([{ ...trees[0], next: 0 }]));
     return;
+  }
 
   warn(`shard ${nameOf(named)} has no log, so it gets one from the leaves of its store`);
   const length = await writeLog(`${batches}.draft`, entriesOfTrees(state, named, prefixes), proposals);

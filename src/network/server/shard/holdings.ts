@@ -87,7 +87,8 @@ export function holdFiles(
     closers.push(() => ledger.close());
     if (readProgress(state)?.some(({ next }) => next > ledger.log.length)) {
       throw new InputError(
-        `the log in ${batchesFolder(folder)} ends before the store does. Take it away, and the store will give a new one`,
+        `the log in ${batchesFolder(folder)} ends before the store does. If the store is from a backup, run rsmt net rebuild. ` +
+          "If not, move the log aside, and the store will give a new one",
       );
     }
     await adoptRequests(state, ledger.inbox);

@@ -189,7 +189,9 @@ export class ShardHost {
   }
 
   #trouble(): string | undefined {
-    return this.intake.trouble ?? this.set.trouble ?? this.#fullDisk;
+    return (
+      this.intake.trouble ?? this.set.trouble ?? this.#fullDisk ?? this.#holdings.ledger.sharing?.trouble
+    );
   }
 
   /** Whether this replica could do a proposer's job. */

@@ -148,7 +148,9 @@ export class Intake {
 
   /** Judges the arrivals in order, writes the new keys, and only then answers for those. Returns any to judge again. */
   async #judge(group: readonly Arrival[]): Promise<Arrival[]> {
-    const { position } = this.#set;
+    const { position, shards } = this.#set;
+    // Such leaves count as read, yet are in neither the backlog nor the tree. Their keys would seem to be free.
+    if (shards.some(({ pending }) => pending[0]?.entry.kind === "leaves")) return [...group];
     const fresh = new Map<string, Arrival[]>();
     const gains = new Map<Shard, number>();
     for (const arrival of group) {

@@ -106,7 +106,11 @@ export class Pipeline {
     const shard = this.#shard;
     for (;;) {
       while (shard.pending.length > 0) await this.#certify(signal);
-      while (drafts.length === 0) await shard.queue.woken(signal);
+      // A write to the log that had seemed to fail can still add a batch, so each wake looks at both.
+      if (drafts.length === 0) {
+        await shard.queue.woken(signal);
+        continue;
+      }
       const [draft] = drafts;
       await draft.transaction.catch((error) => {
         if (error instanceof Oversized) this.#mostKeys = Math.ceil(draft.entry.leaves.length / 2);

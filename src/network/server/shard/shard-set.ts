@@ -187,6 +187,7 @@ export class ShardSet {
     shard.pending.push(step);
     this.#pendingKeys += step.entry.leaves.length;
     if (step.entry.kind === "batch") shard.queue.hold(step.entry.leaves);
+    shard.queue.wake();
   }
 
   async #commitLeaves(certified: CertifiedState | undefined): Promise<void> {

@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { rmSync } from "node:fs";
+import { renameSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import type { Genesis } from "../../../../spec/9-network/genesis.js";
 import { nameOf, type Prefix } from "../../../../spec/9-network/scheme.js";
@@ -11,7 +11,7 @@ import { Damaged } from "../../../base/damaged.js";
 import { lockFolder, renameDurably } from "../../../base/disk.js";
 import { InputError } from "../../../base/input-error.js";
 import { DATA_FILE } from "../../../dictionary/tree/lmdb-files.js";
-import { lmdbStore } from "../../../dictionary/tree/lmdb-store.js";
+import { hasLmdbStore, lmdbStore } from "../../../dictionary/tree/lmdb-store.js";
 import { StoredState } from "../../../dictionary/tree/state.js";
 import type { CertifiedState } from "../../protocol/state.js";
 import { readGenesis, shardFolder } from "../folder.js";
@@ -35,6 +35,11 @@ export interface RebuiltShard {
   readonly round: number | null;
   /** Batches of the log that are not in the tree, since they are not known to be certified. */
   readonly pending: number;
+}
+
+interface RebuildOptions extends UpkeepOptions {
+  readonly logDir?: string;
+  onKept?(path: string): void;
 }
 
 interface Replay {
@@ -73,11 +78,14 @@ export async function storeFromLog(folder: string, replay: Replay): Promise<Rebu
   }
 }
 
-/** The old store stays until the new one is whole. The shard must not be running. */
+/**
+ * The shard must not be running. The old store is set aside, and `onKept` hears where: a log that has lost its end looks
+ * whole, the certified state at hand may be old or absent, and the old store is then the only copy of the last keys.
+ */
 export async function rebuildShard(
   folder: string,
   prefix: Prefix,
-  { core, database, logDir, onProgress }: UpkeepOptions & { logDir?: string } = {},
+  { core, database, logDir, onProgress, onKept }: RebuildOptions = {},
 ): Promise<RebuiltShard[]> {
   const genesis = readGenesis(folder);
   const named = folderHolding(folder, prefix);
@@ -94,6 +102,11 @@ export async function rebuildShard(
     const report = (fraction: number): void => onProgress?.(`rebuilding shard ${nameOf(named)}`, fraction);
     const shards = await storeFromLog(draft, { genesis, named, log, certified, onProgress: report });
     rmSync(join(home, "lock.mdb"), { force: true });
+    if (hasLmdbStore(home)) {
+      const kept = join(home, `${DATA_FILE}.replaced-${Date.now()}`);
+      renameSync(join(home, DATA_FILE), kept);
+      onKept?.(kept);
+    }
     renameDurably(join(draft, DATA_FILE), join(home, DATA_FILE));
     return shards;
   } finally {
