@@ -132,9 +132,13 @@ test.skipIf(process.platform === "win32")(
     const witness = user(network.genesis);
     // The system refuses to let any file of the process grow beyond this many blocks.
     const limited = serve(network.folder, BRISK, ["sh", "-c", 'ulimit -f 400 && exec "$@"', "sh"]);
-    await witness.work(await limited.url, 30);
-    expect((await fetch(`${await limited.url}/health`)).status).toBe(503);
-    expect((await limited.stop()).stderr).toMatch(/trying again/);
+    const url = await limited.url;
+    // A full queue turns requests away too, so go on until the shard says that it is in trouble.
+    await vi.waitFor(async () => {
+      await witness.work(url, 10);
+      expect((await fetch(`${url}/health`)).status).toBe(503);
+    }, 300_000);
+    expect((await limited.stop()).stderr).toMatch(/too large|disk may be full/i);
     expect(witness.acknowledged.length).toBeGreaterThan(0);
     await expectWhole(network, witness);
   },

@@ -99,9 +99,18 @@ export function lmdbStore(folder: string, { create = true } = {}): Store {
   const store: Store = {
     ...reading(db),
     update(change) {
-      db.transactionSync(() => {
-        change((key, value) => (value === null ? db.removeSync(key) : db.putSync(key, value)));
-      });
+      try {
+        db.transactionSync(() => {
+          change((key, value) => (value === null ? db.removeSync(key) : db.putSync(key, value)));
+        });
+      } catch (cause) {
+        // LMDB reports a write that a full disk cut short as this, and names no file.
+        if (!/^(Input\/output error|No space left)/.test((cause as Error).message)) throw asDamage(cause);
+        throw new Error(
+          `cannot write the state in ${folder}, whose disk may be full: ${(cause as Error).message}`,
+          { cause },
+        );
+      }
     },
     snapshot() {
       // Another thread may have committed since this one last read.
