@@ -59,10 +59,3 @@ function climb(backend: Backend, hash: HashName, cap: Uint32Array): (readonly Co
 export function rootOfCap(backend: Backend, hash: HashName, cap: Uint32Array): number[] {
   return backend.scoped(() => digestAt(climb(backend, hash, cap)[LOG_CAP], 0));
 }
-
-/** The layers from the cap up to the root, as lists of digests. */
-export function layersFrom(backend: Backend, hash: HashName, cap: Uint32Array): number[][][] {
-  return backend.scoped(() =>
-    climb(backend, hash, cap).map((layer) => Array.from(layer[0], (_, row) => digestAt(layer, row))),
-  );
-}

@@ -10,7 +10,7 @@ import { type Cosets, MerkleTree } from "../merkle/prover.js";
 import { byOpening, type Dimensions, type FriConfig } from "./config.js";
 
 /** Polynomials of one degree bound, by their values on H. There may be none. */
-export interface Polynomials extends Omit<Dimensions, "width"> {
+interface Polynomials extends Omit<Dimensions, "width"> {
   readonly columns: readonly Column[];
 }
 

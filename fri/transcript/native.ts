@@ -49,7 +49,7 @@ export class Words {
 const PLACES = Array.from({ length: 31 }, (_, i) => i);
 
 /** The number that some bits spell, lowest first. */
-export function indexOfBits(bits: readonly Ext[]): number {
+function indexOfBits(bits: readonly Ext[]): number {
   return bits.reduce((index, [bit], i) => index + (bit << i), 0);
 }
 

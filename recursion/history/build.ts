@@ -50,7 +50,7 @@ function blankTask(program: HistoryProgram): Task {
   }
 }
 
-export function blankCircuit(program: HistoryProgram): Circuit {
+function blankCircuit(program: HistoryProgram): Circuit {
   const circuit = new Circuit();
   runProgram(circuit, [], blankTask(program));
   return circuit;

@@ -29,7 +29,7 @@ export function mixFour<T>(add: (a: T, b: T) => T, [a, b, c, d]: readonly T[]): 
 }
 
 /** Mixes each group of four, then adds the sum of all groups to each. */
-export function mixFull<T>(ops: Pick<PermutationArithmetic<T>, "add">, state: readonly T[]): T[] {
+function mixFull<T>(ops: Pick<PermutationArithmetic<T>, "add">, state: readonly T[]): T[] {
   const { add } = ops;
   const mixed: T[] = [];
   for (let i = 0; i < WIDTH; i += 4) mixed.push(...mixFour(add, state.slice(i, i + 4)));

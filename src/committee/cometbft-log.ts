@@ -7,7 +7,7 @@
  * @module
  */
 
-export interface CometBftEntry {
+interface CometBftEntry {
   /** For the operator, on one line. */
   readonly text: string;
   /** What to tell the operator, if CometBFT has stopped voting for good, though it runs on. */

@@ -7,7 +7,7 @@
 import type { CometBftStatus } from "./cometbft.js";
 
 /** What a validator knows of itself and of the others, at one moment. */
-export interface Observation {
+interface Observation {
   /** `null` if its CometBFT does not answer. */
   readonly engine: CometBftStatus | null;
   /** What the other validators in office say of their CometBFT. */

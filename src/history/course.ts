@@ -29,7 +29,7 @@ export interface Course {
   readonly failure?: unknown;
 }
 
-export interface Reach {
+interface Reach {
   /** The course goes no further than this round. */
   readonly last: number;
   /** Its steps are held in memory, so it ends with the round that brings it to this many, */

@@ -36,7 +36,7 @@ export interface GraphProgress {
   readonly workers: number;
 }
 
-export interface GraphOptions {
+interface GraphOptions {
   readonly genesis: Genesis;
   readonly runner: JobRunner;
   readonly store: SpanStore;

@@ -15,7 +15,7 @@ import type { Archive } from "./archive.js";
 import { SourceReader } from "./reader.js";
 import { checkNextRound } from "./replay.js";
 
-export interface Mending {
+interface Mending {
   /** How many objects and rounds were replaced. */
   mended: number;
   /** Rounds that are still damaged, since the source could not supply them. */

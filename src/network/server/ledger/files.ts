@@ -30,7 +30,7 @@ export const logFolder = (shardFolder: string): string => join(shardFolder, "log
 export const batchesFolder = (shardFolder: string): string => join(logFolder(shardFolder), "batches");
 export const queueFolder = (shardFolder: string): string => join(logFolder(shardFolder), "queue");
 
-export type FileLog = ShardLog & { readonly length: number; close(): Promise<void> };
+type FileLog = ShardLog & { readonly length: number; close(): Promise<void> };
 
 /** Opening writes nothing, so a log may be read while its shard runs. */
 export function fileLog(folder: string): FileLog {

@@ -33,7 +33,7 @@ const LEAST_FREE_BYTES = 2 ** 20;
 /** How often a replica that does not propose asks for a split, while the proposer's rounds get there first. */
 const SPLIT_ATTEMPTS = 20;
 
-export interface HostContext extends HoldingOptions, ProposerContext, PipelineContext {
+interface HostContext extends HoldingOptions, ProposerContext, PipelineContext {
   readonly keeper: KeeperCrew;
   /** Hears that a shard may have more to show. */
   onChange(): void;

@@ -28,7 +28,7 @@ import { type LogStep, type PendingStep, Shard } from "./shard.js";
 /** A store that is far behind takes so many keys in one commit. Few large merges rewrite far fewer nodes. */
 const CHUNK_KEYS = 250_000;
 
-export interface ShardSetOptions {
+interface ShardSetOptions {
   readonly genesis: Genesis;
   /** Where the store is, and the shard that an empty one holds. */
   readonly folder: string;

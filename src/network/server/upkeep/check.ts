@@ -26,7 +26,7 @@ import { holdsRoot, readCertified, readNote, readProgress } from "../shard/recor
 import { storeFromLog } from "./rebuild.js";
 import { latestCertified, localArchive, logOfFolder, type UpkeepOptions } from "./sources.js";
 
-export interface CheckedPart {
+interface CheckedPart {
   readonly part: "archive" | "store" | "log" | "queue";
   /** The shard that the folder is named for; `null` for the archive. */
   readonly shard: Prefix | null;

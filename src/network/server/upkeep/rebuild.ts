@@ -28,7 +28,7 @@ import {
   type UpkeepOptions,
 } from "./sources.js";
 
-export interface RebuiltShard {
+interface RebuiltShard {
   readonly prefix: Prefix;
   readonly keys: number;
   /** The round that certifies its root; `null` if none was to be had. The shard serves nothing until it finds one. */
