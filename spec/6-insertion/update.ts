@@ -11,7 +11,6 @@ import { type Binding, equalBindings, type PartialMap } from "../2-accumulator/m
 import { digestOf } from "../4-trees/tree.js";
 import type { Certificate, PathCertificate } from "../5-certificates/certificate.js";
 import { certificateCompleteness, certificateSoundness } from "../5-certificates/correctness.js";
-import { encodePath } from "../5-certificates/path.js";
 import { impliedRoot, pathDigests } from "../5-certificates/verifier.js";
 import { commonPrefixLength, equalBytes } from "../primitives/bits.js";
 import { assume, conclude } from "../support/claims.js";
@@ -94,7 +93,11 @@ export function derivedInclusion(
     derived !== undefined &&
     descended !== null &&
     equalBindings([derived.terminal], [descended.terminal]) &&
-    equalBytes(encodePath(suite, derived.steps), encodePath(suite, descended.steps));
+    derived.steps.length === descended.steps.length &&
+    derived.steps.every(
+      ({ depth, sibling }, j) =>
+        depth === descended.steps[j].depth && equalBytes(sibling, descended.steps[j].sibling),
+    );
   conclude("Corollary 1", "the derived certificate is the one that descent gives", same);
   return derived;
 }

@@ -109,6 +109,7 @@ test("the core and a shard run as processes of their own, keep others out, and s
   const at = `--url ${await shard.url}`;
   const batch = keysIn("", 5);
   expect(run(`net submit ${folder} - ${at}`, csv(batch)).json).toEqual({
+    read: expect.objectContaining({ rows: 5 }),
     queued: 5,
     duplicates: 0,
     conflicts: [],

@@ -73,8 +73,8 @@ describe.each([sha256, poseidon2])("under $name", (suite) => {
   });
 });
 
-test("each cheating STARK is stopped by its own check, and by no other", async () => {
-  const drafts = await stark.cases({ random: new Random("cheats"), suite: poseidon2, attach() {} });
+test.each([1, 2])("each cheating STARK of version %i is stopped by its own check alone", async (version) => {
+  const drafts = await stark(version).cases({ random: new Random("cheats"), suite: poseidon2, attach() {} });
   const cheats = drafts.filter(({ reason }) => reason.startsWith("Only this check fails"));
   const rules = ["constraints", "bus-balance", "fri-folding", "fri-final", "proof-of-work"];
   expect([...new Set(cheats.map(({ rule }) => rule))]).toEqual(rules);

@@ -7,9 +7,9 @@ import { expect, test } from "vitest";
 const { exports } = JSON.parse(readFileSync("package.json", "utf8"));
 const sourceOf = (subpath) => exports[subpath].replace(/^\.\/dist\/(.*)\.js$/, "$1.ts");
 
-const VERIFY = `InputError Rejection audit findEvidence parseGenesis programsDigest verify verifyCheckpoint
+const VERIFY = `Contradicted InputError Rejection audit findEvidence parseGenesis programsDigest verify verifyCheckpoint
   verifyEvidence verifyForkEvidence verifyKeyProof`;
-const CLIENT = `InputError Misdirected NetworkClient Rejection Unavailable parseGenesis`;
+const CLIENT = `Contradicted InputError Misdirected NetworkClient Rejection Unavailable parseGenesis`;
 
 /** Each name here is a promise. A release may add one, and may not take one away. */
 const PROMISED = {
