@@ -7,6 +7,7 @@ import {
   renameSync,
   rmSync,
   statSync,
+  symlinkSync,
   truncateSync,
   writeFileSync,
 } from "node:fs";
@@ -310,6 +311,14 @@ test("a shard that cannot write is unhealthy, and finds out by itself when it ca
   expect([health.status, await health.text()]).toEqual([503, expect.stringContaining("no space left")]);
   vi.restoreAllMocks();
   await until(async () => expect((await fetch(`${url}/health`)).status).toBe(200));
+});
+
+test("no backup is made of a shard whose log is on a disk that is not there", async () => {
+  const { folder } = await filled();
+  const log = join(folder, "shards/all/log");
+  rmSync(log, { recursive: true });
+  symlinkSync(join(scratch(), "unmounted"), log);
+  await expect(backUpNetwork(folder, join(scratch(), "backup"))).rejects.toThrow("is its disk mounted?");
 });
 
 test("a backup that is taken while serving goes on with every request that was acknowledged", async () => {

@@ -38,7 +38,8 @@ export class Pipeline {
   readonly #done: Promise<void>;
   #isStopped = false;
   #attempt = new AbortController();
-  #mostKeys: number;
+  /** Halves when a proof is too large for the core, and grows back slowly, since the next keys may be cheaper. */
+  #mostKeys = Number.POSITIVE_INFINITY;
   #lastFormed = Number.NEGATIVE_INFINITY;
   #retryMs = RETRY_MS.first;
 
@@ -46,7 +47,6 @@ export class Pipeline {
     this.#shard = shard;
     this.#proposer = proposer;
     this.#context = context;
-    this.#mostKeys = Math.min(context.batching.batchSize, context.batching.queueLimit);
     this.#budget = new TranscriptBudget(context.genesis);
     this.#done = this.#run();
   }
@@ -118,6 +118,7 @@ export class Pipeline {
       });
       signal.throwIfAborted();
       await this.#proposer.set.propose(shard, draft);
+      this.#mostKeys = Math.ceil(this.#mostKeys * 1.02);
       drafts.shift();
       shard.queue.wake();
     }
@@ -129,7 +130,8 @@ export class Pipeline {
     const { queue } = this.#shard;
     const sizeFor = (waiting: number): number => {
       const ahead = this.#shard.tree.size + queue.size - queue.waiting;
-      return keysToTake(genesis, ahead, Math.min(waiting, this.#mostKeys, this.#budget.keys));
+      const most = Math.min(batching.batchSize, batching.queueLimit, this.#mostKeys, this.#budget.keys);
+      return keysToTake(genesis, ahead, Math.min(waiting, most));
     };
     let full: number | undefined;
     for (;;) {

@@ -8,7 +8,7 @@
  *
  * @module
  */
-import { existsSync, readdirSync, rmSync } from "node:fs";
+import { existsSync, lstatSync, readdirSync, rmSync } from "node:fs";
 import { join, relative, resolve, sep } from "node:path";
 import type { Genesis } from "../../../../spec/9-network/genesis.js";
 import type { Prefix } from "../../../../spec/9-network/scheme.js";
@@ -17,7 +17,7 @@ import { InputError } from "../../../base/input-error.js";
 import { DATA_FILE } from "../../../dictionary/tree/lmdb-files.js";
 import { copyLmdbStore, hasLmdbStore } from "../../../dictionary/tree/lmdb-store.js";
 import { readGenesis, shardFolder, shardFolders } from "../folder.js";
-import { batchesFolder, fileLedger, queueFolder } from "../ledger/files.js";
+import { batchesFolder, fileLedger, logFolder, queueFolder } from "../ledger/files.js";
 import { localArchive } from "./sources.js";
 
 const ATTEMPTS = 5;
@@ -63,6 +63,11 @@ export async function backUpNetwork(
     throw new InputError(`${target} is inside what is to be copied`);
   }
   const shards = shardFolders(folder).sort();
+  for (const log of shards.map((prefix) => logFolder(shardFolder(folder, prefix)))) {
+    // The copy passes over what is missing, and a backup without its log would lack acknowledged requests.
+    if (lstatSync(log, { throwIfNoEntry: false }) && !existsSync(log))
+      throw new InputError(`${log} links to a folder that is missing; is its disk mounted?`);
+  }
   for (let attempt = 1; ; attempt++) {
     try {
       const before = outline(folder, genesis);
