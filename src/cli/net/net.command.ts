@@ -2,8 +2,8 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { addBatchOptions } from "../batch-file.js";
 import {
   backendOption,
-  bytes32Argument,
   integerArgument,
+  keyFromArgument,
   minRoundOption,
   profileOption,
   suiteOption,
@@ -112,13 +112,18 @@ export function registerNet(program: Command): void {
     .command("certify")
     .description("write a key's full proof, up to the quorum's signatures")
     .argument("<dir>", FOLDER)
-    .argument("<key>", "64 hex digits", bytes32Argument)
+    .argument("<key>", "64 hex digits")
     .requiredOption("--out <file>", "where to write the proof")
+    .option("--hash-keys", "the key is text: take its SHA-256")
     .option("--url <url>", `${AT_URL}; repeat it if the shards run apart`, listOf(String))
     .option("--wait <seconds>", "with --url, await an absent key for this long", integerArgument(0, 60))
     .addOption(minRoundOption())
     .option("--knowledge <file>", "hold the proof against what earlier runs learnt, and add to that")
-    .action(reporting(async (dir, key, options) => (await keys()).certifyInNetwork(dir, key, options)));
+    .action(
+      reporting(async (dir, key, options) =>
+        (await keys()).certifyInNetwork(dir, keyFromArgument(key, options), options),
+      ),
+    );
 
   net
     .command("evidence")
