@@ -91,6 +91,7 @@ function statement(trace: StatementTrace, shown: Set<string>): string {
     <p class="byline">
       <b>{title}</b> {label && <code>{label}</code>} <a href={evidenceUrl(name)}>{evidence.join(", ")}</a>
     </p>,
+    <p>{trace.words}</p>,
     name in FORMULAS ? <Formula lines={FORMULAS[name]} /> : "",
     ...main.map(sideBySide),
     ...formal.map(({ name, says, ...place }) =>

@@ -39,6 +39,8 @@ function evidence({
   implementations,
   tests,
   constraints,
+  lookups,
+  uses,
   vectors,
 }: StatementTrace): string {
   const places = (kind: string, list: readonly Place[]): ComponentChildren[][] =>
@@ -52,6 +54,11 @@ function evidence({
         .map(({ rule }) => <a href={tableUrl(table, rule)}>{rule}</a>),
     ),
   ]);
+  const received = [...new Set(lookups.map(({ table }) => table))].map((table) => [
+    "lookups",
+    <a href={tableUrl(table)}>Table {table}</a>,
+    [...new Set(lookups.filter((one) => one.table === table).map(({ says }) => says))].join("; "),
+  ]);
   const cases = vectors.map(({ file, cases }) => [
     "vectors",
     <a href={sourceUrl(file)}>{file}</a>,
@@ -61,10 +68,12 @@ function evidence({
     </details>,
   ]);
   const rows = [
+    ...uses.map((used) => ["uses", <Citation text={used} />, ""]),
     ...places("spec", spec),
     ...places("Coq", formal),
     ...places("fast code", implementations),
     ...tables,
+    ...received,
     ...places("test", tests),
     ...cases,
   ];

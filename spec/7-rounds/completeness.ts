@@ -75,7 +75,7 @@ export function generatorInvariant(suite: Suite, tree: Tree, batch: readonly Bin
 
 /**
  * For a valid tree and a batch of distinct, fresh keys, Algorithm 2 accepts the generator's transcript
- * from dig(T) to dig(T ⊕ B). The linear time is not this code's: the working tree's merge has it.
+ * from dig(T) to dig(T ⊕ B), by Lemma 8. The linear time is not this code's: the working tree's merge has it.
  *
  * @statement Theorem 5 (thm:complete)
  */

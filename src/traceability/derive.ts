@@ -8,9 +8,15 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Air } from "../../air/engine/table.js";
 import { formalTagsIn } from "./formal.js";
+import { purposeOf } from "./lookups.js";
 import { citedIn, STATEMENTS } from "./statements.js";
 import { type TagKind, tagsIn } from "./tags.js";
 import type { StatementTrace } from "./trace.js";
+import { usedBy } from "./uses.js";
+import { PLAIN_WORDS } from "./words.js";
+
+/** What is gathered from the checkout. The rest of a trace follows from it. */
+type Links = Omit<StatementTrace, "module" | "words" | "uses">;
 
 /** The folders in which each tag belongs. */
 const HOMES: Record<TagKind, readonly string[]> = {
@@ -34,18 +40,28 @@ export function filesUnder(root: string, folder: string, suffix: string): string
 /** `faults` lists each citation of no statement, and each statement without code or without a test. */
 export function deriveIndex(root: string, air: Air): { index: StatementTrace[]; faults: string[] } {
   const faults: string[] = [];
-  const traces = new Map<string, Omit<StatementTrace, "module">>(
+  const read = (file: string): string => readFileSync(join(root, file), "utf8");
+  const traces = new Map<string, Links>(
     STATEMENTS.map((statement) => [
       statement.name,
-      { ...statement, spec: [], formal: [], tests: [], implementations: [], constraints: [], vectors: [] },
+      {
+        ...statement,
+        spec: [],
+        formal: [],
+        tests: [],
+        implementations: [],
+        constraints: [],
+        lookups: [],
+        vectors: [],
+      },
     ]),
   );
-  const tracesCited = (text: string, where: string): Omit<StatementTrace, "module">[] =>
+  const tracesCited = (text: string, where: string): Links[] =>
     [...new Set(citedIn(text))].flatMap((name) => {
       if (!traces.has(name)) faults.push(`${where}: the paper has no ${name}`);
       return traces.get(name) ?? [];
     });
-  const traceTagged = (citation: string, where: string): Omit<StatementTrace, "module"> | undefined => {
+  const traceTagged = (citation: string, where: string): Links | undefined => {
     const [, name, label] = CITATION.exec(citation) ?? [];
     const trace = traces.get(name);
     if (trace !== undefined && (label === undefined || label === trace.label)) return trace;
@@ -55,7 +71,7 @@ export function deriveIndex(root: string, air: Air): { index: StatementTrace[]; 
 
   for (const folder of Object.values(HOMES).flat()) {
     for (const file of filesUnder(root, folder, ".ts")) {
-      for (const { kind, citation, line, subject, prose } of tagsIn(readFileSync(join(root, file), "utf8"))) {
+      for (const { kind, citation, line, subject, prose } of tagsIn(read(file))) {
         const [trace, place] = [traceTagged(citation, `${file}:${line}`), { file, line, name: subject }];
         if (trace === undefined) continue;
         if (!HOMES[kind].includes(folder)) {
@@ -67,20 +83,28 @@ export function deriveIndex(root: string, air: Air): { index: StatementTrace[]; 
   }
 
   for (const file of filesUnder(root, "formal", ".v")) {
-    for (const { citation, ...tag } of formalTagsIn(readFileSync(join(root, file), "utf8"))) {
+    for (const { citation, ...tag } of formalTagsIn(read(file))) {
       traceTagged(citation, `${file}:${tag.line}`)?.formal.push({ file, ...tag });
     }
   }
 
-  for (const { name: table, rules } of new Set(air.tables)) {
+  for (const { name: table, rules, interactions } of new Set(air.tables)) {
     for (const { name: rule, source } of rules) {
       for (const trace of tracesCited(source, `rule ${rule} of ${table}`))
         trace.constraints.push({ table, rule, source });
     }
+    for (const interaction of interactions.filter(({ role }) => role === "receive")) {
+      const [purpose, where] = [purposeOf(interaction), `lookup ${interaction.name} of ${table}`];
+      if (purpose === undefined) faults.push(`${where} enforces no statement`);
+      else {
+        for (const { lookups } of tracesCited(purpose.source, where))
+          lookups.push({ table, lookup: interaction.name, bus: interaction.bus.name, ...purpose });
+      }
+    }
   }
 
   for (const file of filesUnder(root, "vectors", ".json")) {
-    const { cases = [] } = JSON.parse(readFileSync(join(root, file), "utf8"));
+    const { cases = [] } = JSON.parse(read(file));
     for (const { id, statement = "" } of cases) {
       for (const { vectors } of tracesCited(statement, `${file}, case ${id}`)) {
         if (vectors.at(-1)?.file !== file) vectors.push({ file, cases: [] });
@@ -89,10 +113,13 @@ export function deriveIndex(root: string, air: Air): { index: StatementTrace[]; 
     }
   }
 
-  const index = [...traces.values()].map(({ name, label, title, ...links }): StatementTrace => {
+  const all = [...traces.values()];
+  const index = all.map((trace): StatementTrace => {
+    const { name, label, title, ...links } = trace;
     if (links.spec.length === 0) faults.push(`${name} has no code`);
     if (links.tests.length === 0) faults.push(`${name} has no test`);
-    return { name, label, title, module: links.spec[0]?.file ?? null, ...links };
+    const [words, uses] = [PLAIN_WORDS[name], usedBy(trace, all, read)];
+    return { name, label, title, words, uses, module: links.spec[0]?.file ?? null, ...links };
   });
   return { index, faults };
 }

@@ -25,6 +25,13 @@ const DECLARATION =
   /^\s*(?:(?:export|default|async|static|readonly|function\*?|const|class|interface|type)\s+)*([#\w]+)/;
 const TITLE = /\(\s*(["`])((?:\\.|(?!\1).)+)\1\s*,/;
 
+/** A test that runs for many cases has placeholders in its title, such as `%s` and `$rule`. */
+function titleIn(code: string): string | undefined {
+  return TITLE.exec(code)?.[2]
+    .replace(/%[sdifjo#]|\$name\b|\$\{.*?\}/g, "[each case]")
+    .replace(/\$(\w+)/g, "[each $1]");
+}
+
 export function tagsIn(source: string): Tag[] {
   const lines = source.split(/\r?\n/);
   const isComment = (i: number): boolean => /^\s*(?:\/\/|\/?\*)/.test(lines[i] ?? "");
@@ -49,7 +56,7 @@ export function tagsIn(source: string): Tag[] {
     const code = lines.slice(end, end + 12).join(" ");
     const subject = wholeModule
       ? null
-      : ((kind === "tests" ? TITLE.exec(code)?.[2] : DECLARATION.exec(code)?.[1]) ?? null);
+      : ((kind === "tests" ? titleIn(code) : DECLARATION.exec(code)?.[1]) ?? null);
     return citations.split(",").map((citation) => ({
       kind: kind as TagKind,
       citation: citation.trim(),

@@ -5,6 +5,7 @@
  * @module
  */
 import { readFileSync } from "node:fs";
+import type { Purpose } from "./lookups.js";
 import type { Statement } from "./statements.js";
 
 /** A place in the repository. */
@@ -16,9 +17,13 @@ export interface Place {
 }
 
 export interface StatementTrace extends Statement {
+  /** What it says, in plain words. */
+  readonly words: string;
+  /** The names of the statements that it rests on. */
+  readonly uses: string[];
   /** The file of spec/ in which to start reading. */
   readonly module: string | null;
-  /** Each with its doc comment, which says the statement in our words. */
+  /** Each with its doc comment, which says what the code does and why the statement holds. */
   readonly spec: (Place & { readonly says: string })[];
   /** Its definitions and theorems in Coq, each with its comment and its text. Empty where there are none. */
   readonly formal: (Place & { readonly says: string; readonly code: string })[];
@@ -26,6 +31,8 @@ export interface StatementTrace extends Statement {
   readonly implementations: Place[];
   /** Rules of the round's AIR. */
   readonly constraints: { readonly table: string; readonly rule: string; readonly source: string }[];
+  /** Lookups of the round's AIR: what a table receives from a bus. */
+  readonly lookups: (Purpose & { readonly table: string; readonly lookup: string; readonly bus: string })[];
   /** The ids of conformance cases, by file. */
   readonly vectors: { readonly file: string; readonly cases: string[] }[];
 }

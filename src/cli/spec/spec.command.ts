@@ -17,7 +17,7 @@ export function registerSpec(program: Command): void {
 
   spec
     .command("show")
-    .description("show a statement's code, Coq statements, tests, constraints and vectors")
+    .description("say a statement in plain words, with its lemmas, code, Coq, tests, constraints and vectors")
     .argument("<statement...>", "its name or its label")
     .addHelpText("after", examples('rsmt spec show "Theorem 4"', "rsmt spec show thm:round --json"))
     .action(reporting(show));
@@ -56,10 +56,33 @@ async function list(path: string | undefined): Promise<Report> {
   };
 }
 
+const wrapped = (text: string): string[] =>
+  (text.match(/\S.{0,95}(?=\s|$)/g) ?? []).map((line) => `  ${line}`);
+
+function summary({ name, title, spec, constraints, lookups }: StatementTrace): string[] {
+  const enforced = [count(constraints.length, "AIR rule"), count(lookups.length, "lookup")].join(", ");
+  return [
+    name,
+    title,
+    `${spec[0].file}:${spec[0].line}`,
+    constraints.length + lookups.length > 0 ? enforced : "",
+  ];
+}
+
+/** One row for all the lookups of a table that serve one purpose. The JSON names each. */
+function lookupRows({ lookups }: StatementTrace): string[][] {
+  const rows = lookups.map(({ table, bus, says }) => [table, bus, says].join("\t"));
+  return [...new Set(rows)].map((row) => {
+    const [table, bus, says] = row.split("\t");
+    return [table, `${rows.filter((other) => other === row).length} on ${bus}`, says];
+  });
+}
+
 async function show(words: string[]): Promise<Report> {
   const query = words.join(" ");
   const name = findStatement(query)?.name;
-  const trace = loadIndex().find((entry) => entry.name === name);
+  const index = loadIndex();
+  const trace = index.find((entry) => entry.name === name);
   if (trace === undefined) {
     throw new InputError(`the paper has no statement "${query}"; \`rsmt spec list\` names them all`);
   }
@@ -72,13 +95,18 @@ async function show(words: string[]): Promise<Report> {
   ];
   const specified = trace.spec.flatMap((place) => passage(place, place.says));
   const formal = trace.formal.flatMap((place) => passage(place, `(* ${place.says} *)\n${place.code}`));
+  const used = index.filter(({ name }) => trace.uses.includes(name));
   const text = [
     `${trace.name}: ${trace.title}${trace.label === null ? "" : ` (${trace.label})`}`,
+    "",
+    ...wrapped(trace.words),
+    ...section("Uses (each has its own `rsmt spec show`)", table(used.map(summary))),
     ...section("Specification", specified),
     ...section("Formal statement, in Coq", formal),
     ...section("Tests", table(trace.tests.map(row))),
     ...section("Fast implementation", table(trace.implementations.map(row))),
     ...section("AIR rules", table(trace.constraints.map(({ table, rule, source }) => [table, rule, source]))),
+    ...section("AIR lookups", table(lookupRows(trace))),
     ...section("Vectors", table(trace.vectors.map(({ file, cases }) => [file, count(cases.length, "case")]))),
   ];
   return { json: trace, text };

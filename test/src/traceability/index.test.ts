@@ -12,6 +12,13 @@ test("every statement has code and a test, and every tag names a statement", () 
   expect(deriveIndex(".", ROUND_AIR).faults).toEqual([]);
 });
 
+test("every statement has plain words, and no test's title has a placeholder", () => {
+  for (const { name, words, tests } of deriveIndex(".", ROUND_AIR).index) {
+    expect(words, name).toMatch(/^[A-Z].+\.$/);
+    for (const test of tests) expect(test.name ?? "").not.toMatch(/%\w|\$/);
+  }
+});
+
 test("every lemma, proposition, theorem and corollary is a theorem of formal/Statements.v", () => {
   const claims = deriveIndex(".", ROUND_AIR).index.filter(({ name }) => /^(Lem|Prop|Theo|Cor)/.test(name));
   expect(claims).toHaveLength(21);
@@ -64,6 +71,8 @@ describe("in a made-up checkout", () => {
       name: "Lemma 3",
       label: "lem:match",
       title: "Matching",
+      words: expect.stringContaining("partial copy"),
+      uses: [],
       module: "spec/a.ts",
       spec: [{ file: "spec/a.ts", line: 6, name: "match", says: "It matches." }],
       formal: [
@@ -79,6 +88,7 @@ describe("in a made-up checkout", () => {
       tests: [{ file: "test/d.ts", line: 2, name: "it holds" }],
       implementations: [{ file: "src/c.ts", line: 1, name: null }],
       constraints: [{ table: "t", rule: "good", source: "Lemma 3(a)" }],
+      lookups: [],
       vectors: [{ file: "vectors/e.json", cases: ["c0", "c2"] }],
     });
   });
@@ -133,9 +143,16 @@ describe("rsmt spec", () => {
       /spec\/7-rounds\/terms\.ts:\d+ +isOk/,
       /test\/spec\//,
       /confinement +Definition 10\(c\)/,
+      /2 on range +a child with advice lies deeper/,
     ]) {
       expect(stdout).toMatch(part);
     }
+  });
+
+  test("show starts with the statement in words, and then what it uses", () => {
+    const { stdout } = rsmt(["spec", "show", "Theorem 4"], { cwd });
+    expect(stdout).toMatch(/^Theorem 4: .*\n\n +An accepted round only adds\./);
+    expect(stdout).toMatch(/\nUses.*\n(.+\n)* +Lemma 5 .* lookups\n +Lemma 7 +Reconstruction +spec\//);
   });
 
   test("show prints the statement in Coq without its proof, where there is one", () => {
