@@ -1,15 +1,16 @@
 /**
- * Rewrites the list of trusted code in docs/architecture.md, from what each verifier imports.
+ * Derives the trusted code from what each verifier imports: its totals in docs/architecture.md, and its files in
+ * docs/trusted.txt.
  *
  * @module
  */
 import { readFileSync, writeFileSync } from "node:fs";
-import { posix } from "node:path";
 import { closureOf } from "./imports.js";
 
 const PAGE = "docs/architecture.md";
+const LIST = "docs/trusted.txt";
 
-/** Each row lists only what the rows above it have not. */
+/** Each lists only the files that those above it have not. */
 const VERIFIERS = {
   "a certificate": ["src/verifiers/certificate.ts"],
   "a key's full proof": ["src/verifiers/key-proof.ts"],
@@ -24,24 +25,17 @@ const linesOf = (files: readonly string[]): string =>
     .reduce((sum, file) => sum + readFileSync(file, "utf8").split("\n").length - 1, 0)
     .toLocaleString("en-US");
 
-function byFolder(files: readonly string[]): string {
-  const folders = [...new Set(files.map(posix.dirname))].map((folder) => {
-    const inside = files.filter((file) => posix.dirname(file) === folder);
-    const names = inside.map((file) => posix.basename(file, ".ts")).join(",");
-    return `\`${folder}/${inside.length > 1 ? `{${names}}` : names}.ts\` (${linesOf(inside)})`;
-  });
-  return folders.join("<br>").replace(/,(?=[a-z])/g, ", ");
-}
-
 const listed = new Set<string>();
-const rows = Object.entries(VERIFIERS).map(([what, roots]) => {
+let totals = "| to check | lines |\n| --- | --- |\n";
+let list = "The files that each verifier must trust, with their lines. Written by `npm run trusted`.\n";
+for (const [what, roots] of Object.entries(VERIFIERS)) {
   const trusted = closureOf(...roots);
-  const added = trusted.filter((file) => !listed.has(file));
-  for (const file of added) listed.add(file);
-  return `| ${what} | ${linesOf(trusted)} | ${byFolder(added)} |\n`;
-});
-const head = "| to check | lines in all | files not listed above, with their lines |\n| --- | --- | --- |\n";
-writeFileSync(
-  PAGE,
-  readFileSync(PAGE, "utf8").replace(/^\| to check \|.*\n(\|.*\n)+/m, head + rows.join("")),
-);
+  totals += `| ${what} | ${linesOf(trusted)} |\n`;
+  list += `\nTo check ${what}${listed.size > 0 ? ", beside files above" : ""}:\n`;
+  for (const file of trusted.filter((file) => !listed.has(file))) {
+    listed.add(file);
+    list += `${linesOf([file]).padStart(6)}  ${file}\n`;
+  }
+}
+writeFileSync(PAGE, readFileSync(PAGE, "utf8").replace(/^\| to check \|.*\n(\|.*\n)+/m, totals));
+writeFileSync(LIST, list);

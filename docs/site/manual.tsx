@@ -1,10 +1,10 @@
 /**
- * The front page and the manual: the README and docs/*.md, with their links turned to the site's pages.
+ * The front page and the manual: the README and the other pages, with their links turned to the site's pages.
  *
  * @module
  */
 import { posix } from "node:path";
-import { entriesOf, read } from "./checkout.js";
+import { read } from "./checkout.js";
 import { markdown, type Page, sourceUrl } from "./page.js";
 
 const README = read("README.md");
@@ -12,6 +12,14 @@ const README = read("README.md");
 /** The pictures that pages show. They are copied to the same paths in the site. */
 export const PICTURE = /^docs\/[^/]+\.(svg|png)$/;
 const TOPIC = /^docs\/([^/]+)\.md$/;
+/** Pages at the top of the repository, where its host looks for them. */
+const GUIDES: Readonly<Record<string, string>> = {
+  "CONTRIBUTING.md": "manual/contributing",
+  "SECURITY.md": "manual/security-policy",
+};
+
+const pathOf = (file: string): string | undefined =>
+  GUIDES[file] ?? (TOPIC.test(file) ? file.replace(TOPIC, "manual/$1") : undefined);
 
 const DOORS = [
   [
@@ -31,7 +39,7 @@ function urlOf(target: string, folder: string): string {
   const [, relative, anchor] = /^([^#]*)(.*)$/.exec(target) as string[];
   const path = posix.join(folder, relative).replace(/\/$/, "");
   if (path === "README.md") return `~/index.html${anchor}`;
-  if (TOPIC.test(path)) return `~/${path.replace(TOPIC, "manual/$1.html")}${anchor}`;
+  if (pathOf(path) !== undefined) return `~/${pathOf(path)}.html${anchor}`;
   return PICTURE.test(path) ? `~/${path}` : sourceUrl(path) + anchor;
 }
 
@@ -58,18 +66,27 @@ export function frontPage(): string {
   return markdown(opening, doors, ...sections);
 }
 
-/** Its topics come in the order in which the README last names them, which is that of its table. */
+function topic(file: string): Page {
+  const text = relinked(read(file), posix.dirname(file));
+  const title = /^# (.*)/m.exec(text)?.[1].replaceAll("`", "") ?? file;
+  return { title, path: pathOf(file) as string, markdown: text };
+}
+
+function contents(title: string, path: string, children: readonly Page[]): Page {
+  const list = (pages: readonly Page[], indent: string): string[] =>
+    pages.flatMap((page) => [
+      `${indent}- [${page.title}](~/${page.path}.html)`,
+      ...list(page.children ?? [], `${indent}  `),
+    ]);
+  return { title, path, markdown: markdown(`# ${title}`, list(children, "").join("\n")), children };
+}
+
+/** Its groups and their topics are those of the README's last table. */
 export function manual(): Page {
-  const rank = (file: string): number => (README.includes(file) ? README.lastIndexOf(file) : README.length);
-  const children = entriesOf("docs")
-    .map(({ path }) => path)
-    .filter((file) => TOPIC.test(file))
-    .sort((a, b) => rank(a) - rank(b))
-    .map((file): Page => {
-      const text = relinked(read(file), "docs");
-      const title = /^# (.*)/m.exec(text)?.[1].replaceAll("`", "") ?? file;
-      return { title, path: file.replace(TOPIC, "manual/$1"), markdown: text };
-    });
-  const list = children.map(({ title, path }) => `- [${title}](~/${path}.html)`).join("\n");
-  return { title: "Manual", path: "manual/index", markdown: markdown("# Manual", list), children };
+  const rows = README.slice(README.indexOf("## Documentation")).matchAll(/^\| (\w+) \| (\[.*)/gm);
+  const groups = [...rows].map(([, need, links]) => {
+    const topics = [...links.matchAll(/\]\((.*?)\)/g)].map(([, file]) => topic(file));
+    return contents(need, `manual/${need.toLowerCase()}/index`, topics);
+  });
+  return contents("Manual", "manual/index", groups);
 }

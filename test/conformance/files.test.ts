@@ -43,7 +43,7 @@ test("the suite stays small", () => {
 
 test("the page for implementers lists every group", () => {
   const page = readFileSync(join(VECTORS, "../docs/implementers.md"), "utf8");
-  expect(GROUPS.map(({ name }) => name).filter((name) => !page.includes(`| \`${name}\``))).toEqual([]);
+  expect(GROUPS.map(({ name }) => name).filter((name) => !page.includes(` \`${name}\``))).toEqual([]);
 });
 
 test("a seed fixes the cases, and another gives others", async () => {

@@ -93,19 +93,36 @@ test("a link into the playground lands on its section", async () => {
   expect((await page.locator("#attack").boundingBox()).y).toBeLessThan(100);
 });
 
-test.each([
-  "index",
-  "book/certificates",
-  "matrix/index",
-  "tables/J",
-  "manual/specification",
-  "playground/index",
-])("%s fits a telephone", async (path) => {
-  const { page, faults } = await visit(browser, DISK, `${path}.html`, {
-    viewport: { width: 360, height: 700 },
-  });
-  await page.locator("h2, table, .doors").first().waitFor();
-  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+/** Runs in the page: the boxes that hide some of their content sideways, with no coloured edge to say so. */
+function cutOff() {
+  return [...document.querySelectorAll(".col-content *")]
+    .filter((box) => box.clientWidth > 1 && box.scrollWidth > box.clientWidth + 1)
+    .filter((box) => {
+      const { overflowX, backgroundAttachment, textOverflow } = getComputedStyle(box);
+      return (
+        overflowX !== "visible" && textOverflow !== "ellipsis" && !backgroundAttachment.includes("local")
+      );
+    })
+    .map((box) => `${box.tagName}.${box.className}`);
+}
+
+test("on a telephone and a laptop, each page fits, and nothing is cut off without a cue", async () => {
+  const { page, faults } = await visit(browser, DISK, "index.html");
+  const written = [...pages.keys()].filter((path) =>
+    /^(index|manual|book|matrix|tables|playground)\b/.test(path),
+  );
+  for (const path of [...written, "source/spec/7-rounds/soundness.ts.html"]) {
+    await page.goto(DISK + path);
+    await page.evaluate(() => document.fonts.ready);
+    for (const width of [390, 1366]) {
+      await page.setViewportSize({ width, height: 768 });
+      const found = [
+        await page.evaluate(() => document.documentElement.scrollWidth),
+        await page.evaluate(cutOff),
+      ];
+      expect.soft(found, `${path} at ${width}`).toEqual([width, []]);
+    }
+  }
   expect(faults).toEqual([]);
   await page.close();
 });
