@@ -95,7 +95,7 @@ test("a link into the playground lands on its section", async () => {
 
 /** Runs in the page: the boxes that hide some of their content sideways, with no coloured edge to say so. */
 function cutOff() {
-  return [...document.querySelectorAll(".col-content *")]
+  return [...document.querySelectorAll(":is(.col-content, .card) *")]
     .filter((box) => box.clientWidth > 1 && box.scrollWidth > box.clientWidth + 1)
     .filter((box) => {
       const { overflowX, backgroundAttachment, textOverflow } = getComputedStyle(box);

@@ -24,7 +24,7 @@ export function blocksOf(page: string) {
 
 export const commandsIn = (code: string): string[] => code.trim().split(/\n(?!#>)/);
 
-/** These install and build the checkout, or run its suites. They cannot run inside one, and CI runs them itself. */
+/** These install and build the checkout, or run its suites. They cannot run inside one, so manual.test.ts checks their names. */
 export const isSetup = (command: string): boolean => /^(npm|go) /.test(command);
 
 const DATABASE = "postgres://rsmt@localhost/rsmt";
