@@ -19,7 +19,7 @@ export function integerArgument(min: number, max: number): (text: string) => num
 }
 
 /** A key or a digest: 64 hex digits, with or without `0x`. */
-export function bytes32Argument(text: string): Uint8Array {
+function bytes32Argument(text: string): Uint8Array {
   const digits = text.replace(/^0x/i, "");
   if (!/^[0-9a-f]*$/i.test(digits)) throw new InvalidArgumentError("Expected 64 hex digits.");
   if (digits.length !== 64) throw new InvalidArgumentError(`Expected 64 hex digits, not ${digits.length}.`);
