@@ -55,7 +55,7 @@ test.each([
   const { status, stdout, stderr } = spawnSync(process.execPath, [name], options);
   expect(status, stderr).toBe(0);
   expect(stdout).toMatch(/^round-proof\n.*mark lmdb as external/);
-  expect(stderr).toContain("one thread");
+  expect(stderr).toContain("proving goes on with fewer threads");
 });
 
 test("a program that runs a node is bundled without the packages that only a database needs", async () => {

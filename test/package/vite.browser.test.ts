@@ -39,7 +39,7 @@ test.each([
     await expect
       .poll(() => page.textContent("output"), { timeout: 120_000 })
       .toMatch(/^Proved and verified 500 keys/);
-    if (lost) expect(said.join()).toContain("a worker did not start");
+    if (lost) expect(said.join()).toContain("did not start");
     else expect([said, page.workers().length > 0]).toEqual([[], workers]);
   } finally {
     await page.close();
