@@ -48,7 +48,7 @@ function compare(group, inputs, count) {
   const questions = fc.sample(inputs, count).map((input) => {
     const answer = () => group.answer(input, sha256);
     const rule = rejectionOf(answer)?.rule;
-    return rule ? { input, rule } : { input, output: answer() };
+    return rule ? { input, rule } : { input, output: answer() ?? {} };
   });
   expectAnswers(group, questions);
   return new Set(questions.map(({ rule }) => rule ?? "accepted"));
