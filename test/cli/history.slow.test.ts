@@ -132,7 +132,8 @@ test("a fold goes on after SIGKILL, and keeps a second fold out while it runs", 
 
 test.each([
   ["a certificate", "12.checkpoint --archive mirror fork-2.proof", 2, ["seal", "checkpoint"]],
-  ["another checkpoint", "12.checkpoint --archive mirror fork.checkpoint", 3, ["checkpoint", "checkpoint"]],
+  // The archive seals the first one's history, and a signed side makes the better evidence.
+  ["another checkpoint", "12.checkpoint --archive mirror fork.checkpoint", 3, ["checkpoint", "seal"]],
   ["a certificate of its own round", "fork.checkpoint net-3.proof", 3, ["seal", "checkpoint"]],
   ["the archive's seal", "fork.checkpoint --archive mirror", 3, ["checkpoint", "seal"]],
 ])("a checkpoint that conflicts with %s gives evidence", (_, line, round, sides) => {
