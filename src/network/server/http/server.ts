@@ -1,5 +1,5 @@
 /**
- * A network, or one role of it, over HTTP. docs/network.md lists the routes.
+ * A network, or one role of it, over HTTP. It lists its routes at /v1/openapi.json.
  *
  * @module
  */

@@ -60,6 +60,7 @@ function newAmong(
   return [...fresh.values()];
 }
 
+/** @internal */
 export async function recordRound(
   hosts: readonly ShardHost[],
   batch: readonly Binding[],
