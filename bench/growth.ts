@@ -1,6 +1,6 @@
 /**
  * The paper's workload: 30 rounds of 10,000 random keys into one tree. Prints each round, and draws
- * docs/growth.svg. Run with `npm run build && npx tsx bench/growth.ts`; it takes a few minutes.
+ * growth.svg here. Run with `npm run build && npx tsx bench/growth.ts`; it takes a few minutes.
  */
 import { writeFileSync } from "node:fs";
 import { proveRound } from "../dist/air/round/prover.js";
@@ -60,7 +60,7 @@ const marks = [
   ]),
 ];
 writeFileSync(
-  new URL("../docs/growth.svg", import.meta.url),
+  "growth.svg",
   `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 640 320" font-family="sans-serif" font-size="13" role="img">
 <title>Proving speed as the tree grows to 300,000 keys</title>
 <rect width="640" height="320" fill="#fff"/>
