@@ -44,6 +44,8 @@ export async function bundle({ vectors, tests = [], standIn }, sources, outfile)
     stdin: { contents: entry.join("\n"), resolveDir: resolve(".") },
     outfile,
     bundle: true,
+    // package.json says that only the entries have side effects, but a test file is imported for nothing else.
+    ignoreAnnotations: true,
     packages: "external",
     platform: "node",
     format: "esm",
