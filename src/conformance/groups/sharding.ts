@@ -12,7 +12,7 @@ import { createGenesis, type Genesis, type NetworkSuiteName } from "../../../spe
 import { type RootOpening, seedRoots } from "../../../spec/9-network/opening.js";
 import { checkScheme, evenScheme } from "../../../spec/9-network/scheme.js";
 import { globalRoot, schemeCommitment } from "../../../spec/9-network/shard-tree.js";
-import { profileInGenesis, profileOf } from "../../network/protocol/genesis.js";
+import { profileInGenesis, settingsInFile } from "../../network/protocol/genesis.js";
 import { caseOf, defineGroup } from "../group.js";
 import { Rehearsal } from "../rehearsal.js";
 import { arrayOf, bytes, hexRoot, integer, named, opcode } from "../shapes.js";
@@ -41,26 +41,7 @@ export const genesisFile = named(
 export type GenesisFile = z.infer<typeof genesisFile>;
 
 export function fileOf(genesis: Genesis): GenesisFile {
-  const {
-    version,
-    alpha,
-    suiteName,
-    maxPrefixBits,
-    maxSegments,
-    walletNetwork = null,
-    shards,
-    committee,
-  } = genesis;
-  return {
-    version,
-    alpha,
-    suite: suiteName,
-    profile: profileOf(genesis),
-    maxPrefixBits,
-    ...(version > 1 && { maxSegments, walletNetwork }),
-    shards,
-    ...committee,
-  };
+  return { ...settingsInFile(genesis), shards: genesis.shards, ...genesis.committee };
 }
 
 export function genesisOf({ suite, profile, threshold, validators, ...rest }: GenesisFile): Genesis {

@@ -43,24 +43,30 @@ export function profileInGenesis(name: unknown, version: unknown): Profile | und
   return ALL_PROFILES.find((profile) => profile.name === name && profile.version === version);
 }
 
-export function encodeGenesis(genesis: Genesis): string {
-  const {
-    version,
-    alpha,
-    suiteName,
-    maxPrefixBits,
-    maxSegments,
-    walletNetwork = null,
-    shards,
-    committee,
-  } = genesis;
-  const json = {
+interface GenesisSettings extends Pick<Genesis, "version" | "alpha" | "maxPrefixBits"> {
+  readonly suite: string;
+  readonly profile: ProfileName | null;
+  readonly maxSegments?: number;
+  readonly walletNetwork?: number | null;
+}
+
+/** The fields of a genesis file that come before its keys, in their order there. */
+export function settingsInFile(genesis: Genesis): GenesisSettings {
+  const { version, alpha, suiteName, maxPrefixBits, maxSegments, walletNetwork = null } = genesis;
+  return {
     version,
     alpha,
     suite: suiteName,
     profile: profileOf(genesis),
     maxPrefixBits,
     ...(version > 1 && { maxSegments, walletNetwork }),
+  };
+}
+
+export function encodeGenesis(genesis: Genesis): string {
+  const { shards, committee } = genesis;
+  const json = {
+    ...settingsInFile(genesis),
     shards: shards.map(({ prefix, key }) => ({ prefix, key: bytesToHex(key) })),
     threshold: committee.threshold,
     validators: committee.validators.map(({ key, engineKey }) => ({
