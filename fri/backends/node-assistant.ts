@@ -4,10 +4,9 @@
  * @module
  */
 import { parentPort } from "node:worker_threads";
-import { assist, type Batch } from "./simd/tasks.js";
+import { assist, type Offer } from "./simd/tasks.js";
 
-parentPort?.on("message", (batch: Batch) => {
-  assist(batch);
-  parentPort?.postMessage(null);
+parentPort?.on("message", (offer: Offer) => {
+  if (assist(offer)) parentPort?.postMessage(null);
 });
 parentPort?.postMessage(null);

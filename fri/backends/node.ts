@@ -31,22 +31,20 @@ function assistantFile(): string {
   }
 }
 
-const startThread: AssistantSource = (replied, lost) => {
+const startThread: AssistantSource = (replied) => {
   // Flags such as --input-type or a loader are the main program's business.
   const worker = new Worker(assistantFile(), { execArgv: [] });
   worker.on("message", (reply) => {
     worker.unref();
     replied(reply);
   });
-  worker.on("error", (error) => lost(error.message));
-  worker.on("exit", (status) => lost(`it ended with status ${status}`));
-  // Only a worker with a batch in hand keeps the process alive.
+  worker.on("error", (error) => replied(error.message));
+  worker.on("exit", (status) => replied(`it ended with status ${status}`));
+  // Only a worker whose word is awaited keeps the process alive.
   worker.unref();
   return {
-    post(batch) {
-      worker.ref();
-      worker.postMessage(batch);
-    },
+    post: (offer) => worker.postMessage(offer),
+    awaitReply: () => worker.ref(),
     end() {
       // Otherwise the process could end while its caller still waits.
       worker.removeAllListeners("message").ref();

@@ -4,74 +4,75 @@
  *
  * @module
  */
-import type { Batch, Workers } from "./simd/tasks.js";
+import type { Offer, Workers } from "./simd/tasks.js";
 
-/** An assistant posts `null` once it has started and after each batch, or else why the batch failed. */
+/** An assistant posts `null` once it has started and whenever its word is awaited, or else why it failed. */
 export type AssistantReply = string | null;
 
 /** One worker, as its host drives it. */
 export interface Assistant {
-  post(batch: Batch): void;
+  post(offer: Offer): void;
+  /** Keeps the process alive until the next reply. */
+  awaitReply?(): void;
   end(): unknown;
 }
 
-/** Starts a worker. `lost` hears why it has ended, or could not start. */
-export type AssistantSource = (
-  replied: (reply: AssistantReply) => void,
-  lost: (why: string) => void,
-) => Assistant;
+/** Starts a worker. `replied` also hears why it has ended, or could not start. */
+export type AssistantSource = (replied: (reply: AssistantReply) => void) => Assistant;
+
+interface Seat {
+  assistant?: Assistant;
+  hasStarted?: boolean;
+  /** Why it is lost. It gets no offer after that. */
+  failure?: string;
+  onReply?(): void;
+}
 
 export function workerPool(count: number, start: AssistantSource): Workers {
-  const assistants: Assistant[] = [];
-  const idle = new Set<Assistant>();
-  const busy = new Map<Assistant, (reply: AssistantReply) => void>();
+  const seats: Seat[] = [];
   let isQuiet = false;
   const warn = (why: string): void => {
     if (!isQuiet)
       console.warn(`unicity-aggregation: proving goes on with fewer threads, since a worker failed: ${why}`);
     isQuiet = true;
   };
-  const answer = (assistant: Assistant, reply: AssistantReply): void => {
-    busy.get(assistant)?.(reply);
-    busy.delete(assistant);
-  };
 
   try {
-    while (assistants.length < count) {
-      const assistant: Assistant = start(
-        (reply) => {
-          idle.add(assistant);
-          answer(assistant, reply);
-        },
-        (why) => {
-          idle.delete(assistant);
-          answer(assistant, why);
-          warn(why);
-        },
-      );
-      assistants.push(assistant);
+    while (seats.length < count) {
+      const seat: Seat = {};
+      const hear = (reply: AssistantReply): void => {
+        if (reply === null) seat.hasStarted = true;
+        else {
+          seat.failure ??= reply;
+          warn(reply);
+        }
+        seat.onReply?.();
+      };
+      seat.assistant = start(hear);
+      seats.push(seat);
     }
   } catch (error) {
     warn(String(error instanceof Error ? error.message : error).split("\n")[0]);
   }
 
   return {
-    count: assistants.length,
-    async assist(batch) {
-      const [assistant] = idle;
-      if (assistant === undefined) return;
-      idle.delete(assistant);
-      const failure = await new Promise<AssistantReply>((resolve) => {
-        busy.set(assistant, resolve);
-        assistant.post(batch);
-      });
+    count: seats.length,
+    post(worker, offer) {
+      const { assistant, hasStarted, failure } = seats[worker];
+      if (hasStarted && failure === undefined) assistant?.post(offer);
+    },
+    async heardFrom(worker) {
+      const seat = seats[worker];
+      if (seat.failure === undefined) {
+        seat.assistant?.awaitReply?.();
+        await new Promise<void>((resolve) => (seat.onReply = resolve));
+      }
       // It may have left a task half done.
-      if (failure !== null) throw new Error(`a worker failed: ${failure}`);
+      if (seat.failure !== undefined) throw new Error(`a worker failed: ${seat.failure}`);
     },
     async close() {
       isQuiet = true;
-      idle.clear();
-      await Promise.all(assistants.map((assistant) => assistant.end()));
+      await Promise.all(seats.map(({ assistant }) => assistant?.end()));
     },
   };
 }

@@ -5,15 +5,14 @@
  */
 
 import type { AssistantReply } from "./pool.js";
-import { assist, type Batch } from "./simd/tasks.js";
+import { assist, type Offer } from "./simd/tasks.js";
 
 const reply = (failure: AssistantReply): void => postMessage(failure);
 
 self.onmessageerror = () => reply("it could not read its message");
-self.onmessage = ({ data }: MessageEvent<Batch>) => {
+self.onmessage = ({ data }: MessageEvent<Offer>) => {
   try {
-    assist(data);
-    reply(null);
+    if (assist(data)) reply(null);
   } catch (error) {
     reply(String(error));
   }

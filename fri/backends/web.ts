@@ -10,11 +10,11 @@ import { type AssistantSource, workerPool } from "./pool.js";
 
 /** `threads` counts the calling thread. `spawn` starts a worker that runs web-assistant.ts. */
 export function openWebBackend(threads: number, spawn: () => Worker): Backend {
-  const start: AssistantSource = (replied, lost) => {
+  const start: AssistantSource = (replied) => {
     const worker = spawn();
     worker.onmessage = ({ data }) => replied(data);
-    worker.onerror = ({ message }) => lost(message ?? "it did not start");
-    return { post: (batch) => worker.postMessage(batch), end: () => worker.terminate() };
+    worker.onerror = ({ message }) => replied(message ?? "it did not start");
+    return { post: (offer) => worker.postMessage(offer), end: () => worker.terminate() };
   };
   return fastestBackend(globalThis.crossOriginIsolated ? () => workerPool(threads - 1, start) : undefined);
 }

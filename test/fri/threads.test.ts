@@ -3,6 +3,9 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { afterEach, expect, test, vi } from "vitest";
 import { workerPool } from "../../fri/backends/pool.js";
+import { simdBackend } from "../../fri/backends/simd/backend.js";
+import { Gate } from "../../fri/backends/simd/gate.js";
+import { assist } from "../../fri/backends/simd/tasks.js";
 import { cpuQuota } from "../../fri/backends/threads.js";
 import { RSMT, scratch } from "../rsmt.js";
 
@@ -47,28 +50,71 @@ test.each([
   expect(cpuQuota(root)).toBe(cores);
 });
 
-test("workers that cannot start cost one warning, and are not waited for", async () => {
+test("workers that cannot start cost one warning, and get no offer", () => {
   const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
   const failures = [];
-  const pool = workerPool(3, (_, lost) => {
-    if (failures.push(lost) === 3) throw new Error("no more threads");
+  const pool = workerPool(3, (replied) => {
+    if (failures.push(replied) === 3) throw new Error("no more threads");
     return { post: expect.unreachable, end() {} };
   });
-  for (const lost of failures.slice(0, 2)) lost("no such file");
-  await pool.assist({});
+  failures[0]("no such file");
+  expect(pool.count).toBe(2);
+  for (const worker of [0, 1]) pool.post(worker, {});
   expect(warn.mock.calls).toEqual([[expect.stringContaining("no more threads")]]);
 });
 
-test("a worker that dies with a batch in hand fails that batch, and gets no other", async () => {
-  vi.spyOn(console, "warn").mockImplementation(() => {});
-  let ready = (_: null) => {};
-  const pool = workerPool(1, (replied, lost) => {
-    ready = replied;
-    return { post: () => lost("out of memory"), end() {} };
+/** A backend with one worker on this thread, and a batch that is worth sharing. */
+function withWorker(post) {
+  const worker = { replied: undefined };
+  const backend = simdBackend(() =>
+    workerPool(1, (replied) => {
+      worker.replied = replied;
+      return { post: (offer) => post(offer, new Gate(offer.memory, offer.gate)), end() {} };
+    }),
+  );
+  worker.replied(null);
+  const [states] = backend.allocate(1, 16 * 4096);
+  return { worker, states, run: () => backend.run([{ kind: "permute", states }]) };
+}
+
+test("a worker that comes late is not waited for, and touches nothing, even while the next batch is on offer", async () => {
+  const offers = [];
+  const { states, run } = withWorker((offer, gate) => {
+    for (const { number } of offers) expect(gate.enter(number)).toBe(false);
+    offers.push(offer);
   });
-  ready(null);
-  await expect(pool.assist({})).rejects.toThrow("a worker failed: out of memory");
-  await pool.assist({});
+  await run();
+  await run();
+  const done = states.slice();
+  new Int32Array(offers[1].memory.buffer, offers[1].counter, 1).fill(0);
+  expect(offers.map(assist)).toEqual([false, false]);
+  expect(states.every((word, i) => word === done[i])).toBe(true);
+});
+
+test("a batch does not end while a worker is inside", async () => {
+  let entered: Gate;
+  const { worker, run } = withWorker(({ number }, gate) => {
+    expect(gate.enter(number)).toBe(true);
+    entered = gate;
+  });
+  const closing = vi.spyOn(Gate.prototype, "close");
+  const ended = vi.fn();
+  const running = run().then(ended);
+  await vi.waitFor(() => expect(closing).toHaveReturnedWith(false), 30_000);
+  expect(ended).not.toHaveBeenCalled();
+  expect(entered.leave()).toBe(true);
+  worker.replied(null);
+  await running;
+});
+
+test("a worker that dies inside a batch fails that batch, and gets no other", async () => {
+  vi.spyOn(console, "warn").mockImplementation(() => {});
+  const { worker, run } = withWorker(({ number }, gate) => {
+    gate.enter(number);
+    worker.replied("out of memory");
+  });
+  await expect(run()).rejects.toThrow("a worker failed: out of memory");
+  await run();
 });
 
 test.skipIf(process.platform !== "linux")(

@@ -40,9 +40,10 @@ function hangsBelow(term: FlatTerm, junction: number, child: number, side: numbe
 /** Whether the region of row `upper` is that of row `lower`, cut at the depth of `upper`. */
 function hasRegionAbove({ region, depth }: FlatTerm, upper: number, lower: number): boolean {
   const cut = (depth[upper] / LIMB_BITS) | 0;
-  for (let i = 0; i < LIMBS; i++) {
-    const mask = i < cut ? -1 : i > cut ? 0 : prefixMask(i, depth[upper]);
-    if (region[LIMBS * upper + i] !== (region[LIMBS * lower + i] & mask)) return false;
-  }
-  return true;
+  const own = LIMBS * upper;
+  const other = LIMBS * lower;
+  let differences = region[own + cut] ^ (region[other + cut] & prefixMask(cut, depth[upper]));
+  for (let i = 0; i < cut; i++) differences |= region[own + i] ^ region[other + i];
+  for (let i = cut + 1; i < LIMBS; i++) differences |= region[own + i];
+  return differences === 0;
 }

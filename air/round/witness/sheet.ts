@@ -19,9 +19,9 @@ export class Multiplicities {
     if (value >>> bits === 0) this.ranges.cells[(1 << bits) - 1 + value]++;
   }
 
-  rangeOfAll(bits: number, values: Uint32Array): void {
-    const counts = this.ranges.cells.subarray((1 << bits) - 1, (2 << bits) - 1);
-    for (let r = 0; r < values.length; r++) if (values[r] < counts.length) counts[values[r]]++;
+  /** The count of each value of so many bits. */
+  of(bits: number): Uint32Array {
+    return this.ranges.cells.subarray((1 << bits) - 1, (2 << bits) - 1);
   }
 }
 
@@ -62,14 +62,26 @@ export class Sheet {
 
   /** Cuts the nine limbs at the start of each picked record into digits. A top digit keeps any excess. */
   limbs(limbs: readonly Digits[], source: Uint32Array, stride: number, picks: Uint32Array): void {
+    const values = new Uint32Array(picks.length);
     for (const [limb, widths] of DIGIT_WIDTHS.entries()) {
+      pick(source.subarray(limb), stride, picks, values);
       for (const [i, bits] of widths.entries()) {
-        const column = this.column(limbs[limb].digits[i]);
         const mask = i === widths.length - 1 ? -1 : (1 << DIGIT_BITS) - 1;
-        for (let r = 0; r < picks.length; r++)
-          column[r] = (source[stride * picks[r] + limb] >>> (DIGIT_BITS * i)) & mask;
-        this.multiplicities.rangeOfAll(bits, column.subarray(0, picks.length));
+        cut(values, DIGIT_BITS * i, mask, this.column(limbs[limb].digits[i]), this.multiplicities.of(bits));
       }
     }
+  }
+}
+
+/** The hot loops stand alone, since V8 optimises a small function that is called often long before a large one. */
+function pick(source: Uint32Array, stride: number, picks: Uint32Array, values: Uint32Array): void {
+  for (let r = 0; r < picks.length; r++) values[r] = source[stride * picks[r]];
+}
+
+function cut(values: Uint32Array, shift: number, mask: number, digits: Column, counts: Uint32Array): void {
+  for (let r = 0; r < values.length; r++) {
+    const digit = (values[r] >>> shift) & mask;
+    digits[r] = digit;
+    if (digit >>> 0 < counts.length) counts[digit]++;
   }
 }

@@ -10,8 +10,9 @@ import type { Backend, Job } from "../backend.js";
 import { Arena } from "./arena.js";
 import { plan, SCRATCH_BYTES } from "./calls.js";
 import { compile, load, routine } from "./emit.js";
+import { Gate } from "./gate.js";
 import { modulesFor } from "./modules.js";
-import { Runner, type Workers } from "./tasks.js";
+import { type Batch, Runner, type Workers } from "./tasks.js";
 
 /** Below this many nanoseconds of work, a worker would wake up too late to help. */
 export const WORTH_SHARING = 300_000;
@@ -32,9 +33,13 @@ export function simdBackend(startWorkers?: () => Workers): Backend {
   const workers = startWorkers?.();
   const { memory } = arena;
   const [moduleOf, runner] = [modulesFor(arena), new Runner()];
-  const [scratch, ...workerScratch] = Array.from({ length: 1 + (workers?.count ?? 0) }, () =>
-    arena.reserve(SCRATCH_BYTES),
-  );
+  const scratch = arena.reserve(SCRATCH_BYTES);
+  const places = Array.from({ length: workers?.count ?? 0 }, () => ({
+    scratch: arena.reserve(SCRATCH_BYTES),
+    gate: arena.reserve(4),
+  }));
+  const gates = places.map(({ gate }) => new Gate(memory, gate));
+  let offers = 0;
   const scopes = new Mutex();
 
   function scoped<T>(work: () => T): T {
@@ -62,17 +67,29 @@ export function simdBackend(startWorkers?: () => Workers): Backend {
       .sort((a, b) => b.cost / (b.tasks || 1) - a.cost / (a.tasks || 1));
     const modules = Object.fromEntries(calls.map(({ module }) => [module, moduleOf(module)]));
     const batch = { memory, modules, calls, counter: arena.put([0]), scratch };
-    const drain = async (): Promise<void> => {
+    const worthSharing = calls.reduce((sum, { cost }) => sum + cost, 0) >= WORTH_SHARING;
+    const withdraw = workers && worthSharing ? offer(workers, batch) : undefined;
+    try {
       do await pause();
       while (!runner.drain(batch, performance.now() + SLICE_MS));
-    };
-    const worthSharing = calls.reduce((sum, { cost }) => sum + cost, 0) >= WORTH_SHARING;
-    const help =
-      workers && worthSharing ? workerScratch.map((scratch) => workers.assist({ ...batch, scratch })) : [];
-    // Even after a failure, no thread may still be writing when the memory is handed out again.
-    for (const outcome of await Promise.allSettled([...help, drain()])) {
-      if (outcome.status === "rejected") throw outcome.reason;
+    } finally {
+      await withdraw?.();
     }
+  }
+
+  /** Returns what ends the offer. Even after a failure, no thread is still writing once that has settled. */
+  function offer(workers: Workers, batch: Batch): () => Promise<void> {
+    const number = 1 + (offers++ % 2 ** 30);
+    for (const [worker, place] of places.entries()) {
+      gates[worker].offer(number);
+      workers.post(worker, { ...batch, ...place, number });
+    }
+    return async () => {
+      const inside = [...gates.keys()].filter((worker) => !gates[worker].close(number));
+      for (const outcome of await Promise.allSettled(inside.map(workers.heardFrom))) {
+        if (outcome.status === "rejected") throw outcome.reason;
+      }
+    };
   }
 
   function runNow(jobs: readonly Job[]): void {

@@ -206,6 +206,11 @@ export function load(address: Int, offset = 0): Vec {
   return hold(new Vec(() => wasm.v128.load({ offset }), address));
 }
 
+/** Loads two words into the low lanes. */
+export function loadPair(address: Int, offset: number): Vec {
+  return hold(new Vec(() => wasm.v128.load64_zero({ offset }), address));
+}
+
 /** Loads one 32-bit word into all four lanes, or one 64-bit word into both halves. */
 export function loadSplat(address: Int, offset = 0, bits: 32 | 64 = 32): Vec {
   return hold(new Vec(() => wasm.v128[`load${bits}_splat`]({ offset }), address));

@@ -10,7 +10,7 @@
 import * as wasm from "wasmati";
 import { W } from "../../../spec/primitives/extension.js";
 import { mul, P } from "../../../spec/primitives/field.js";
-import { hold, shuffle, splat, Vec } from "./emit.js";
+import { hold, type Int, load, loadPair, shuffle, splat, Vec } from "./emit.js";
 
 /** 2^32 modulo p. */
 const R = 2 ** 32 % P;
@@ -33,9 +33,16 @@ const double = (x: number): Vec => new Vec(() => wasm.v128.const("f64x2", [x, x]
 const times = (a: Vec, b: Vec): Vec => new Vec(wasm.f64x2.mul, a, b);
 const plus = (a: Vec, b: Vec): Vec => new Vec(wasm.f64x2.add, a, b);
 
+const lowAsDoubles = (a: Vec): Vec => hold(new Vec(wasm.f64x2.convert_low_i32x4_s, a));
+
 export function toDoubles(a: Vec): Doubles {
-  const convert = (x: Vec): Vec => hold(new Vec(wasm.f64x2.convert_low_i32x4_s, x));
-  return [convert(a), convert(shuffle(a, a, [2, 3, 2, 3]))];
+  return [lowAsDoubles(a), lowAsDoubles(shuffle(a, a, [2, 3, 2, 3]))];
+}
+
+/** A vector in memory, and its doubles. Loading the high lanes again leaves the vector units a shuffle less to do. */
+export function loadWithDoubles(address: Int, offset: number): [Vec, Doubles] {
+  const a = load(address, offset);
+  return [a, [lowAsDoubles(a), lowAsDoubles(loadPair(address, offset + 8))]];
 }
 
 /** The low 32 bits of the nearest integers. */
@@ -94,8 +101,7 @@ export class VectorField {
   }
 
   /** a · b for any signed operands, between about −p / 2 and p / 2. */
-  centeredProduct(a: Vec, b: Vec, bOverP?: Doubles): Vec {
-    const x = toDoubles(a);
+  centeredProduct(a: Vec, b: Vec, bOverP?: Doubles, x = toDoubles(a)): Vec {
     const y = bOverP ?? this.overP(a === b ? x : toDoubles(b));
     return hold(a.mul(b).sub(nearest([times(x[0], y[0]), times(x[1], y[1])]).mul(this.#p)));
   }

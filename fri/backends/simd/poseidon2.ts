@@ -30,7 +30,7 @@ import {
   type Vec,
   when,
 } from "./emit.js";
-import { type Doubles, toDoubles, VectorField } from "./field.js";
+import { type Doubles, loadWithDoubles, toDoubles, VectorField } from "./field.js";
 import { Tile } from "./rows.js";
 
 /** Four states: 16 vectors. */
@@ -67,7 +67,8 @@ function sboxes(count: number, stride: number, constantsAt: (round: Int, offset:
       });
     const timesInput = (at: Int, temporary: Int, offset: number): Vec => {
       const overP: Doubles = [load(temporary, LOW_HALF + offset), load(temporary, HIGH_HALF + offset)];
-      return f.centeredProduct(load(temporary, POWER + offset), load(at, offset), overP);
+      const [power, doubles] = loadWithDoubles(temporary, POWER + offset);
+      return f.centeredProduct(power, load(at, offset), overP, doubles);
     };
     pass((at, temporary, offset, constants) => {
       const x = hold(load(at, offset).add(loadSplat(constants, offset / 4)));
@@ -79,8 +80,8 @@ function sboxes(count: number, stride: number, constantsAt: (round: Int, offset:
     });
     pass((at, temporary, offset) => store(temporary, POWER + offset, timesInput(at, temporary, offset)));
     pass((_, temporary, offset) => {
-      const cube = load(temporary, POWER + offset);
-      store(temporary, POWER + offset, f.centeredProduct(cube, cube));
+      const [cube, doubles] = loadWithDoubles(temporary, POWER + offset);
+      store(temporary, POWER + offset, f.centeredProduct(cube, cube, undefined, doubles));
     });
     pass((at, temporary, offset) => store(at, offset, f.fromSigned(timesInput(at, temporary, offset))));
   });

@@ -6,6 +6,7 @@
  *
  * @module
  */
+import { Gate } from "./gate.js";
 
 /** Task i is kernel(i, scratch, ...args). */
 export interface KernelCall {
@@ -26,11 +27,20 @@ export interface Batch {
   readonly scratch: number;
 }
 
-/** Some worker threads, each of which answers a batch by calling `assist` on it. */
+/** A batch on offer to one worker. */
+export interface Offer extends Batch {
+  readonly number: number;
+  /** The address of the worker's gate. */
+  readonly gate: number;
+}
+
+/** Some worker threads, each of which answers an offer by calling `assist` on it. */
 export interface Workers {
   readonly count: number;
-  /** Hands a batch to an idle worker, and settles when it has finished. */
-  assist(batch: Batch): Promise<void>;
+  /** Posts an offer to a worker, unless that has yet to start, or is lost. */
+  post(worker: number, offer: Offer): void;
+  /** Resolves at the worker's next word, and rejects if it has failed. */
+  heardFrom(worker: number): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -67,7 +77,10 @@ export class Runner {
 
 const runner = new Runner();
 
-/** The entry point of a worker, which serves one backend for all its life. */
-export function assist(batch: Batch): void {
-  runner.drain(batch);
+/** The entry point of a worker, which serves one backend for all its life. Returns whether its word is awaited. */
+export function assist(offer: Offer): boolean {
+  const gate = new Gate(offer.memory, offer.gate);
+  if (!gate.enter(offer.number)) return false;
+  runner.drain(offer);
+  return gate.leave();
 }
