@@ -16,6 +16,12 @@ import type { Store } from "./store.js";
 
 type Lmdb = RootDatabase<Uint8Array, Uint8Array>;
 
+/**
+ * lmdb-js merges lists of free pages in quadratic time, and a large round frees tens of thousands. With its defaults,
+ * each later commit of a single key took up to half a second. So it loads few at a time, and keeps none between commits.
+ */
+const FREE_PAGES = { maxFreeSpaceToLoad: 1000, maxFreeSpaceToRetain: 0 };
+
 function openLmdb(folder: string): Lmdb {
   try {
     mkdirSync(folder, { recursive: true });
@@ -29,6 +35,7 @@ function openLmdb(folder: string): Lmdb {
       encoding: "binary",
       keyEncoding: "binary",
       overlappingSync: false,
+      ...FREE_PAGES,
     });
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
