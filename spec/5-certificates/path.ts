@@ -4,15 +4,14 @@
  *
  * @module
  */
-import { concatBytes } from "@noble/hashes/utils.js";
 import { isDepth, isKey, type Suite } from "../1-hashing/suite.js";
-import { bitAt, bytesFor, withBit } from "../primitives/bits.js";
+import { bitAt, bytesFor } from "../primitives/bits.js";
 import { Rejection } from "../support/rejection.js";
 import type { PathStep } from "./certificate.js";
 
 /** Throws a RangeError on steps that the encoding cannot hold, which no verifier would accept either. */
 export function encodePath(suite: Suite, steps: readonly PathStep[]): Uint8Array {
-  let bitmap: Uint8Array = new Uint8Array(bytesFor(suite.keyBits));
+  const path = new Uint8Array(bytesFor(suite.keyBits) + steps.length * suite.digestBytes);
   for (const [j, { depth, sibling }] of steps.entries()) {
     if (
       !isDepth(suite, depth) ||
@@ -21,9 +20,10 @@ export function encodePath(suite: Suite, steps: readonly PathStep[]): Uint8Array
     ) {
       throw new RangeError(`step ${j} of the path needs a smaller depth than the last, and one digest`);
     }
-    bitmap = withBit(bitmap, depth, 1);
+    path[depth >> 3] |= 0x80 >> (depth & 7);
+    path.set(sibling, path.length - (j + 1) * suite.digestBytes);
   }
-  return concatBytes(bitmap, ...steps.map(({ sibling }) => sibling).reverse());
+  return path;
 }
 
 export function decodePath(suite: Suite, path: Uint8Array): PathStep[] {

@@ -81,5 +81,7 @@ export function parseBits(text: string, keyBits: number): Uint8Array {
 }
 
 export function formatBits(bits: Uint8Array, length: number): string {
-  return Array.from({ length }, (_, i) => bitAt(bits, i)).join("");
+  let text = "";
+  for (let i = 0; i < length; i++) text += bitAt(bits, i);
+  return text;
 }

@@ -45,7 +45,7 @@ export class Writer {
   }
 }
 
-/** Reads untrusted bytes. It returns views, so no length in the file can make it allocate. */
+/** Reads untrusted bytes. It checks each length against what is left, so none can make it allocate more. */
 export class Reader {
   private readonly source: Uint8Array;
   private at = 0;
@@ -61,9 +61,18 @@ export class Reader {
 
   /** `what` names the field in a rejection. */
   bytes(length: number, what: string): Uint8Array {
-    if (length > this.remaining) throw new Rejection("truncated", `the file ends inside ${what}`);
-    this.at += length;
-    return this.source.subarray(this.at - length, this.at);
+    return this.source.subarray(this.take(length, what), this.at);
+  }
+
+  copy(length: number, what: string): Uint8Array {
+    return this.source.slice(this.take(length, what), this.at);
+  }
+
+  /** A big-endian number. */
+  number(length: number, what: string): number {
+    let value = 0;
+    for (let at = this.take(length, what); at < this.at; at++) value = 256 * value + this.source[at];
+    return value;
   }
 
   /** Takes the next byte if it is this one. */
@@ -76,5 +85,12 @@ export class Reader {
   end(): void {
     if (this.remaining > 0)
       throw new Rejection("trailing-bytes", `${this.remaining} bytes follow the last field`);
+  }
+
+  /** Moves past so many bytes, and returns where they start. */
+  private take(length: number, what: string): number {
+    if (length > this.remaining) throw new Rejection("truncated", `the file ends inside ${what}`);
+    this.at += length;
+    return this.at - length;
   }
 }

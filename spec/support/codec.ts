@@ -34,7 +34,7 @@ export function fixed(length: number): Codec<Uint8Array> {
       if (value.length !== length) throw new RangeError(`expected ${length} bytes, not ${value.length}`);
       out.bytes(value);
     },
-    read: (input, what) => input.bytes(length, what).slice(),
+    read: (input, what) => input.copy(length, what),
   };
 }
 
@@ -53,7 +53,7 @@ export function uint(
       for (let shift = 8 * (width - 1); shift >= 0; shift -= 8) out.byte(value >>> shift);
     },
     read(input, what) {
-      const value = input.bytes(width, what).reduce((high, byte) => 256 * high + byte, 0);
+      const value = input.number(width, what);
       if (value <= max) return value;
       throw new Rejection(rule, `the number or length in ${what} is ${value}, above ${max}`, statement);
     },
@@ -68,7 +68,7 @@ export function blob(max?: number): Codec<Uint8Array> {
       length.write(value.length, out);
       out.bytes(value);
     },
-    read: (input, what) => input.bytes(length.read(input, what), what).slice(),
+    read: (input, what) => input.copy(length.read(input, what), what),
   };
 }
 
@@ -140,6 +140,11 @@ export function struct<T>(fields: Fields<T>): Codec<T> {
   };
 }
 
+/** A field that takes no bytes. */
+function implied<T>(value: T): Codec<T> {
+  return { write() {}, read: () => value };
+}
+
 /** One byte for the variant's place in the list, from 0, then its fields. `tag` is the field that names it. */
 export function union<Tag extends string, T extends Record<Tag, string>>(
   tag: Tag,
@@ -148,7 +153,7 @@ export function union<Tag extends string, T extends Record<Tag, string>>(
   statement?: string,
 ): Codec<T> {
   const names = Object.keys(variants) as T[Tag][];
-  const codecs = names.map((name) => struct<object>(variants[name] as Fields<object>));
+  const codecs = names.map((name) => struct<object>({ [tag]: implied(name), ...variants[name] }));
   const index = uint(1, names.length - 1, rule, statement);
   return {
     write(value, out) {
@@ -157,7 +162,7 @@ export function union<Tag extends string, T extends Record<Tag, string>>(
     },
     read(input, what) {
       const variant = index.read(input, what);
-      return { [tag]: names[variant], ...codecs[variant].read(input, what) } as unknown as T;
+      return codecs[variant].read(input, what) as T;
     },
   };
 }
