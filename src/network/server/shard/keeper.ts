@@ -12,6 +12,7 @@ import { Damaged } from "../../../base/damaged.js";
 import { lmdbStore } from "../../../dictionary/tree/lmdb-store.js";
 import { type Change, StoredState } from "../../../dictionary/tree/state.js";
 import type { Store } from "../../../dictionary/tree/store.js";
+import { MAX_TOUCHED_KEYS, touchedPart } from "../../../dictionary/tree/touched.js";
 import type { Merge, WorkingTree } from "../../../dictionary/tree/tree.js";
 import { encodeTranscript } from "../../../formats/transcript.js";
 import type { CertifiedState } from "../../protocol/state.js";
@@ -48,6 +49,16 @@ export interface CommitOrder extends InStore {
   readonly progress: readonly ShardProgress[];
   /** It is kept beside each new root that it holds. */
   readonly certified?: CertifiedState;
+}
+
+interface Committed {
+  /** Given for a round of modest size that recorded every leaf of its entries. */
+  readonly touched?: Uint8Array;
+}
+
+function touchedBy({ tree, round, duplicates, conflicts }: Merge): Uint8Array | undefined {
+  const isPlain = duplicates.length + conflicts.length === 0 && round.batch.length <= MAX_TOUCHED_KEYS;
+  return isPlain && tree.node !== undefined ? touchedPart(tree.node) : undefined;
 }
 
 interface Merged {
@@ -96,13 +107,14 @@ export function keeperJobs(openStore: (folder: string) => Store = lmdbStore) {
       return { newRoot: merge.round.newRoot as Digest, opening: merge.tree.top(), transcript };
     },
 
-    /** Returns whether the entries led to the expected root. */
-    commit(order: CommitOrder): boolean {
+    /** Gives nothing unless the entries lead to the expected root. */
+    commit(order: CommitOrder): Committed | undefined {
       const { prefix, entries, expected, ending, certified } = order;
       const { state, merges } = storeOf(order);
       const known = entries.length === 1 ? merges.get(prefix)?.get(nameOfEntry(entries[0])) : undefined;
       const { merge, notes } = known ?? mergeEntries(state.tree(prefix), entries);
-      if (expected !== undefined && !equalRoots(merge.tree.root, expected)) return false;
+      if (expected !== undefined && !equalRoots(merge.tree.root, expected)) return undefined;
+      const touched = expected === undefined || ending !== undefined ? undefined : touchedBy(merge);
 
       const halves = ending === "split" ? merge.tree.split(prefix.length) : [];
       const successors =
@@ -122,7 +134,7 @@ export function keeperJobs(openStore: (folder: string) => Store = lmdbStore) {
       );
       if (known === undefined || ending !== undefined) merges.delete(prefix);
       else merges.get(prefix)?.delete(nameOfEntry(entries[0]));
-      return true;
+      return { touched };
     },
 
     async close(folder: string): Promise<void> {

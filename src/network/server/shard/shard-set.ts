@@ -295,13 +295,17 @@ export class ShardSet {
       return { prefix: each.prefix, root: each.tree.root, next };
     });
     const entries = done.map(({ bytes }) => bytes);
-    const committing = keeper.run("commit", { ...order, ...this.#inStore(shard), entries, progress });
-    if (!(await committing.catch((error) => Promise.reject(shard.blame(error))))) return false;
+    const committed = await keeper
+      .run("commit", { ...order, ...this.#inStore(shard), entries, progress })
+      .catch((error) => Promise.reject(shard.blame(error)));
+    if (committed === undefined) return false;
 
     // From here on nothing waits, so a request finds each key either in the backlog or in the tree.
     const stale = this.#snapshot;
     this.#snapshot = state.snapshot();
-    const tickets = done.flatMap(({ entry }) => shard.queue.forget(entry.leaves));
+    const leaves = done.flatMap(({ entry }) => entry.leaves);
+    const tickets = shard.queue.forget(leaves);
+    shard.recent.add(leaves, committed.touched);
     this.#pendingKeys -= keysIn(shard.pending) - keysIn(rest);
     shard.pending = rest;
     const heirs =

@@ -16,6 +16,7 @@ import { Unavailable } from "../../protocol/errors.js";
 import { type CertifiedState, certificateOf } from "../../protocol/state.js";
 import type { EncodedEntry } from "../ledger/entries.js";
 import { Backlog } from "./backlog.js";
+import { RecentRounds } from "./recent.js";
 import { readNote } from "./records.js";
 
 /** An entry on its way into the tree. This process knows its new root and its proof only if it has made them. */
@@ -29,6 +30,7 @@ export type PendingStep = LogStep & { readonly position: number };
 export class Shard {
   readonly prefix: Prefix;
   readonly queue = new Backlog();
+  readonly recent = new RecentRounds();
   /** The entries that are in the log and not in the tree, oldest first. */
   pending: PendingStep[] = [];
   /** The shard's entries before this position were in the tree when the store was opened. */
@@ -103,7 +105,7 @@ export class Shard {
 
   /** Whether the store has a leaf for the key. It takes one read, and checks nothing. */
   holds(key: Uint8Array): boolean {
-    return this.#guarded(() => this.#snapshot.hasLeaf(key));
+    return this.#guarded(() => this.recent.leaf(key) !== undefined || this.#snapshot.hasLeaf(key));
   }
 
   /** The key's value under the certified root. */
@@ -112,11 +114,11 @@ export class Shard {
   }
 
   path(key: Uint8Array): Certificate {
-    return this.certified && this.#guarded(() => this.#tree.certify(key));
+    return this.certified && this.#guarded(() => this.recent.path(key) ?? this.#tree.certify(key));
   }
 
   note(key: Uint8Array): Uint8Array | undefined {
-    return this.#guarded(() => readNote(this.#snapshot, key));
+    return this.#guarded(() => this.recent.leaf(key)?.note ?? readNote(this.#snapshot, key));
   }
 
   /** Inclusion or non-inclusion, against the certified root and never a proposed one. */
