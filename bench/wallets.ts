@@ -38,7 +38,9 @@ import { certifyStore } from "./network/setup.js";
 
 const [storedKeys = 1_000_000, seconds = 30, rate = 1500] = process.argv.slice(2, 5).map(Number);
 const FILL = 250_000;
-const WARM_SECONDS = 3;
+/** The rate rises evenly for so long before the measurement, while V8 compiles the service. */
+const RAMP_SECONDS = 10;
+const rampSpends = Math.ceil((RAMP_SECONDS * rate) / 2);
 /** A service takes 4,096. */
 const CONNECTIONS = 4000;
 const VERIFIED = 100;
@@ -141,7 +143,10 @@ async function load(
   spends: ReturnType<typeof signed>[],
 ): Promise<{ ms: number; proof: string }[]> {
   const start = performance.now();
-  const dueAt = (i: number): number => start + (1000 * i) / rate;
+  const dueAt = (i: number): number =>
+    start +
+    1000 *
+      (i < rampSpends ? RAMP_SECONDS * Math.sqrt(i / rampSpends) : RAMP_SECONDS + (i - rampSpends) / rate);
   async function wallet(i: number): Promise<{ ms: number; proof: string }> {
     const { status } = await caller.call<{ status: string }>(spends[i].submit);
     if (status !== "SUCCESS") throw new Error(`a spend got ${status}`);
@@ -164,7 +169,7 @@ async function load(
 const folder = process.argv[5] ?? mkdtempSync(join(tmpdir(), "rsmt-bench-"));
 try {
   if (!existsSync(join(folder, "genesis.json"))) await fill(folder);
-  const spends = Array.from({ length: (WARM_SECONDS + seconds) * rate }, signed);
+  const spends = Array.from({ length: rampSpends + seconds * rate }, signed);
   const service = spawn(process.execPath, [RSMT, "serve", folder, "--port", "0", "--json"], {
     stdio: ["ignore", "pipe", "inherit"],
   });
@@ -183,7 +188,7 @@ try {
     for (let i = 0; i < spends.length; i += Math.ceil(spends.length / VERIFIED)) {
       verifyWalletProof(Buffer.from(outcomes[i].proof, "hex"), trustBase, { stateId: spends[i].stateId });
     }
-    const latencies = outcomes.slice(WARM_SECONDS * rate).map(({ ms }) => ms);
+    const latencies = outcomes.slice(rampSpends).map(({ ms }) => ms);
     const percentile99 = latencies.toSorted((a, b) => a - b)[Math.floor(0.99 * latencies.length)];
     const figures = [median(latencies), percentile99, median(latencies.slice(-rate))].map(duration);
     const rows = [

@@ -65,6 +65,7 @@ export async function runService(folder: string, flags: Flags, json: boolean): P
       log,
     });
     node.start();
+    node.warmUp();
     const shards = node.shardStatus().map(({ prefix }) => prefix);
     const parts = [
       ...(node.core === undefined ? [] : ["the core"]),

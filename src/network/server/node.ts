@@ -154,6 +154,12 @@ export class NetworkNode {
     this.#watching ??= this.#watch();
   }
 
+  /** @internal After `start`: has the threads load now, side by side, and not one after another in the first round. */
+  warmUp(): void {
+    this.core?.warmUp();
+    for (const crew of this.#hosts.length > 0 ? [this.#keeper, this.#prover] : []) crew.warmUp();
+  }
+
   /** Resolves once the request is safe on the disk. A second value for a key is a `Rejection`. */
   async submit(request: Request): Promise<Admission> {
     const binding = { key: takeBytes(request?.key, "a key"), value: takeBytes(request.value, "a value") };
@@ -304,7 +310,7 @@ export class NetworkNode {
 
   #isRecorded(key: Uint8Array): boolean {
     const shard = this.shardOf(key);
-    return shard.round !== undefined && shard.holds(key);
+    return shard.round !== undefined && !shard.queue.has(key) && shard.holds(key);
   }
 
   /** Afterwards, every shard here answers for the round that the step made. */

@@ -3,6 +3,7 @@
  *
  * @module
  */
+import { inTurn } from "./turns.js";
 
 interface Waiter {
   readonly key: Uint8Array;
@@ -34,8 +35,7 @@ export class Waiters {
         settle: (outcome) => {
           this.#waiting.delete(waiter);
           signal?.removeEventListener("abort", abort);
-          if (outcome === undefined) resolve();
-          else reject(outcome.error);
+          inTurn(outcome === undefined ? resolve : () => reject(outcome.error));
         },
       };
       this.#waiting.add(waiter);

@@ -65,6 +65,10 @@ export class EmbeddedCore implements CoreLink {
     this.#crew.useThreads(warn);
   }
 
+  warmUp(): void {
+    this.#crew.warmUp();
+  }
+
   async latest(): Promise<CertifiedState> {
     return this.#certified;
   }

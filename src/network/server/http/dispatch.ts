@@ -3,14 +3,14 @@
  *
  * @module
  */
-import type { IncomingMessage } from "node:http";
+import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { z } from "zod";
 import { Mutex } from "../../../../fri/support/mutex.js";
 import { InputError } from "../../../base/input-error.js";
 import { messageOf } from "../../protocol/errors.js";
 import { BINARY, MAX_JSON_BYTES } from "../../protocol/http.js";
-import { HttpError, type HttpReply, JSON_TYPE, type Route } from "./route.js";
+import { HttpError, type HttpReply, JSON_TYPE, type Route, type RouteRequest } from "./route.js";
 import type { Traffic } from "./traffic.js";
 
 interface Match {
@@ -71,22 +71,39 @@ function parseBody(bytes: Uint8Array): unknown {
   }
 }
 
+const NO_BYTES = new Uint8Array();
+
+/** Node makes a controller's signal when it is first read, at more cost than most answers have. Few handlers read it. */
+class Parts implements RouteRequest<unknown, unknown, unknown> {
+  readonly params: unknown;
+  readonly query: unknown;
+  readonly headers: IncomingHttpHeaders;
+  body: unknown;
+  upload: Uint8Array = NO_BYTES;
+  readonly #call: AbortController;
+
+  constructor({ route, params, search }: Match, headers: IncomingHttpHeaders, call: AbortController) {
+    this.params = route.params && conforming("params", route.params, unescaped(params));
+    this.query =
+      route.query && conforming("query", route.query, Object.fromEntries(new URLSearchParams(search)));
+    this.headers = headers;
+    this.#call = call;
+  }
+
+  get signal(): AbortSignal {
+    return this.#call.signal;
+  }
+}
+
 export async function dispatch(
-  { route, params, search }: Match,
+  match: Match,
   request: IncomingMessage,
   traffic: Traffic,
-  signal: AbortSignal,
+  call: AbortController,
 ): Promise<HttpReply> {
-  const { headers } = request;
+  const [{ route }, { headers }] = [match, request];
   route.guard?.(headers);
-  const parts = {
-    params: conforming("params", route.params, unescaped(params)),
-    query: conforming("query", route.query, Object.fromEntries(new URLSearchParams(search))),
-    body: undefined,
-    upload: new Uint8Array(),
-    headers,
-    signal,
-  };
+  const parts = new Parts(match, headers, call);
   if (route.method === "GET") return route.handle(parts);
 
   // A page can post plain text or a form to any address without asking. It cannot post either of our types.
@@ -97,8 +114,11 @@ export async function dispatch(
     throw new HttpError(status, `this route takes a body of the media type ${expected}`);
   }
   return traffic.receive(request, route.upload ?? route.bodyLimit ?? MAX_JSON_BYTES, async (bytes) => {
-    if (route.upload !== undefined) return route.handle({ ...parts, upload: bytes });
-    if (bytes.length > LARGE_BODY_BYTES) await largeBodies.run(() => nextTurn());
-    return route.handle({ ...parts, body: conforming("body", route.body, parseBody(bytes)) });
+    if (route.upload !== undefined) parts.upload = bytes;
+    else {
+      if (bytes.length > LARGE_BODY_BYTES) await largeBodies.run(() => nextTurn());
+      parts.body = conforming("body", route.body, parseBody(bytes));
+    }
+    return route.handle(parts);
   });
 }

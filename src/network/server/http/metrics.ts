@@ -36,8 +36,23 @@ export function serviceMetrics(condition: Condition, archive?: Archive): Metrics
     ? Object.entries(LAG_GAUGES).map(([name, help]) => ({ name, shown: gauge(name, help) }))
     : [];
 
+  /** Since the last report. The library would take longer to count an answer than the service takes to make it. */
+  const tallies = new Map<Route | undefined, Map<number, { count: number; seconds: number }>>();
+
+  function countAnswers(): void {
+    for (const [route, byStatus] of tallies) {
+      const pattern = route?.path.replace(/\{\w+\*\}/, "*").replace(/\{(\w+)\}/g, ":$1") ?? "unknown";
+      for (const [status, tally] of byStatus) {
+        answers.inc({ route: pattern, status }, tally.count);
+        seconds.inc({ route: pattern, status }, tally.seconds);
+      }
+    }
+    tallies.clear();
+  }
+
   async function report({ signal }: { signal: AbortSignal }): Promise<HttpReply> {
     const now = await condition.status(signal);
+    countAnswers();
     able.set(Number(condition.troubles().length === 0));
     round.set(now.round);
     epoch.set(now.epoch);
@@ -65,10 +80,9 @@ export function serviceMetrics(condition: Condition, archive?: Archive): Metrics
       handle: report,
     }),
     onAnswer(answered, status, elapsed) {
-      const pattern = answered?.path.replace(/\{\w+\*\}/, "*").replace(/\{(\w+)\}/g, ":$1");
-      const labels = { route: pattern ?? "unknown", status };
-      answers.inc(labels);
-      seconds.inc(labels, elapsed);
+      const byStatus = tallies.get(answered) ?? new Map();
+      const { count = 0, seconds = 0 } = byStatus.get(status) ?? {};
+      tallies.set(answered, byStatus.set(status, { count: count + 1, seconds: seconds + elapsed }));
     },
   };
 }

@@ -35,11 +35,20 @@ interface Pace {
   stop(): void;
 }
 
+/** As plain bytes. A small body comes in one piece, which is not copied. */
+function joined(pieces: readonly Buffer[], size: number): Uint8Array {
+  const { buffer, byteOffset } = pieces.length === 1 ? pieces[0] : Buffer.concat(pieces, size);
+  return new Uint8Array(buffer, byteOffset, size);
+}
+
 export class Traffic {
   readonly #tickMs: number;
   readonly #connections: Allowance;
   readonly #incoming: Allowance;
   readonly #outgoing: Allowance;
+  /** What each transfer does at a tick. They share a timer, which runs while there are any. */
+  readonly #paced = new Set<() => void>();
+  #ticker: NodeJS.Timeout | undefined;
   readonly #seats = new WeakMap<Socket, Share>();
 
   constructor(limits: Partial<TrafficLimits> = {}) {
@@ -95,13 +104,7 @@ export class Traffic {
         request.off("data", collect);
       });
       share.pin();
-      const body = new Uint8Array(size);
-      let at = 0;
-      for (const piece of pieces.splice(0)) {
-        body.set(piece, at);
-        at += piece.length;
-      }
-      return await use(body);
+      return await use(joined(pieces.splice(0), size));
     } finally {
       pieces.length = 0;
       share.release();
@@ -113,6 +116,10 @@ export class Traffic {
     const { req: request } = response;
     const drop = (): void => void request.socket.destroy();
     if (request.socket.destroyed) return;
+    const isShort = content.length <= SLICE_BYTES;
+    if (isShort) response.end(content);
+    // Most answers are in the system's hands at once, and then there is nothing to watch.
+    if (response.writableFinished && request.complete) return;
     const share = this.#outgoing.open(request.socket.remoteAddress ?? "", drop);
     const pace = this.#pace(drop);
     response.once("close", () => {
@@ -133,21 +140,30 @@ export class Traffic {
           if (!error) write(at + SLICE_BYTES);
         });
     };
-    write(0);
+    if (!isShort) write(0);
   }
 
   /** Counts ticks and not time, so that a caller is not blamed for the seconds in which this process was busy. */
   #pace(onSlow: () => void): Pace {
     let [quiet, credit] = [0, GRACE_TICKS];
-    const timer = setInterval(() => {
+    const tick = (): void => {
       if (++quiet > IDLE_TICKS || --credit < 0) onSlow();
-    }, this.#tickMs).unref();
+    };
+    this.#paced.add(tick);
+    this.#ticker ??= setInterval(() => this.#tick(), this.#tickMs).unref();
     return {
       moved(bytes) {
         quiet = 0;
         credit += bytes / BYTES_A_TICK;
       },
-      stop: () => clearInterval(timer),
+      stop: () => void this.#paced.delete(tick),
     };
+  }
+
+  #tick(): void {
+    for (const tick of this.#paced) tick();
+    if (this.#paced.size > 0) return;
+    clearInterval(this.#ticker);
+    this.#ticker = undefined;
   }
 }

@@ -9,6 +9,7 @@ import type { AddressInfo, Socket } from "node:net";
 import { InputError } from "../../../base/input-error.js";
 import { messageOf } from "../../protocol/errors.js";
 import { type Failure, failureOf } from "../../protocol/http.js";
+import { inTurn } from "../turns.js";
 import { corsHeaders, parseOrigin } from "./cors.js";
 import { dispatch, router } from "./dispatch.js";
 import { HttpError, type HttpReply, jsonReply, type Route } from "./route.js";
@@ -80,18 +81,20 @@ export async function serveRoutes(
     const match = find(asksFirst ? (headers["access-control-request-method"] ?? "") : method, url);
     const call = new AbortController();
     calls.add(call);
-    response.once("close", () => response.writableFinished || call.abort());
+    const leave = (): void => call.abort();
+    response.on("close", leave);
     if (closed !== undefined) call.abort();
 
     let reply: HttpReply;
     try {
       if (match === undefined) throw new HttpError(404, "this service has no such route");
-      reply = asksFirst ? jsonReply({}) : await dispatch(match, request, traffic, call.signal);
+      reply = asksFirst ? jsonReply({}) : await dispatch(match, request, traffic, call);
     } catch (error) {
       const failure = publicFailure(error, error === call.signal.reason || closed ? undefined : log);
       reply = jsonReply(failure, failure.status);
     }
     calls.delete(call);
+    response.off("close", leave);
     response.writeHead(reply.status, {
       "content-type": reply.type,
       "content-length": reply.content.length,
@@ -122,8 +125,8 @@ export async function serveRoutes(
     };
     // Requests sent ahead take turns. Otherwise one packet could have a thousand large answers made at once.
     if (count(1) > MAX_PIPELINED) socket.destroy();
-    else if (response.socket === null) response.once("socket", () => setImmediate(start));
-    else start();
+    else if (response.socket === null) response.once("socket", () => inTurn(start));
+    else inTurn(start);
   });
   server.on("connection", (socket) => traffic.seat(socket));
 

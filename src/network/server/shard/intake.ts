@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
 import { Mutex } from "../../../../fri/support/mutex.js";
 import type { Binding } from "../../../../spec/2-accumulator/maps.js";
 import { covers, nameOf } from "../../../../spec/9-network/scheme.js";
@@ -19,6 +19,9 @@ import type { ShardSet } from "./shard-set.js";
 
 /** Judging so many holds the thread for a few milliseconds. */
 const GROUP = 1024;
+
+/** Where many callers come at once, each write waits for more of them. A write costs as much as a dozen requests. */
+const GATHERING_MS = 8;
 
 /** How often a group is judged again because the log has moved on. */
 const ATTEMPTS = 3;
@@ -127,8 +130,10 @@ export class Intake {
   }
 
   async #judgeAll(): Promise<void> {
+    let isBusy = false;
     do {
-      await nextTurn();
+      await (isBusy && this.#arrivals.length < GROUP ? sleep(GATHERING_MS) : nextTurn());
+      isBusy = true;
       const group = this.#arrivals.splice(0, GROUP);
       try {
         let left = await this.#judge(group);

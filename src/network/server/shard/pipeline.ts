@@ -141,8 +141,10 @@ export class Pipeline {
         full ??= sizeFor(Number.POSITIVE_INFINITY);
         // More requests could not improve a full batch. Any other grows for as long as the prover is busy.
         if (queue.waiting >= full) return full;
-        const dueAt = Math.max(queue.waitingSince + batching.batchMs, this.#lastFormed + batching.roundMs);
-        if (drafts.length === 0) waitMs = dueAt - performance.now();
+        if (drafts.length === 0) {
+          const dueAt = Math.max(queue.waitingSince + batching.batchMs, this.#lastFormed + batching.roundMs);
+          waitMs = dueAt - performance.now();
+        }
         if (waitMs <= 0) return sizeFor(queue.waiting);
       }
       await queue.woken(signal, waitMs);

@@ -51,6 +51,11 @@ export class Crew<Family extends Jobs> {
     this.#warn = warn;
   }
 
+  /** Starts the threads that `useThreads` asked for, ahead of the first job. */
+  warmUp(): void {
+    if (this.#warn !== undefined) this.#pool ??= this.#start(this.#warn);
+  }
+
   /** Only a job on this thread reports its progress. */
   async run<Name extends keyof Family & string>(
     name: Name,
@@ -58,7 +63,7 @@ export class Crew<Family extends Jobs> {
     options: ProvingOptions = {},
   ): Promise<Awaited<ReturnType<Family[Name]>>> {
     type Result = Awaited<ReturnType<Family[Name]>>;
-    if (this.#warn !== undefined) this.#pool ??= this.#start(this.#warn);
+    this.warmUp();
     const pool = await this.#pool;
     const { signal } = options;
     signal?.throwIfAborted();

@@ -18,7 +18,7 @@ import { messageOf, Unavailable } from "../../protocol/errors.js";
 import { withOpenApi } from "../http/openapi.js";
 import { healthRoute } from "../http/status-routes.js";
 import { type Listener, type ServingOptions, serveRoutes } from "../http/transport.js";
-import { RPC_CODES, RpcError, rpcRoute, type WalletMethods } from "./rpc.js";
+import { type Caller, RPC_CODES, RpcError, rpcRoute, type WalletMethods } from "./rpc.js";
 import { Upstreams } from "./upstreams.js";
 
 /** The SDK does not send a spend twice, so the gateway tries for as long as a shard may take to restart. */
@@ -66,16 +66,18 @@ async function forward<Result>(upstreams: Upstreams, call: Forwarded<Result>): P
 }
 
 function forwarding(upstreams: Upstreams): WalletMethods {
-  const proofBy = (method: string) => (stateId: Uint8Array, signal: AbortSignal) =>
-    forward(upstreams, {
-      method,
-      params: { stateId: bytesToHex(stateId) },
-      result: z.string(),
-      stateId,
-      signal,
-    });
+  const proofBy =
+    (method: string) =>
+    (stateId: Uint8Array, { signal }: Caller) =>
+      forward(upstreams, {
+        method,
+        params: { stateId: bytesToHex(stateId) },
+        result: z.string(),
+        stateId,
+        signal,
+      });
   return {
-    async submit(request, apiKey, signal) {
+    async submit(request, apiKey, { signal }) {
       const call = {
         method: "certification_request",
         params: bytesToHex(encodeCbor(SPEND_REQUEST.toItem(request))),
@@ -94,7 +96,7 @@ function forwarding(upstreams: Upstreams): WalletMethods {
     },
     spendProof: proofBy("get_inclusion_proof.v2"),
     absenceProof: proofBy("get_non_inclusion_proof.v1"),
-    height: async (signal) =>
+    height: async ({ signal }) =>
       (await forward(upstreams, { method: "get_block_height", params: {}, result: HEIGHT, signal }))
         .blockNumber,
   };

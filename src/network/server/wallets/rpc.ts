@@ -37,13 +37,16 @@ export class RpcError extends Error {
   }
 }
 
+/** Its signal aborts when it leaves, and is made only if it is read. */
+export type Caller = { readonly signal: AbortSignal };
+
 /** Each may throw an `RpcError`, `Misdirected` or `Unavailable`. Replies are CBOR in hex. */
 export interface WalletMethods {
   /** Resolves with one of the SDK's statuses. */
-  submit(request: SpendRequest, apiKey: string | undefined, signal: AbortSignal): Promise<string>;
-  spendProof(stateId: Uint8Array, signal: AbortSignal): Promise<string>;
-  absenceProof(stateId: Uint8Array, signal: AbortSignal): Promise<string>;
-  height(signal: AbortSignal): Promise<string>;
+  submit(request: SpendRequest, apiKey: string | undefined, caller: Caller): Promise<string>;
+  spendProof(stateId: Uint8Array, caller: Caller): Promise<string>;
+  absenceProof(stateId: Uint8Array, caller: Caller): Promise<string>;
+  height(caller: Caller): Promise<string>;
 }
 
 const ID = z.union([z.string(), z.number(), z.null()]);
@@ -127,7 +130,8 @@ export function rpcRoute(methods: WalletMethods, log?: (line: string) => void): 
       401: { description: "The operator's hook does not admit this X-API-Key." },
       404: { description: "The proof cannot be had just now.", schema: ANSWER },
     },
-    async handle({ upload, headers, signal }) {
+    async handle(caller) {
+      const { upload, headers } = caller;
       let call: z.output<typeof CALL> | undefined;
       const result = (value: unknown): HttpReply =>
         jsonReply({ jsonrpc: "2.0", id: call?.id, result: value });
@@ -136,19 +140,19 @@ export function rpcRoute(methods: WalletMethods, log?: (line: string) => void): 
         switch (call.method) {
           case "certification_request":
             return result({
-              status: await methods.submit(requestIn(call.params), headers["x-api-key"]?.toString(), signal),
+              status: await methods.submit(requestIn(call.params), headers["x-api-key"]?.toString(), caller),
             });
           case "get_inclusion_proof.v2":
-            return result(await methods.spendProof(stateIdIn(call.params), signal));
+            return result(await methods.spendProof(stateIdIn(call.params), caller));
           case "get_non_inclusion_proof.v1":
-            return result(await methods.absenceProof(stateIdIn(call.params), signal));
+            return result(await methods.absenceProof(stateIdIn(call.params), caller));
           case "get_block_height":
-            return result({ blockNumber: await methods.height(signal) });
+            return result({ blockNumber: await methods.height(caller) });
           default:
             throw new RpcError(RPC_CODES.unknownMethod, "this service has no such method");
         }
       } catch (error) {
-        return refusal(call, error, signal.aborted ? undefined : log);
+        return refusal(call, error, caller.signal.aborted ? undefined : log);
       }
     },
   });

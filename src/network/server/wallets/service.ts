@@ -79,7 +79,8 @@ export class WalletService implements WalletMethods {
     } else await this.#clock.freshen();
 
     const shard = node.shardOf(stateId);
-    const path = shard.path(stateId);
+    // A service that has fallen behind is asked again and again, so "not yet" must cost it no path.
+    const path = shard.queue.has(stateId) ? null : shard.path(stateId);
     if (path === null || !equalBytes(path.terminal.key, stateId)) {
       return this.#reply(shard, PROOF_TAGS.spend, [null, null, null]);
     }
