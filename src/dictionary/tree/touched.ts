@@ -16,8 +16,8 @@ import type { Node } from "./node.js";
 const DIGEST_BYTES = 32;
 const [DEPTH, RIGHT, NODE_BYTES] = [DIGEST_BYTES, DIGEST_BYTES + 1, DIGEST_BYTES + 4];
 
-/** So many keys open at most 256 junctions each, so a number of three bytes can name every node. */
-export const MAX_TOUCHED_KEYS = 2 ** 15 - 1;
+/** Each opens at most 256 junctions, so a number of three bytes can name every node. */
+export const MAX_TOUCHED_KEYS = 2 ** 13;
 
 function countIn({ left, right }: Node): number {
   return left === undefined || right === undefined ? 1 : 1 + countIn(left) + countIn(right);

@@ -8,9 +8,12 @@ import { EventEmitter, once } from "node:events";
 import type { Binding } from "../../../../spec/2-accumulator/maps.js";
 import type { QueuedRequest } from "../ledger/ledger.js";
 
-/** A key as a `Map` can compare it. */
+const keyBytes = Buffer.alloc(32);
+
+/** A key of 32 bytes as a `Map` can compare it. */
 export function idOfKey(key: Uint8Array): string {
-  return String.fromCharCode.apply(null, key as unknown as number[]);
+  keyBytes.set(key);
+  return keyBytes.toString("latin1");
 }
 
 interface Place {

@@ -26,6 +26,8 @@ const TRANSCRIPT_KEYS = 16_384;
 /** What a round costs whatever its size, to grind, verify, sign and store, in rows of permutations. */
 const ROUND_ROWS = 2 ** 13;
 
+const USUAL_FILL = 0.85;
+
 /** How many of the waiting requests to prove next. */
 export function keysToTake(genesis: Genesis, treeSize: number, waiting: number): number {
   const profile = profileWithId(genesis.profileId);
@@ -40,8 +42,9 @@ export function keysToTake(genesis: Genesis, treeSize: number, waiting: number):
   if (whole <= 2 * ROUND_ROWS) return waiting;
   const cut = batchThatFills(expectedCounts(treeSize, waiting), waiting, classes);
   if (cut === waiting || !Number.isFinite(whole)) return cut;
-  // No more requests may come. A cut must pay even then, with a second round for the rest.
-  if (costOf(treeSize, cut) + costOf(treeSize + cut, waiting - cut) < whole) return cut;
+  // No more requests may come. A cut must pay even then, with one more round for the rest, or two that are nearly full.
+  const inTwo = 2 * ROUND_ROWS + expectedCounts(treeSize + cut, waiting - cut).permutations / USUAL_FILL;
+  if (costOf(treeSize, cut) + Math.min(costOf(treeSize + cut, waiting - cut), inTwo) < whole) return cut;
   // A batch at the very edge of the largest class might need a second segment.
   return Math.min(
     waiting,
