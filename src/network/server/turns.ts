@@ -4,6 +4,8 @@
  *
  * @module
  */
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { Mutex } from "../../../fri/support/mutex.js";
 
 /** Each takes some tenths of a millisecond. */
 const TASKS_A_TURN = 6;
@@ -22,4 +24,11 @@ function takeTurn(): void {
 /** Runs a task, which must not throw, after those that were handed in before it. */
 export function inTurn(task: () => void): void {
   if (waiting.push(task) === 1) setImmediate(takeTurn);
+}
+
+const longTasks = new Mutex();
+
+/** Comes before work of some milliseconds, of which a turn has only one piece. */
+export function turnForLongTask(): Promise<void> {
+  return longTasks.run(() => nextTurn());
 }

@@ -4,12 +4,11 @@
  * @module
  */
 import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
-import { setImmediate as nextTurn } from "node:timers/promises";
 import type { z } from "zod";
-import { Mutex } from "../../../../fri/support/mutex.js";
 import { InputError } from "../../../base/input-error.js";
 import { messageOf } from "../../protocol/errors.js";
 import { BINARY, MAX_JSON_BYTES } from "../../protocol/http.js";
+import { turnForLongTask } from "../turns.js";
 import { HttpError, type HttpReply, JSON_TYPE, type Route, type RouteRequest } from "./route.js";
 import type { Traffic } from "./traffic.js";
 
@@ -59,9 +58,6 @@ function unescaped(params: Record<string, string>): Record<string, string> {
 
 /** Checking a body of this size takes a millisecond. */
 const LARGE_BODY_BYTES = 2 ** 15;
-
-/** Each gets a turn of the event loop to itself, so that a burst of them keeps no small request waiting. */
-const largeBodies = new Mutex();
 
 function parseBody(bytes: Uint8Array): unknown {
   try {
@@ -116,7 +112,7 @@ export async function dispatch(
   return traffic.receive(request, route.upload ?? route.bodyLimit ?? MAX_JSON_BYTES, async (bytes) => {
     if (route.upload !== undefined) parts.upload = bytes;
     else {
-      if (bytes.length > LARGE_BODY_BYTES) await largeBodies.run(() => nextTurn());
+      if (bytes.length > LARGE_BODY_BYTES) await turnForLongTask();
       parts.body = conforming("body", route.body, parseBody(bytes));
     }
     return route.handle(parts);

@@ -4,7 +4,6 @@
  * @module
  */
 
-import { setImmediate as nextTurn } from "node:timers/promises";
 import { z } from "zod";
 import { within } from "../../../base/deadline.js";
 import { answerOf } from "../../protocol/answer.js";
@@ -17,6 +16,7 @@ import {
 import { MAX_VALUE_BYTES } from "../../protocol/parts.js";
 import { KEY_PROOF } from "../../protocol/proofs.js";
 import type { NetworkNode } from "../node.js";
+import { turnForLongTask } from "../turns.js";
 import { FAILURE_SCHEMA } from "./openapi.js";
 import { defineRoute, hexField, jsonReply, type Route } from "./route.js";
 import { publicFailure } from "./transport.js";
@@ -42,7 +42,7 @@ const BATCH = z.strictObject({
 });
 
 /** A large batch lets other callers in after so many. */
-const REQUESTS_A_TURN = 512;
+const REQUESTS_A_TURN = 256;
 
 const WAIT_RULE = `expected a number of milliseconds up to ${MAX_WAIT_MS}`;
 const WAIT = z
@@ -112,7 +112,7 @@ export function shardRoutes(node: NetworkNode, log?: (line: string) => void): Ro
             (result): RequestOutcome => ({ result }),
             (error): RequestOutcome => ({ result: "failed", ...publicFailure(error, log) }),
           );
-          if (outcomes.push(outcome) % REQUESTS_A_TURN === 0) await nextTurn();
+          if (outcomes.push(outcome) % REQUESTS_A_TURN === 0) await turnForLongTask();
         }
         return jsonReply({ outcomes: await Promise.all(outcomes) });
       },

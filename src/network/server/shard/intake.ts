@@ -4,7 +4,7 @@
  *
  * @module
  */
-import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Mutex } from "../../../../fri/support/mutex.js";
 import type { Binding } from "../../../../spec/2-accumulator/maps.js";
 import { covers, nameOf } from "../../../../spec/9-network/scheme.js";
@@ -13,12 +13,13 @@ import { Rejection } from "../../../../spec/support/rejection.js";
 import { Misdirected, messageOf, Unavailable } from "../../protocol/errors.js";
 import type { Admission } from "../../protocol/request.js";
 import type { Inbox, QueuedRequest } from "../ledger/ledger.js";
+import { turnForLongTask } from "../turns.js";
 import { idOfKey } from "./backlog.js";
 import type { Shard } from "./shard.js";
 import type { ShardSet } from "./shard-set.js";
 
 /** Judging so many holds the thread for a few milliseconds. */
-const GROUP = 1024;
+const GROUP = 512;
 
 /** Where many callers come at once, each write waits for more of them. A write costs as much as a dozen requests. */
 const GATHERING_MS = 8;
@@ -132,7 +133,7 @@ export class Intake {
   async #judgeAll(): Promise<void> {
     let isBusy = false;
     do {
-      await (isBusy && this.#arrivals.length < GROUP ? sleep(GATHERING_MS) : nextTurn());
+      await (isBusy && this.#arrivals.length < GROUP ? sleep(GATHERING_MS) : turnForLongTask());
       isBusy = true;
       const group = this.#arrivals.splice(0, GROUP);
       try {
