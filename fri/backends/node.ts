@@ -8,10 +8,10 @@ import { Worker } from "node:worker_threads";
 import type { Backend } from "./backend.js";
 import { fastestBackend } from "./local.js";
 import { plainBackend } from "./plain/backend.js";
-import { type AssistantSource, workerPool } from "./pool.js";
+import { type AssistantSource, MAX_THREADS, workerPool } from "./pool.js";
 import { simdBackend } from "./simd/backend.js";
 import type { Workers } from "./simd/tasks.js";
-import { defaultThreads, MAX_THREADS } from "./threads.js";
+import { defaultThreads } from "./threads.js";
 
 interface BackendOptions {
   /** By default `simd`, where the host has WebAssembly. */

@@ -6,6 +6,9 @@
  */
 import type { Offer, Workers } from "./simd/tasks.js";
 
+/** The calling thread counts as one. */
+export const MAX_THREADS = 64;
+
 /** An assistant posts `null` once it has started and whenever its word is awaited, or else why it failed. */
 export type AssistantReply = string | null;
 

@@ -7,8 +7,7 @@
 import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { posix } from "node:path";
-
-export const MAX_THREADS = 64;
+import { MAX_THREADS } from "./pool.js";
 
 function numbersIn(path: string): number[] {
   return textIn(path).trim().split(" ").map(Number);

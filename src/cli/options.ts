@@ -7,7 +7,8 @@ import { sha256 } from "@noble/hashes/sha2.js";
 import { hexToBytes, utf8ToBytes } from "@noble/hashes/utils.js";
 import { InvalidArgumentError, Option } from "commander";
 import { PROFILES } from "../../air/profiles.js";
-import { defaultThreads, MAX_THREADS } from "../../fri/backends/threads.js";
+import { MAX_THREADS } from "../../fri/backends/pool.js";
+import { defaultThreads } from "../../fri/backends/threads.js";
 import { InputError } from "../base/input-error.js";
 
 /** A parser for a whole number within bounds. */

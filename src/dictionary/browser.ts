@@ -3,8 +3,10 @@
  *
  * @module
  */
+
 import type { Backend } from "../../fri/backends/backend.js";
 import { plainBackend } from "../../fri/backends/plain/backend.js";
+import { MAX_THREADS } from "../../fri/backends/pool.js";
 import { openWebBackend } from "../../fri/backends/web.js";
 import { memoize } from "../../fri/support/memo.js";
 import type { SoundSuite } from "../../spec/1-hashing/suites.js";
@@ -14,8 +16,6 @@ import { Dictionary } from "./dictionary.js";
 import { type ProvedRound, type ProveOptions, proveFirstRound } from "./prover.js";
 import { StoredState } from "./tree/state.js";
 import { memoryStore } from "./tree/store.js";
-
-const MAX_THREADS = 64;
 
 /** Bundlers find a worker's script only in this very form. */
 const spawn = (): Worker =>

@@ -8,6 +8,7 @@ import { bytesToHex, hexToBytes } from "@noble/hashes/utils.js";
 import { kindOf } from "../../spec/support/frame.js";
 import { mismatch } from "../../spec/support/rejection.js";
 import { takeBytes } from "../base/arguments.js";
+import { attempt } from "../base/attempt.js";
 import { InputError } from "../base/input-error.js";
 import { MAX_TEXT_BYTES, textOf } from "../base/text.js";
 import { answerOf } from "../network/protocol/answer.js";
@@ -27,14 +28,6 @@ export function takeProofFile(file: unknown, what = "the file"): Uint8Array {
   if (decoded === undefined) return bytes;
   if (json?.proof !== undefined) checkClaims(json, decoded);
   return decoded;
-}
-
-function attempt<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
 }
 
 /** Every file starts with "RSMT", which shows how it was spelt. */

@@ -15,6 +15,7 @@ import {
   SPEND_PROOF,
   type SpendProof,
 } from "../../spec/10-wallets/proofs.js";
+import { attempt } from "../base/attempt.js";
 import { InputError } from "../base/input-error.js";
 import { textOf } from "../base/text.js";
 import { decodeCbor, MAX_CBOR_BYTES } from "./decoding.js";
@@ -47,14 +48,6 @@ const REPLY = tuple<{ blockNumber: bigint; proof: WalletFile }>({ blockNumber: u
 const [PAIR, TAGGED] = [0x82, 0xd9];
 
 const startsAsCbor = (bytes: Uint8Array): boolean => bytes[0] === PAIR || bytes[0] === TAGGED;
-
-function attempt<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
-}
 
 /** The CBOR in a file of any of these forms, or nothing if it is in none. */
 export function cborIn(file: Uint8Array): Uint8Array | undefined {

@@ -14,7 +14,8 @@ import { packError } from "./errors.js";
  */
 function giveWay(): void {
   try {
-    if (process.platform === "linux") setPriority(Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
+    if (process.platform === "linux")
+      setPriority(Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
   } catch {
     // A sandbox may forbid it, and then requests only wait longer.
   }
