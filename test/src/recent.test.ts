@@ -52,7 +52,9 @@ test("a commit with no touched part outdates every path", () => {
 
 test("older rounds make way for a large one", () => {
   const recent = new RecentRounds();
-  const many = Array.from({ length: MAX_TOUCHED_KEYS - 1 }, (_, n) => ({ key: new Uint8Array(32).with(1, 1 + (n >> 8)).with(2, n) }));
+  const many = Array.from({ length: MAX_TOUCHED_KEYS - 1 }, (_, n) => ({
+    key: new Uint8Array(32).with(1, 1 + (n >> 8)).with(2, n),
+  }));
   for (const leaves of [[leafOf(1)], [leafOf(2)], many]) recent.add(leaves, new Uint8Array(36));
   expect([1, 2].map((n) => recent.leaf(leafOf(n).key) !== undefined)).toEqual([false, true]);
 });
