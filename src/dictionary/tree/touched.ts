@@ -41,7 +41,7 @@ export function touchedPart(top: Node): Uint8Array {
 }
 
 /** The root of the tree that a part was taken from. */
-export function rootOf(part: Uint8Array): Uint8Array {
+export function rootOfPart(part: Uint8Array): Uint8Array {
   return part.subarray(0, DIGEST_BYTES);
 }
 

@@ -6,7 +6,7 @@
  */
 import { equalRoots, type Root } from "../../../../spec/1-hashing/suite.js";
 import type { Certificate } from "../../../../spec/5-certificates/certificate.js";
-import { MAX_TOUCHED_KEYS, rootOf, stepsIn } from "../../../dictionary/tree/touched.js";
+import { MAX_TOUCHED_KEYS, rootOfPart, stepsIn } from "../../../dictionary/tree/touched.js";
 import { idOfKey } from "./backlog.js";
 import type { NotedBinding } from "./forming.js";
 
@@ -37,7 +37,7 @@ export class RecentRounds {
   /** Forgets the rounds unless they end at this root. A commit that had seemed to fail may yet be in the store. */
   keepIfAt(root: Root): void {
     const [last] = this.#rounds;
-    if (last !== undefined && !equalRoots(rootOf(last.touched), root)) this.add([], undefined);
+    if (last !== undefined && !equalRoots(rootOfPart(last.touched), root)) this.add([], undefined);
   }
 
   leaf(key: Uint8Array): NotedBinding | undefined {
