@@ -245,6 +245,30 @@ describe("a failed write", () => {
     });
   });
 
+  test("that reached the store after all is taken as done, for a round and for a split", async () => {
+    const { folder } = newNetwork();
+    let isLosing = false;
+    const openStore = (path) => {
+      const store = lmdbStore(path);
+      const update = (change) => {
+        store.update(change);
+        if (isLosing) throw new Error("the thread was lost");
+      };
+      return { ...store, update };
+    };
+    const node = closing(await openNode(folder, { openStore }));
+    const [first, second, third] = [keysIn("1"), keysIn("1"), keysIn("0")];
+    await node.record(first);
+    isLosing = true;
+    await node.split("");
+    await node.record(second);
+    await node.record(third);
+    const relations = (opened) => [...first, ...second, ...third].map((each) => relationOf(opened, each));
+    expect(relations(node)).toEqual(["inclusion", "inclusion", "inclusion"]);
+    await node.close();
+    expect(relations(closing(await openNode(folder)))).toEqual(["inclusion", "inclusion", "inclusion"]);
+  });
+
   test.each([true, false])(
     "of the archive does not give a round two seals (restart: %s)",
     async (restarts) => {

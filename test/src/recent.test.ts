@@ -5,7 +5,6 @@ import { StoredState } from "../../src/dictionary/tree/state.js";
 import { memoryStore } from "../../src/dictionary/tree/store.js";
 import { MAX_TOUCHED_KEYS, touchedPart } from "../../src/dictionary/tree/touched.js";
 import { RecentRounds } from "../../src/network/server/shard/recent.js";
-import { Shard } from "../../src/network/server/shard/shard.js";
 
 /** Keys that part in their first and last bytes only, so that later rounds put junctions above, between and below. */
 const leafOf = (n) => ({
@@ -15,15 +14,13 @@ const leafOf = (n) => ({
 });
 
 function shard() {
-  const state = new StoredState(memoryStore(), sha256.name);
-  const served = new Shard(undefined, "", state, 0);
-  const { recent } = served;
+  const [state, recent] = [new StoredState(memoryStore(), sha256.name), new RecentRounds()];
   function record(leaves, { isTold = true } = {}) {
     const merge = state.tree().merge(leaves);
     recent.add(leaves, isTold ? touchedPart(merge.tree.node) : undefined);
     state.commit({ merge });
   }
-  return { state, served, recent, record };
+  return { state, recent, record };
 }
 
 test("the path of a key of the last 16 rounds is the store's, and an older key is left to the store", () => {
@@ -51,18 +48,6 @@ test("a commit with no touched part outdates every path", () => {
   record([third]);
   expect([first, second].map(({ key }) => recent.path(key))).toEqual([undefined, undefined]);
   expect(recent.path(third.key)).toEqual(state.tree().certify(third.key));
-});
-
-test("a shard that finds a round in its store whose commit had seemed to fail serves no path of an older root", () => {
-  const { state, served, recent, record } = shard();
-  const [first, second] = [1, 200].map(leafOf);
-  record([first]);
-  served.reload(state);
-  expect(recent.leaf(first.key)).toBe(first);
-  state.commit({ merge: state.tree().merge([second]) });
-  served.reload(state);
-  served.confirm({});
-  expect(served.path(first.key)).toEqual(state.tree().certify(first.key));
 });
 
 test("older rounds make way for a large one", () => {

@@ -40,11 +40,6 @@ export function touchedPart(top: Node): Uint8Array {
   return bytes;
 }
 
-/** The root of the tree that a part was taken from. */
-export function rootOfPart(part: Uint8Array): Uint8Array {
-  return part.subarray(0, DIGEST_BYTES);
-}
-
 /**
  * A key's path, from its leaf up. `parts` are of successive rounds, from the tree's last back to the one that recorded
  * the key. Below the junctions that a round opened nothing changed, so the path goes on in the rounds before it.

@@ -4,9 +4,8 @@
  *
  * @module
  */
-import { equalRoots, type Root } from "../../../../spec/1-hashing/suite.js";
 import type { Certificate } from "../../../../spec/5-certificates/certificate.js";
-import { MAX_TOUCHED_KEYS, rootOfPart, stepsIn } from "../../../dictionary/tree/touched.js";
+import { MAX_TOUCHED_KEYS, stepsIn } from "../../../dictionary/tree/touched.js";
 import { idOfKey } from "./backlog.js";
 import type { NotedBinding } from "./forming.js";
 
@@ -32,12 +31,6 @@ export class RecentRounds {
     const round = { ids: leaves.map(({ key }) => idOfKey(key)), touched };
     this.#rounds.unshift(round);
     for (const [i, id] of round.ids.entries()) this.#leaves.set(id, { leaf: leaves[i], round });
-  }
-
-  /** Forgets the rounds unless they end at this root. A commit that had seemed to fail may yet be in the store. */
-  keepIfAt(root: Root): void {
-    const [last] = this.#rounds;
-    if (last !== undefined && !equalRoots(rootOfPart(last.touched), root)) this.add([], undefined);
   }
 
   leaf(key: Uint8Array): NotedBinding | undefined {

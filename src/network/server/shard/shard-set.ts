@@ -8,6 +8,7 @@
  *
  * @module
  */
+import { isDeepStrictEqual } from "node:util";
 import { Mutex } from "../../../../fri/support/mutex.js";
 import { pause } from "../../../../fri/support/pause.js";
 import { equalRoots, type Root } from "../../../../spec/1-hashing/suite.js";
@@ -297,7 +298,10 @@ export class ShardSet {
     const entries = done.map(({ bytes }) => bytes);
     const committed = await keeper
       .run("commit", { ...order, ...this.#inStore(shard), entries, progress })
-      .catch((error) => Promise.reject(shard.blame(error)));
+      .catch(async (error) => {
+        if (await this.#hasStoreMoved().catch(() => false)) return { touched: undefined };
+        throw shard.blame(error);
+      });
     if (committed === undefined) return false;
 
     // From here on nothing waits, so a request finds each key either in the backlog or in the tree.
@@ -326,6 +330,16 @@ export class ShardSet {
     onCommit?.(tickets);
     await stale.close();
     return true;
+  }
+
+  /** A commit can reach the store and still fail, as when its thread is lost. The shards must then move with it. */
+  async #hasStoreMoved(): Promise<boolean> {
+    const now = this.#options.state.snapshot();
+    try {
+      return !isDeepStrictEqual(readProgress(now), readProgress(this.#snapshot));
+    } finally {
+      await now.close();
+    }
   }
 
   #confirm(shard: Shard, certified: CertifiedState | undefined): boolean {

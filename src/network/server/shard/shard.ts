@@ -81,7 +81,6 @@ export class Shard {
   reload(snapshot: StoredState): void {
     this.#snapshot = snapshot;
     this.#tree = snapshot.tree(this.prefix);
-    this.recent.keepIfAt(this.#tree.root);
   }
 
   /** Takes a verified state that holds the tree's root, or notes that none is known. */
