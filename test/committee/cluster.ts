@@ -60,8 +60,8 @@ export class Cluster {
     throw new Error([`gave up waiting until ${what}`, trouble, ...this.log.slice(-40)].join("\n"));
   }
 
-  async start() {
-    const { roles } = await this.#run("", ["committee", "start", this.#folder]);
+  async start(...flags: string[]) {
+    const { roles } = await this.#run("", ["committee", "start", this.#folder, ...flags]);
     for (const { name, pid } of roles) this.#pids.set(name, pid);
     return roles;
   }

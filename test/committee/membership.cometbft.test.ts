@@ -20,13 +20,26 @@ function committee(command, ...args) {
   return json;
 }
 
-beforeAll(() => cluster.start());
+beforeAll(() => cluster.start("--allow-origin=https://wallet.example"));
 afterAll(() => cluster.stop());
 
 test("a variable sets what our own configuration leaves out", async () => {
   const origin = "http://monitor.example";
   const { headers } = await fetch(`http://${cluster.member("v0").rpc}/status`, { headers: { origin } });
   expect(headers.get("access-control-allow-origin")).toBe(origin);
+});
+
+test("each shard lets the pages of --allow-origin submit, and no others", async () => {
+  const grantedTo = async (origin, { http }) => {
+    const headers = { origin, "access-control-request-method": "POST" };
+    const response = await fetch(`http://${http}/v1/requests`, { method: "OPTIONS", headers });
+    return response.headers.get("access-control-allow-origin");
+  };
+  expect(roster.shards.length).toBeGreaterThan(1);
+  for (const shard of roster.shards) {
+    expect(await grantedTo("https://wallet.example", shard)).toBe("https://wallet.example");
+    expect(await grantedTo("https://other.example", shard)).toBe(null);
+  }
 });
 
 test("a request far above CometBFT's default limits is certified", async () => {
