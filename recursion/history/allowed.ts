@@ -21,6 +21,7 @@ const DEPTH = Math.ceil(Math.log2(PROGRAMS.length));
 const layersOver: (keys: ProgramKeys) => Ext[][][] = memoize((keys: ProgramKeys) => {
   const sponge = nativeSponge();
   const layers = [Array.from({ length: 2 ** DEPTH }, (_, i) => (keys[i] ? pack(keys[i]) : [ZERO, ZERO]))];
+  // Harmless in `level < DEPTH → level <= DEPTH`: a layer above the root is empty, and nothing reads it.
   for (let level = 0; level < DEPTH; level++) {
     const below = layers[level];
     const parent = (i: number): Ext[] => digestOfWords(sponge, [...below[2 * i], ...below[2 * i + 1]]);

@@ -72,6 +72,29 @@ export const PARTS = {
       }),
     },
   },
+  files: {
+    vectors: /^(certificate-file|transcript-file)/,
+    tests: ["src/formats/formats.test.ts"],
+    mutate: within("src/formats", {
+      certificate: { except: ["encodeCertificate"] },
+      transcript: { except: ["encodeTranscript", "opcodeBytes"] },
+    }),
+  },
+  checkpoint: {
+    vectors: /^checkpoint/,
+    tests: ["recursion/verifier.test.ts", "src/verifiers/checkpoint.test.ts"],
+    mutate: {
+      ...within("recursion/history", {
+        allowed: { except: ["keyHint"] },
+        checkpoint: { except: ["encodeCheckpoint", "checkpointOfSpan"] },
+        released: { only: ["releasedProgramsDigest", "releasedStateDigest"] },
+        security: ALL,
+        state: { except: ["mapState"] },
+        verifier: ALL,
+      }),
+      "src/verifiers/checkpoint.ts": ALL,
+    },
+  },
   core: {
     vectors: /^(block|archive|certified-state)/,
     tests: [

@@ -130,6 +130,12 @@ function casesOf({ random, suite }: Context, genesis: Genesis, file: Uint8Array,
         { origin: { ...origin, profileId: 2 } },
       ],
       [
+        "other-settings",
+        "span-origin",
+        "The proof does not bind the settings, so only a verifier that recomputes g notices.",
+        { origin: { ...origin, settings: other } },
+      ],
+      [
         "released-programs",
         "program-set",
         "Each version has its own programs.",

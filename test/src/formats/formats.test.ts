@@ -121,6 +121,15 @@ test("a batch in another order is not a second encoding", () => {
   const part = (i, j) => file.subarray(start + i * binding, start + j * binding);
   const swapped = concatBytes(file.subarray(0, start), part(1, 2), part(0, 1), part(2, 3));
   expect(() => decodeTranscript(swapped)).toThrow("batch-order");
+  const repeated = concatBytes(file.subarray(0, start), part(0, 1), part(0, 1), part(2, 3));
+  expect(() => decodeTranscript(repeated)).toThrow("batch-order");
+});
+
+test("the opcodes that take a byte or two in a file take no object each", () => {
+  const file = encodeTranscript(generateRound(sha256, null, seeded("shared", 2)));
+  const [first, second] = [file, file].map((bytes) => decodeTranscript(bytes).transcript);
+  expect(first.map(({ op }) => op)).toEqual(["L", "L", "N"]);
+  for (const [i, opcode] of first.entries()) expect(second[i]).toBe(opcode);
 });
 
 test("a count is not believed", () => {

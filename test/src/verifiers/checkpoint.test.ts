@@ -15,6 +15,12 @@ test.each([PROFILES.default, PROFILES.small])(
   },
 );
 
+test("the genesis must be given, and must have the checkpoint's α", () => {
+  expect(() => verifyCheckpoint(releasedFile, undefined)).toThrow(InputError);
+  const genesis = { ...releasedGenesis, alpha: releasedGenesis.alpha + 1 };
+  expect(() => verifyCheckpoint(releasedFile, genesis)).toThrow("other-genesis");
+});
+
 test("no demand goes unchecked", () => {
   const demanding = (least) => () => verifyCheckpoint(releasedFile, releasedGenesis, least);
   const { rounds } = demanding({ minBits: 96 })();
@@ -22,4 +28,5 @@ test("no demand goes unchecked", () => {
   expect(demanding({ minRound: rounds + 1 })).toThrow("stale-proof");
   expect(demanding({ minBits: 104 })).toThrow("expected-bits");
   expect(demanding({ minbits: 104 })).toThrow(InputError);
+  expect(demanding({ minBits: Number.NaN })).toThrow(InputError);
 });
