@@ -7,15 +7,14 @@ import { expect, test } from "vitest";
 import { PROFILES, RELEASED_PROFILES } from "../../air/profiles.js";
 import { proveRound } from "../../air/round/prover.js";
 import { localBackend } from "../../fri/backends/local.js";
-import { generateRound } from "../../spec/7-rounds/generator.js";
 import { verify } from "../../src/entry/index.js";
-import { poseidon2, treeOf } from "../../src/entry/spec.js";
+import { roundOf } from "../air/round/rounds.js";
 import { binding } from "./samples.js";
 
 const PROFILES_OF = { "0.1": RELEASED_PROFILES, "0.2": PROFILES };
 
 const bindings = (...keys) => keys.map((key) => binding(key, 0xaa));
-const round = generateRound(poseidon2, treeOf(bindings(0x00, 0x01, 0x80, 0xc0)), bindings(0x40, 0xc1));
+const round = roundOf(bindings(0x00, 0x01, 0x80, 0xc0), bindings(0x40, 0xc1));
 
 test.each([
   ["0.1", "default", "3c2dca40e12a9f91cd36c948bdb7797657948dc3a1f565498805a49354e27f8d"],
