@@ -20,7 +20,8 @@ export function checkpointSecurity(checkpoint: Checkpoint): Budget {
   const shards = profileWithId(id);
   if (shards === undefined) throw new Rejection("profile", `no profile has the identifier ${id}`);
   // The history of a released network may begin with a released checkpoint.
-  // Harmless in `[systemOf(checkpoint), …`, `shards === RELEASED_SYSTEM.profile → false`: its shards' proofs are weaker.
+  // Harmless in `[systemOf(checkpoint), … → [systemOf(checkpoint)]`: that network's shard proofs are weaker still.
+  // Harmless in `shards === RELEASED_SYSTEM.profile → false`: likewise.
   const systems = [systemOf(checkpoint), ...(shards === RELEASED_SYSTEM.profile ? [RELEASED_SYSTEM] : [])];
   const weaker = (a: Budget, b: Budget): Budget => {
     // Harmless in `a.total.conjectured <= b.total.conjectured → a.total.conjectured < …`: a tie has one figure.
